@@ -1,0 +1,1 @@
+"""Events, file formats, and the sources that bring them in. Nothing here is public."""

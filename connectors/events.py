@@ -1,0 +1,226 @@
+"""The event schema, and decoding documents of events into a batch's columns.
+
+A *document* is a Kafka value, an HTTP body or a line of an event log. It holds one JSON event, an
+array of them, or one on each line. Documents are first tried as one good event each, which takes
+no Python per event; the others are taken apart to find what is wrong, and where.
+"""
+
+import re
+from collections.abc import Iterator, Sequence
+from itertools import compress
+from operator import attrgetter
+from typing import Annotated, Any, ClassVar, NamedTuple, TypeAlias
+
+import msgspec
+import numpy as np
+
+from ..engine import columns as layout
+from ..engine.columns import Columns
+from ..engine.ids import IdColumn, check_id
+
+Id: TypeAlias = str | int
+Weight: TypeAlias = Annotated[float, msgspec.Meta(ge=0)]
+
+
+class _Event(msgspec.Struct, tag_field="op", gc=False, omit_defaults=True):
+    code: ClassVar[int]
+
+
+class AddEdge(_Event, tag="add_edge"):
+    code = layout.ADD_EDGE
+    src: Id
+    dst: Id
+    weight: Weight = 1.0
+
+
+class RemoveEdge(_Event, tag="remove_edge"):
+    code = layout.REMOVE_EDGE
+    weight: ClassVar[float] = 1.0
+    src: Id
+    dst: Id
+
+
+class Listed(msgspec.Struct, array_like=True, gc=False, forbid_unknown_fields=True):
+    """An entry of a vertex's `edges`: `[target, weight]`."""
+
+    dst: Id
+    weight: Weight = 1.0
+
+
+class _VertexEvent(_Event):
+    weight: ClassVar[float] = 1.0
+    id: Id
+
+    @property
+    def src(self) -> Id:
+        return self.id
+
+    dst = src
+
+
+class AddVertex(_VertexEvent, tag="add_vertex"):
+    x: float | None = None
+    y: float | None = None
+    lat: Annotated[float, msgspec.Meta(ge=-90, le=90)] | None = None
+    lon: Annotated[float, msgspec.Meta(ge=-360, le=360)] | None = None
+    prize: Weight | None = None
+    value: float | None = None
+    edges: list[Listed] | None = None
+
+    code = layout.ADD_VERTEX
+
+    def attributes(self) -> tuple[float | None, ...]:
+        """In the order of `ATTRIBUTES`, with None for what the event leaves as it is."""
+        x = self.x if self.lon is None else self.lon
+        y = self.y if self.lat is None else self.lat
+        geographic = None if x is y is None else self.lat is not None or self.lon is not None
+        return x, y, self.prize, self.value, geographic
+
+
+class RemoveVertex(_VertexEvent, tag="remove_vertex"):
+    code = layout.REMOVE_VERTEX
+
+
+Event: TypeAlias = AddEdge | RemoveEdge | AddVertex | RemoveVertex
+
+_decode_event = msgspec.json.Decoder(Event).decode
+_decode_array = msgspec.json.Decoder(list[msgspec.Raw]).decode
+_decode_any = msgspec.json.Decoder(msgspec.Raw).decode
+UNDECODABLE = (ValueError, RecursionError)
+"""What msgspec raises for bad JSON, bad UTF-8, a wrong type and too deep a nesting."""
+_BYTE_ORDER_MARK = b"\xef\xbb\xbf"
+
+
+class Piece(NamedTuple):
+    """One event of a document, good or bad."""
+
+    document: int
+    place: int  # among the events of that document
+    original: bytes
+
+
+class Decoded(NamedTuple):
+    columns: Columns
+    documents: Sequence[bytes]
+    pieces: list[Piece] | None  # of the good events; None when each is a whole document
+    rejected: list[tuple[Piece, str]]
+
+    def piece(self, event: int) -> Piece:
+        """Where one of the events in `columns` came from."""
+        return Piece(event, 0, self.documents[event]) if self.pieces is None else self.pieces[event]
+
+
+def decode(documents: Sequence[bytes]) -> Decoded:
+    """The good events in order, and the reason for each bad one. Never raises."""
+    try:
+        return Decoded(to_columns(list(map(_decode_event, documents))), documents, None, [])
+    except UNDECODABLE:
+        pass
+    events, pieces, rejected = [], [], []
+    for number, document in enumerate(documents):
+        for place, original in enumerate(_split(document)):
+            try:
+                events.append(_decode_event(original))
+                pieces.append(Piece(number, place, original))
+            except UNDECODABLE as error:
+                rejected.append((Piece(number, place, original), explain(error, original)))
+    try:
+        return Decoded(to_columns(events), documents, pieces, rejected)
+    except ValueError:
+        faults = list(map(_fault_in_ids, events))
+    rejected += [(piece, fault) for piece, fault in zip(pieces, faults, strict=True) if fault]
+    good = [not fault for fault in faults]
+    columns = to_columns(list(compress(events, good)))
+    return Decoded(columns, documents, list(compress(pieces, good)), sorted(rejected))
+
+
+def _split(document: bytes) -> Iterator[bytes]:
+    text = document.removeprefix(_BYTE_ORDER_MARK).strip()
+    try:
+        if text.startswith(b"["):
+            yield from map(bytes, _decode_array(text))
+        elif b"\n" not in text or _decode_any(text):
+            yield from filter(None, [text])
+    except UNDECODABLE:
+        if b"\n" not in text:
+            yield text
+        elif text.split(b"\n", 1)[0].rstrip() in (b"[", b"{"):  # laid out over lines, and broken
+            yield text
+        else:
+            for line in text.split(b"\n"):
+                yield from _split(line)
+
+
+def _fault_in_ids(event: Event) -> str | None:
+    listed = (event.edges or []) if isinstance(event, AddVertex) else []
+    try:
+        for id_ in (event.src, event.dst, *(edge.dst for edge in listed)):
+            check_id(id_)
+    except ValueError as error:
+        return str(error)
+    return None
+
+
+_TYPE_WORDS = {
+    "int | str": "a string or an integer",
+    "str": "a string",
+    "int": "an integer",
+    "float": "a number",
+    "float | null": "a number",
+    "array": "an array",
+    "array | null": "an array",
+    "object": "an object",
+    "bool": "a boolean",
+}
+
+
+def explain(error: Exception, original: bytes) -> str:
+    """Put a decoding error into the words of the schema."""
+    if isinstance(error, RecursionError):
+        return "the JSON is nested too deeply"
+    try:
+        original.decode()
+    except UnicodeDecodeError as bad:
+        return f"not UTF-8 text (byte {bad.start})"
+    problem, _, path = str(error).partition(" - at `$")
+    field = path.strip(".`")
+    if not isinstance(error, msgspec.ValidationError):
+        hint = "; JSON has no NaN or Infinity" if re.search(rb"NaN|Infinity", original) else ""
+        return f"not valid JSON: {problem.removeprefix('JSON is malformed: ').lower()}{hint}"
+    problem = re.sub(r"`(.*?)`", lambda name: _TYPE_WORDS.get(name[1], f'"{name[1]}"'), problem)
+    problem = problem.replace("Object missing required", "missing").replace('"null"', "null")
+    if field == "op" or problem.endswith('"op"'):
+        problem += "; op is one of add_edge, remove_edge, add_vertex, remove_vertex"
+    problem = problem[0].lower() + problem[1:300]
+    return f"{field}: {problem}" if field else problem
+
+
+def to_columns(events: Sequence[Event]) -> Columns:
+    """Raises ValueError if an id is empty or too long."""
+    rows: Sequence[Any] = events
+    ops = bytearray(map(attrgetter("code"), events))
+    attributes = layout.NO_ATTRIBUTES
+    if layout.ADD_VERTEX in ops:
+        added = [event for event in events if isinstance(event, AddVertex)]
+        attributes = np.array([event.attributes() for event in added], np.float64)
+        if any(event.edges is not None for event in added):
+            rows, ops = _with_listed_edges(events)
+    ends: list[Id] = [0] * (2 * len(rows))
+    ends[0::2], ends[1::2] = map(attrgetter("src"), rows), map(attrgetter("dst"), rows)
+    weights = np.fromiter(map(attrgetter("weight"), rows), np.float64, len(rows))
+    if (weights == 1).all():
+        weights = layout.NO_WEIGHTS
+    return Columns(np.frombuffer(ops, np.uint8), IdColumn.of(ends), weights, attributes)
+
+
+def _with_listed_edges(events: Sequence[Event]) -> tuple[list[Event], bytearray]:
+    rows: list[Event] = []
+    ops = bytearray()
+    for event in events:
+        rows.append(event)
+        if isinstance(event, AddVertex) and event.edges is not None:
+            rows += [AddEdge(event.id, edge.dst, edge.weight) for edge in event.edges]
+            ops += bytes([layout.REPLACE_VERTEX] + [layout.LISTED_EDGE] * len(event.edges))
+        else:
+            ops.append(event.code)
+    return rows, ops

@@ -1,0 +1,8 @@
+"""Tidegraph's engine, for use from Python. The names below are public; its modules are not."""
+
+from .analytics.paths import Bfs, Sssp
+from .batch import Batch
+from .engine import Engine
+from .results import Applied, Route
+
+__all__ = ["Applied", "Batch", "Bfs", "Engine", "Route", "Sssp"]

@@ -1,0 +1,194 @@
+"""A shortest path between two vertices, searched from both ends.
+
+Each partition grows labels forward from the source and backward from the target, nearest vertex
+first, and notes where the two meet. Every path that has not been seen yet is at least as long as
+the least pending forward and backward distances together, so the search stops once the best
+meeting is no longer than that, or that exceeds the limit.
+
+A partition that is alone knows this bound, and finishes in one superstep. Several work ahead of
+each other for a budget of edges that doubles every superstep, and the master finds the bound.
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from ..arrays import NO_VERTEX, Floats, Records
+from ..bsp.host import Step
+from ..bsp.messages import MESSAGE, Aggregator, Channel, keep_least
+from ..bsp.runtime import Runtime
+from ..jit import inline, kernel
+from ..store.adjacency import Adjacency, degree, slots
+from ..store.partition import Partition, Shard, owns
+from .heap import VertexSet, drop_all, include, least, pop
+from .labels import Labels, drain, improve, trace
+from .repair import length_at
+
+_FIRST_BUDGET = 64
+_LARGEST_BUDGET = 1 << 15
+
+OFFERS = (Channel("forward", keep_least), Channel("backward", keep_least))
+PENDING = (Aggregator("forward", min, math.inf), Aggregator("backward", min, math.inf))
+MEETING = Aggregator[tuple[float, int]]("meeting", min, (math.inf, NO_VERTEX))
+
+
+class Search:
+    def __init__(self, runtime: Runtime) -> None:
+        self._job = runtime.start(_Worker)
+
+    def run(self, source: int, target: int, hops: bool, limit: float) -> tuple[float, list[int]]:
+        """The distance and the path; or infinity and no path, if none is within the limit."""
+        job = self._job
+        for channel, end in zip(OFFERS, (source, target), strict=True):
+            job.send(channel, np.array([(end, end, 0.0)], MESSAGE))
+        best, budget = MEETING.empty, _FIRST_BUDGET
+        while not job.halted:
+            totals = job.superstep(_Worker.advance, hops, best[0], limit, budget)
+            best = min(best, totals[MEETING])
+            budget = min(2 * budget, _LARGEST_BUDGET)
+            bound = totals[PENDING[0]] + totals[PENDING[1]] + hops
+            if best[0] <= bound or limit < bound:
+                break
+        # Offers still under way may meet, so they are delivered, with no budget to go further.
+        best = min(best, job.superstep(_Worker.advance, hops, best[0], limit, 0)[MEETING])
+
+        distance, meeting = best
+        path: list[int] = []
+        if meeting != NO_VERTEX and distance <= limit:
+            path = trace(job, _Worker.climb, meeting, 0)[::-1]
+            path = _without_cycles(path + trace(job, _Worker.climb, meeting, 1)[1:])
+        job.ask_all(_Worker.clear)
+        return (distance if path else math.inf), path
+
+
+def _without_cycles(walk: list[int]) -> list[int]:
+    """The two halves can cross where weights are zero."""
+    last = {vertex: at for at, vertex in enumerate(walk)}
+    path, at = [], 0
+    while at < len(walk):
+        path.append(walk[at])
+        at = last[walk[at]] + 1
+    return path
+
+
+class _Sides(NamedTuple):
+    forward: Labels
+    backward: Labels
+    seen: VertexSet  # every vertex with a label
+    meeting: Floats  # the best distance, and the vertex at which it was found
+
+
+class _Worker:
+    def __init__(self, partition: Partition) -> None:
+        self._partition = partition
+        self._sides = self._make_sides(0)
+
+    @staticmethod
+    def _make_sides(capacity: int) -> _Sides:
+        labels = Labels.empty(capacity), Labels.empty(capacity)
+        return _Sides(*labels, VertexSet.empty(capacity), np.empty(2))
+
+    def advance(self, step: Step, hops: bool, best: float, limit: float, budget: int) -> None:
+        partition = self._partition
+        if len(self._sides.seen.holds) < partition.capacity:
+            self._sides = self._make_sides(partition.capacity)
+        sides = self._sides
+        sides.meeting[:] = best, NO_VERTEX
+        offers = step.received(OFFERS[0]), step.received(OFFERS[1])
+        _advance(partition.shard, sides, *offers, hops, limit, budget)
+        if sides.meeting[1] != NO_VERTEX:
+            step.aggregate(MEETING, (sides.meeting.item(0), int(sides.meeting[1])))
+        if partition.partitions == 1 or not budget:
+            return
+        for side, labels in enumerate(sides[:2]):
+            others = drain(partition.shard, labels)[1]
+            step.send(OFFERS[side], others)
+            if len(others):
+                step.aggregate(PENDING[side], others["value"].min())
+            if labels.pending.size[0]:
+                step.aggregate(PENDING[side], labels.pending.keys[1])
+                step.stay_awake()
+
+    def climb(self, vertex: int, side: int) -> list[int]:
+        labels = self._sides.backward if side else self._sides.forward
+        return labels.climb(self._partition, vertex)
+
+    def clear(self) -> None:
+        _clear(self._sides)
+
+
+@inline
+def _label(
+    shard: Shard, sides: _Sides, own: Labels, other: Labels, vertex: int, distance: float, by: int
+) -> None:
+    if distance < own.distance[vertex]:
+        improve(shard, own, vertex, distance, by)
+        include(sides.seen, vertex)
+        if distance + other.distance[vertex] < sides.meeting[0] and owns(shard, vertex):
+            sides.meeting[0], sides.meeting[1] = distance + other.distance[vertex], vertex
+
+
+@kernel
+def _advance(
+    shard: Shard,
+    sides: _Sides,
+    forward_offers: Records,
+    backward_offers: Records,
+    hops: bool,
+    limit: float,
+    budget: int,
+) -> None:
+    forward, backward = sides.forward, sides.backward
+    for offer in forward_offers:
+        _label(shard, sides, forward, backward, offer["to"], offer["value"], offer["sender"])
+    for offer in backward_offers:
+        _label(shard, sides, backward, forward, offer["to"], offer["value"], offer["sender"])
+    alone = shard.out.partitions == 1
+    while alone or budget > 0:
+        ahead, behind = forward.pending.size[0], backward.pending.size[0]
+        # In hops, a path no longer than the two distances has both labels on some vertex already.
+        bound = least(forward.pending) + least(backward.pending) + hops if alone else -1.0
+        if ahead + behind == 0 or sides.meeting[0] <= bound or limit < bound:
+            return
+        if behind == 0 or 0 < ahead <= behind:
+            budget -= _settle(shard, shard.out, sides, forward, backward, hops, bound)
+        else:
+            budget -= _settle(shard, shard.into, sides, backward, forward, hops, bound)
+
+
+@kernel
+def _settle(
+    shard: Shard,
+    edges: Adjacency,
+    sides: _Sides,
+    own: Labels,
+    other: Labels,
+    hops: bool,
+    enough: float,
+) -> int:
+    """Go out from all the nearest vertices, unless a meeting is good `enough`. Returns the work."""
+    work, distance = 0, least(own.pending)
+    while least(own.pending) == distance and sides.meeting[0] > enough:
+        vertex = pop(own.pending)
+        work += 1 + degree(edges, vertex)
+        for slot in slots(edges, vertex):
+            neighbour = edges.neighbours[slot]
+            if neighbour != NO_VERTEX:
+                through = distance + length_at(edges, slot, hops)
+                _label(shard, sides, own, other, neighbour, through, vertex)
+                if sides.meeting[0] <= enough:
+                    break
+    return work
+
+
+@kernel
+def _clear(sides: _Sides) -> None:
+    for labels in (sides.forward, sides.backward):
+        drop_all(labels.pending)
+        labels.dirty.size[0] = 0
+        for at in range(sides.seen.size[0]):
+            vertex = sides.seen.members[at]
+            labels.distance[vertex] = np.inf
+            labels.dirty.holds[vertex] = sides.seen.holds[vertex] = False
+    sides.seen.size[0] = 0

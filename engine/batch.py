@@ -1,0 +1,117 @@
+"""Batches: the updates that one epoch applies."""
+
+from collections.abc import Sequence
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from .arrays import Array, Bytes, Floats
+from .columns import (
+    ADD_EDGE,
+    ADD_VERTEX,
+    ATTRIBUTES,
+    KEEP,
+    NO_WEIGHTS,
+    REMOVE_EDGE,
+    REMOVE_VERTEX,
+    Columns,
+)
+from .ids import Id, IdColumn
+
+
+class Batch:
+    """Updates in order. Make one with `from_edges` or `from_vertices`, and join with `+`.
+
+    >>> batch = Batch.from_edges(["a", "b"], ["b", "c"]) + Batch.from_vertices(["a"], remove=True)
+    >>> len(batch)
+    3
+    """
+
+    __slots__ = ("_columns",)
+
+    def __init__(self, _columns: Columns | None = None) -> None:
+        self._columns = _columns or Columns.empty()
+
+    @staticmethod
+    def from_edges(
+        src: Sequence[Id] | Array,
+        dst: Sequence[Id] | Array,
+        weight: ArrayLike | None = None,
+        remove: ArrayLike | None = None,
+    ) -> "Batch":
+        """Add each edge `src[i] -> dst[i]`, or remove it where `remove` is true.
+
+        `weight` and `remove` hold one value for each edge, or one for all.
+        """
+        if len(src) != len(dst):
+            raise ValueError(f"src has {len(src)} ids and dst has {len(dst)}; they must pair up")
+        ops = _ops(len(src), remove, ADD_EDGE, REMOVE_EDGE)
+        weights = NO_WEIGHTS
+        if weight is not None:
+            weights = np.where(ops == ADD_EDGE, _column("weight", weight, len(ops)), 1.0)
+            bad = ~((weights >= 0) & (weights < np.inf))
+            if bad.any():
+                row = bad.argmax()
+                raise ValueError(f"weight[{row}] is {weights[row]}; it must be finite and >= 0")
+        return Batch(Columns(ops, _pair_up(IdColumn.of(src), IdColumn.of(dst)), weights))
+
+    @staticmethod
+    def from_vertices(
+        ids: Sequence[Id] | Array,
+        *,
+        x: ArrayLike | None = None,
+        y: ArrayLike | None = None,
+        prize: ArrayLike | None = None,
+        value: ArrayLike | None = None,
+        remove: ArrayLike | None = None,
+    ) -> "Batch":
+        """Add each vertex, or remove it with its edges where `remove` is true.
+
+        An attribute that is left out, or NaN, keeps the value that it had.
+        """
+        ops = _ops(len(ids), remove, ADD_VERTEX, REMOVE_VERTEX)
+        attributes = np.full((len(ops), len(ATTRIBUTES)), KEEP)
+        for name, given in {"x": x, "y": y, "prize": prize, "value": value}.items():
+            if given is not None:
+                column = _column(name, given, len(ops))
+                if np.isinf(column).any():
+                    raise ValueError(f"{name}[{np.isinf(column).argmax()}] is not finite")
+                attributes[:, ATTRIBUTES.index(name)] = column
+        attributes[~np.isnan(attributes[:, :2]).all(axis=1), ATTRIBUTES.index("geographic")] = 0
+        packed = IdColumn.of(ids)
+        ends = IdColumn(packed.keys.repeat(2), packed.text)
+        return Batch(Columns(ops, ends, NO_WEIGHTS, attributes[ops == ADD_VERTEX]))
+
+    def __len__(self) -> int:
+        return self._columns.event_count()
+
+    def __add__(self, later: "Batch") -> "Batch":
+        return Batch(Columns.concatenate([self._columns, later._columns]))
+
+
+def _ops(count: int, remove: ArrayLike | None, adding: int, removing: int) -> Bytes:
+    ops = np.full(count, adding, np.uint8)
+    if remove is not None:
+        np.copyto(ops, removing, where=_sized("remove", np.asarray(remove, np.bool_), count))
+    return ops
+
+
+def _column(name: str, values: ArrayLike, count: int) -> Floats:
+    return np.broadcast_to(_sized(name, np.asarray(values, np.float64), count), count)
+
+
+def _sized(name: str, values: Array, count: int) -> Array:
+    if values.shape not in ((), (count,)):
+        raise ValueError(f"{name} has the shape {values.shape}; give {count} values, or one")
+    return values
+
+
+def _pair_up(sources: IdColumn, targets: IdColumn) -> IdColumn:
+    count = len(sources.keys)
+    text, first, second = targets.text, sources.keys, targets.keys
+    if len(sources.text):
+        both = IdColumn.concatenate([sources, targets])
+        text, first, second = both.text, both.keys[:count], both.keys[count:]
+    keys = np.empty(2 * count, np.int64)
+    keys[0::2], keys[1::2] = first, second
+    return IdColumn(keys, text)

@@ -1,0 +1,84 @@
+"""The partition's side of the runtime.
+
+A program has one *worker* in each partition: an object, made from the partition, whose methods
+are the program's phases. A phase sees its own partition and its `Step`, and nothing else.
+"""
+
+from collections.abc import Callable
+from typing import Any, TypeAlias
+
+from ..arrays import Records
+from ..store.partition import Partition
+from .messages import NO_MESSAGES, Aggregator, Channel, Totals, Value, by_owner, joined
+
+Inbox: TypeAlias = dict[Channel, list[Records]]
+Phase: TypeAlias = Callable[..., None]
+"""A worker's method that takes a `Step`, and then the values that the master broadcast."""
+
+
+class Step:
+    """One partition's view of one superstep, and afterwards its outcome."""
+
+    __slots__ = ("_inbox", "_index", "_partitions", "awake", "sent", "totals")
+
+    def __init__(self, index: int, partitions: int, inbox: Inbox) -> None:
+        self._index, self._partitions, self._inbox = index, partitions, inbox
+        self.sent: list[tuple[int, Channel, Records]] = []
+        self.totals = Totals()
+        self.awake = False
+
+    def received(self, channel: Channel) -> Records:
+        """Take the channel's messages, which may be shared and must not be written to."""
+        arrays = self._inbox.pop(channel, None)
+        if arrays is None:
+            return NO_MESSAGES
+        return channel.combiner(joined(arrays)) if channel.combiner else joined(arrays)
+
+    def send(self, channel: Channel, messages: Records) -> None:
+        """Send each message to its vertex's owner, for the next superstep."""
+        if len(messages):
+            for owner, share in enumerate(by_owner(messages, self._partitions)):
+                if len(share):
+                    self.sent.append((owner, channel, share))
+
+    def announce(self, channel: Channel, messages: Records) -> None:
+        """Send all the messages to every other partition."""
+        if len(messages):
+            others = (other for other in range(self._partitions) if other != self._index)
+            self.sent.extend((other, channel, messages) for other in others)
+
+    def aggregate(self, aggregator: Aggregator[Value], part: Value) -> None:
+        self.totals.add(aggregator, part)
+
+    def stay_awake(self) -> None:
+        """Run again even without messages. A worker that does not ask this votes to halt."""
+        self.awake = True
+
+
+class Host:
+    """A partition with its workers: all that a backend has to place somewhere."""
+
+    def __init__(self, index: int, partitions: int, directed: bool) -> None:
+        self._partition = Partition(index, partitions, directed)
+        self._workers: dict[int, Any] = {}
+
+    def install(self, job: int, make_worker: Callable[[Partition], object]) -> None:
+        self._workers[job] = make_worker(self._partition)
+
+    def uninstall(self, job: int) -> None:
+        del self._workers[job]
+
+    def step(
+        self, job: int, capacity: int, phase: Phase, broadcast: tuple[Any, ...], inbox: Inbox
+    ) -> Step:
+        partition = self._partition
+        partition.reserve(capacity)
+        step = Step(partition.index, partition.partitions, inbox)
+        phase(self._workers[job], step, *broadcast)
+        return step
+
+    def ask(
+        self, job: int, capacity: int, question: Callable[..., Value], arguments: tuple[Any, ...]
+    ) -> Value:
+        self._partition.reserve(capacity)
+        return question(self._workers[job], *arguments)

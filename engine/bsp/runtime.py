@@ -1,0 +1,114 @@
+"""The master's side of the runtime.
+
+A program's master is ordinary code that holds a `Job`. It calls supersteps, and between them
+reads the aggregators and decides what to broadcast, which phase is next, and when to stop.
+"""
+
+import itertools
+from collections.abc import Callable, Iterable
+from typing import Any
+
+from ..arrays import Records
+from ..store.partition import Partition
+from .host import Host, Inbox, Phase
+from .messages import Channel, Totals, Value, by_owner
+from .threads import Threads
+
+
+class Runtime:
+    def __init__(self, partitions: int, directed: bool) -> None:
+        self.partitions = partitions
+        self.backend = Threads(partitions, directed)
+        self.capacity = 0  # a bound above every vertex number
+        self.supersteps = 0
+        self.messages = 0  # sent by workers
+        self._jobs = itertools.count()
+
+    def start(self, make_worker: Callable[[Partition], object]) -> "Job":
+        """Put a new worker in every partition."""
+        return Job(self, next(self._jobs), make_worker)
+
+
+class Job:
+    """A program's workers, and the messages on their way to them."""
+
+    def __init__(
+        self, runtime: Runtime, number: int, make_worker: Callable[[Partition], object]
+    ) -> None:
+        self._runtime, self._number = runtime, number
+        self._inboxes: dict[int, Inbox] = {}  # of the partitions that run next
+        self._waiting = 0
+        self.everyone = range(runtime.partitions)
+        runtime.backend.call(Host.install, dict.fromkeys(self.everyone, (number, make_worker)))
+
+    def close(self) -> None:
+        self._runtime.backend.call(Host.uninstall, dict.fromkeys(self.everyone, (self._number,)))
+
+    @property
+    def halted(self) -> bool:
+        """Whether every worker has voted to halt, and no message is under way."""
+        return not self._inboxes
+
+    def owner(self, vertex: int) -> int:
+        return vertex % len(self.everyone)
+
+    def wake(self, partitions: Iterable[int], work: int = 0) -> None:
+        """Have these partitions run in the next superstep, on about `work` items in all."""
+        for index in partitions:
+            self._inboxes.setdefault(index, {})
+        self._waiting += work
+
+    def send(self, channel: Channel, messages: Records) -> None:
+        """Send each message to its vertex's owner."""
+        if len(messages):
+            for owner, share in enumerate(by_owner(messages, len(self.everyone))):
+                if len(share):
+                    self._post(owner, channel, share)
+
+    def announce(self, channel: Channel, messages: Records) -> None:
+        """Send all the messages to every partition."""
+        for receiver in self.everyone:
+            self._post(receiver, channel, messages)
+
+    def superstep(self, phase: Phase, *broadcast: Any) -> Totals:
+        """Run a phase once, in each partition that is awake or has messages."""
+        runtime, totals = self._runtime, Totals()
+        if self.halted:
+            return totals
+        inboxes, work = self._inboxes, self._waiting
+        self._inboxes, self._waiting = {}, 0
+        shared = (self._number, runtime.capacity, phase, broadcast)
+        calls = {index: (*shared, inboxes[index]) for index in sorted(inboxes)}
+        for index, step in zip(calls, runtime.backend.call(Host.step, calls, work), strict=True):
+            totals.update(step.totals)
+            if step.awake:
+                self._inboxes.setdefault(index, {})
+            for receiver, channel, messages in step.sent:
+                self._post(receiver, channel, messages)
+                runtime.messages += len(messages)
+        runtime.supersteps += 1
+        return totals
+
+    def run(self, phase: Phase, *broadcast: Any) -> Totals:
+        """Repeat a phase until the program halts. The totals cover all those supersteps."""
+        totals = self.superstep(phase, *broadcast)
+        while not self.halted:
+            totals.update(self.superstep(phase, *broadcast))
+        return totals
+
+    def ask(self, partition: int, question: Callable[..., Value], *arguments: Any) -> Value:
+        """Call a method of one worker, between supersteps."""
+        call = {partition: (self._number, self._runtime.capacity, question, arguments)}
+        answer: Value = self._runtime.backend.call(Host.ask, call)[0]
+        return answer
+
+    def ask_all(
+        self, question: Callable[..., Value], *arguments: Any, work: int = 0
+    ) -> list[Value]:
+        """Call a method of every worker, between supersteps."""
+        call = (self._number, self._runtime.capacity, question, arguments)
+        return self._runtime.backend.call(Host.ask, dict.fromkeys(self.everyone, call), work)
+
+    def _post(self, receiver: int, channel: Channel, messages: Records) -> None:
+        self._inboxes.setdefault(receiver, {}).setdefault(channel, []).append(messages)
+        self._waiting += len(messages)

@@ -1,0 +1,168 @@
+"""The epoch: resolve a batch, change the graph, repair every analytic.
+
+`Engine` is the small public face of this. The daemon uses it directly.
+"""
+
+import time
+from collections.abc import Iterator, Mapping
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from .analytics.base import Analytic, Program
+from .analytics.search import Search
+from .arrays import NO_VERTEX, Array, Vertices
+from .columns import ATTRIBUTES, Columns
+from .graph import Graph
+from .ids import Id, IdColumn
+from .numbering import Numbering
+from .resolver import MissingVertex, Resolver
+from .results import Route
+
+MAX_PARTITIONS = 256
+_RENDER_ROWS = 8192
+
+
+class Repair(NamedTuple):
+    seconds: float
+    touched: Vertices
+
+
+class Epoch(NamedTuple):
+    number: int
+    rejected: dict[int, str]  # by the event's place in the batch
+    repairs: dict[str, Repair]  # by analytic
+
+
+class Snapshot(NamedTuple):
+    """A copy of everything, from which an engine with any number of partitions can start."""
+
+    epoch: int
+    directed: bool
+    ids: IdColumn
+    parts: list[dict[str, Array]]
+    analytics: Mapping[str, Analytic]
+    saved: Mapping[str, dict[str, Array]]
+
+
+class UnknownAnalyticError(KeyError):
+    def __str__(self) -> str:
+        return f'there is no analytic named "{self.args[0]}"'
+
+
+class Core:
+    """Not thread safe: even a search writes to scratch space."""
+
+    def __init__(self, directed: bool, partitions: int, ids: IdColumn | None = None) -> None:
+        if not 1 <= partitions <= MAX_PARTITIONS:
+            raise ValueError(f"partitions is {partitions}; it must be 1 to {MAX_PARTITIONS}")
+        self.epoch = 0
+        self.numbering = Numbering(ids)
+        self.graph = Graph(directed, partitions, self.numbering)
+        self.analytics: dict[str, Analytic] = {}
+        self._programs: dict[str, Program] = {}
+        self._resolver = Resolver(self.numbering, directed)
+        self._search = Search(self.graph.runtime)
+
+    @staticmethod
+    def restore(snapshot: Snapshot, partitions: int) -> "Core":
+        core = Core(snapshot.directed, partitions, snapshot.ids)
+        core.epoch = snapshot.epoch
+        core.graph.load(snapshot.parts)
+        for name, analytic in snapshot.analytics.items():
+            core.add_analytic(name, analytic, snapshot.saved[name])
+        return core
+
+    def snapshot(self) -> Snapshot:
+        saved = {name: program.save() for name, program in self._programs.items()}
+        graph, analytics = self.graph, dict(self.analytics)
+        return Snapshot(self.epoch, graph.directed, self.ids(), graph.export(), analytics, saved)
+
+    def apply(self, batch: Columns, on_missing_vertex: MissingVertex = "create") -> Epoch:
+        mutations, rejected = self._resolver.resolve(batch, on_missing_vertex)
+        delta = self.graph.mutate(mutations)
+        repairs = {}
+        for name, program in self._programs.items():
+            started = time.perf_counter()
+            touched = program.repair(delta)
+            repairs[name] = Repair(time.perf_counter() - started, touched)
+        if len(delta.gone):
+            self._resolver.release(delta.gone)
+        self.graph.forget(delta)
+        self.epoch += 1
+        return Epoch(self.epoch, rejected, repairs)
+
+    def add_analytic(
+        self, name: str, analytic: Analytic, saved: dict[str, Array] | None = None
+    ) -> None:
+        program = analytic._start(self.graph, saved or {})
+        if name in self._programs:
+            self.drop_analytic(name)
+        self.analytics[name], self._programs[name] = analytic, program
+
+    def drop_analytic(self, name: str) -> None:
+        self.program(name).job.close()
+        del self.analytics[name], self._programs[name]
+
+    def program(self, name: str) -> Program:
+        if name not in self._programs:
+            raise UnknownAnalyticError(name)
+        return self._programs[name]
+
+    def ids(self) -> IdColumn:
+        """A copy of each vertex number's id."""
+        ids = self.numbering.ids
+        return IdColumn(ids.keys.copy(), ids.text.copy())
+
+    def value(self, name: str, id_: Id) -> Any:
+        program, vertex = self.program(name), self.numbering.find(id_)
+        if vertex == NO_VERTEX:
+            return None
+        return program.render(program.values(np.array([vertex], np.int32)), self.numbering.ids)[0]
+
+    def values(self, name: str) -> Iterator[tuple[list[str], list[Any]]]:
+        """Ids and their values, in chunks. They are of this epoch however late they are read."""
+        program, vertices, ids = self.program(name), self.numbering.in_use(), self.ids()
+        values = program.values(vertices)
+        chunks = (slice(at, at + _RENDER_ROWS) for at in range(0, len(vertices), _RENDER_ROWS))
+        return ((ids.strings(vertices[rows]), program.render(values[rows], ids)) for rows in chunks)
+
+    def path(self, name: str, id_: Id) -> list[str] | None:
+        program, vertex = self.program(name), self.numbering.find(id_)
+        path = None if vertex == NO_VERTEX else program.path(vertex)
+        return None if path is None else self.numbering.ids.strings(np.array(path))
+
+    def vertex(self, id_: Id) -> dict[str, Any] | None:
+        """A vertex's attributes and edges, or None if there is no such vertex."""
+        vertex = self.numbering.find(id_)
+        if vertex == NO_VERTEX:
+            return None
+        attributes, edges, in_degree = self.graph.vertex(vertex)
+        targets = self.numbering.ids.strings(edges["to"])
+        return {
+            "attributes": named_attributes(attributes.tolist()),
+            "edges": sorted(zip(targets, edges["value"].tolist(), strict=True)),
+            "in_degree": in_degree,
+        }
+
+    def search(self, source: Id, target: Id, weighted: bool, limit: float | None) -> Route | None:
+        ends = self.numbering.find(source), self.numbering.find(target)
+        if NO_VERTEX in ends:
+            return None
+        distance, path = self._search.run(
+            *ends, not weighted, np.inf if limit is None else float(limit)
+        )
+        if not path:
+            return None
+        ids = self.numbering.ids.strings(np.array(path))
+        return Route(distance if weighted else int(distance), ids)
+
+
+def named_attributes(row: list[float]) -> dict[str, float]:
+    """The attributes that are set. Geographic coordinates appear under both of their names."""
+    named = {name: value for name, value in zip(ATTRIBUTES, row, strict=True) if value == value}
+    if named.pop("geographic", 0):
+        named |= {
+            alias: named[name] for alias, name in (("lat", "y"), ("lon", "x")) if name in named
+        }
+    return named

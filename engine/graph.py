@@ -1,0 +1,114 @@
+"""The graph as its master sees it: ids and counts here, and the edges in the partitions."""
+
+from collections.abc import Iterable
+from typing import NamedTuple
+
+import numpy as np
+
+from .arrays import NO_VERTEX, NO_VERTICES, Array, Floats, Records, Vertices
+from .bsp.runtime import Runtime
+from .columns import NO_ATTRIBUTES
+from .numbering import Numbering
+from .store.keeper import (
+    CENSUS,
+    DESCRIPTION,
+    DESCRIPTIONS,
+    DETACHED,
+    GONE,
+    INWARD,
+    OUTWARD,
+    VERTICES,
+    Census,
+    Keeper,
+    exported_edges,
+    turned,
+)
+from .store.mutations import CLEARED, EXISTED, EXISTS, VERTEX_MUTATION, WIPED, Mutations
+
+_LARGE_CHANGE = 1 << 16
+_LOAD_VERTICES = 1 << 15  # at a time, which bounds the memory that loading takes
+
+
+class Delta(NamedTuple):
+    """What an epoch changed. The edges themselves are in each partition's `changes`."""
+
+    partitions: list[int]  # those with changed in-edges
+    edge_changes: int
+    mutations: Mutations
+    gone: Vertices  # no longer in the graph, but numbered until the epoch ends
+
+
+class Graph:
+    def __init__(self, directed: bool, partitions: int, numbering: Numbering) -> None:
+        self.directed = directed
+        self.numbering = numbering
+        self.runtime = Runtime(partitions, directed)
+        self.runtime.capacity = numbering.capacity
+        self.census = [Census(index, 0, 0, 0, 0) for index in range(partitions)]
+        self._job = self.runtime.start(Keeper)
+
+    @property
+    def vertex_count(self) -> int:
+        return sum(census.vertices for census in self.census)
+
+    @property
+    def edge_count(self) -> int:
+        halves = sum(census.edges for census in self.census)
+        if self.directed:
+            return halves
+        return (halves + sum(census.loops for census in self.census)) // 2
+
+    def mutate(self, mutations: Mutations) -> Delta:
+        job, vertices = self._job, mutations.vertices
+        self.runtime.capacity = self.numbering.capacity
+        if len(vertices):
+            marks = vertices["marks"]
+            job.send(DETACHED, vertices[(marks & (WIPED | CLEARED) != 0) & (marks & EXISTED != 0)])
+            job.superstep(Keeper.detach)
+            job.send(VERTICES, vertices)
+            job.send(DESCRIPTIONS, _descriptions(mutations.described, mutations.attributes))
+        job.send(INWARD, mutations.edges)
+        job.send(OUTWARD if self.directed else INWARD, turned(mutations.edges))
+        totals = job.superstep(Keeper.mutate)
+
+        changed, changes = [], 0
+        for census in totals[CENSUS]:
+            self.census[census.partition] = census
+            if census.changes:
+                changed.append(census.partition)
+                changes += census.changes
+        return Delta(changed, changes, mutations, totals[GONE])
+
+    def forget(self, delta: Delta) -> None:
+        """Give back the memory that a large change took. A small one waits to be overwritten."""
+        if delta.edge_changes > _LARGE_CHANGE:
+            self._job.ask_all(Keeper.forget_changes)
+
+    def vertex(self, vertex: int) -> tuple[Floats, Records, int]:
+        """A vertex's attributes, out-edges and in-degree."""
+        return self._job.ask(self._job.owner(vertex), Keeper.vertex, vertex)
+
+    def export(self) -> list[dict[str, Array]]:
+        return self._job.ask_all(Keeper.export, work=self.edge_count)
+
+    def load(self, parts: Iterable[dict[str, Array]]) -> None:
+        """Fill an empty graph from the export of one with the same numbering."""
+        for part in parts:
+            for first in range(0, len(part["vertices"]), _LOAD_VERTICES):
+                rows = slice(first, first + _LOAD_VERTICES)
+                edges = exported_edges(part, rows)
+                if not self.directed:
+                    edges = edges[edges["sender"] <= edges["to"]]
+                vertices = np.empty(len(part["vertices"][rows]), VERTEX_MUTATION)
+                vertices["to"], vertices["marks"] = part["vertices"][rows], EXISTS
+                described, attributes = NO_VERTICES, NO_ATTRIBUTES
+                if len(part["attributes"]):
+                    described, attributes = vertices["to"], part["attributes"][rows]
+                self.forget(self.mutate(Mutations(edges, vertices, described, attributes)))
+
+
+def _descriptions(vertices: Vertices, attributes: Floats) -> Records:
+    stands = vertices != NO_VERTEX
+    descriptions = np.empty(np.count_nonzero(stands), DESCRIPTION)
+    descriptions["to"], descriptions["attributes"] = vertices[stands], attributes[stands]
+    return descriptions

@@ -1,0 +1,51 @@
+"""To and from NetworkX, which is slow to import and so is imported only here, on use."""
+
+from numbers import Real
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from .batch import Batch
+from .columns import ATTRIBUTES, Columns
+from .core import named_attributes
+from .graph import Graph
+from .store.keeper import exported_edges
+
+if TYPE_CHECKING:
+    import networkx as nx
+
+
+def batch_from_networkx(graph: "nx.Graph[Any]") -> Batch:
+    """The graph as additions. Of parallel edges, the last one's weight stands."""
+    nodes = list(graph)
+    if len(set(map(str, nodes))) < len(nodes):
+        raise ValueError('two vertices have one id, as 7 and "7" do; rename one of them')
+    data = [graph.nodes[node] for node in nodes]
+
+    def column(*names: str) -> list[float]:
+        numbers = ([row[name] for name in names if isinstance(row.get(name), Real)] for row in data)
+        return [found[0] if found else np.nan for found in numbers]
+
+    x, y = column("lon", "x"), column("lat", "y")
+    vertices = Batch.from_vertices(nodes, x=x, y=y, prize=column("prize"), value=column("value"))
+    columns: Columns = vertices._columns
+    columns.attributes[~np.isnan(column("lat", "lon")), ATTRIBUTES.index("geographic")] = 1
+    edges = list(graph.edges(data="weight", default=1.0))
+    sources, targets, weights = zip(*edges, strict=True) if edges else ((), (), ())
+    return vertices + Batch.from_edges(sources, targets, weights)
+
+
+def graph_to_networkx(graph: Graph) -> "nx.Graph[str]":
+    import networkx as nx
+
+    copy: nx.Graph[str] = nx.DiGraph() if graph.directed else nx.Graph()
+    ids = graph.numbering.ids
+    for part in graph.export():
+        vertices, edges = ids.strings(part["vertices"]), exported_edges(part)
+        copy.add_nodes_from(vertices)
+        copy.add_nodes_from(
+            zip(vertices, map(named_attributes, part["attributes"].tolist()), strict=False)
+        )
+        ends = ids.strings(edges["sender"]), ids.strings(edges["to"])
+        copy.add_weighted_edges_from(zip(*ends, edges["value"].tolist(), strict=True))
+    return copy

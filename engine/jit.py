@@ -1,0 +1,105 @@
+"""How kernels are compiled and cached.
+
+Kernels release the GIL, check no bounds and trust their input. Most never allocate, which lets
+them drop reference counting: its atomic operations would otherwise dominate the inner loops.
+"""
+
+import functools
+import hashlib
+import inspect
+import os
+import re
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any, TypeVar, cast
+
+import numba
+import numpy as np
+from llvmlite import ir
+from numba.core import cgutils, types
+from numba.extending import intrinsic
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+LOOKAHEAD = 16
+"""How many items ahead of its work a loop prefetches."""
+
+
+def kernel(function: Function) -> Function:
+    """Compile a function that creates no arrays."""
+    return _compiled(function, _nrt=False, forceinline=False)
+
+
+def allocating_kernel(function: Function) -> Function:
+    """Compile a function that creates or returns arrays."""
+    return _compiled(function, _nrt=True, forceinline=False)
+
+
+def inline(function: Function) -> Function:
+    """Compile a small function into the kernels that call it."""
+    options = {"_nrt": False, "forceinline": True, "no_cpython_wrapper": True}
+    return cast(Function, numba.njit(error_model="numpy", **options)(function))
+
+
+def _compiled(function: Function, **options: bool) -> Function:
+    # Numba's cache notices neither a change to a callee in another file nor bounds checking
+    # being switched on, so the folder's name covers both. The setting is read right here.
+    configured = numba.config.CACHE_DIR
+    home = os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache")  # noqa: PTH111
+    name = f"{_fingerprint(Path(inspect.getfile(function)))}-{numba.config.BOUNDSCHECK or 0}"
+    numba.config.CACHE_DIR = str(Path(configured or home, "tidegraph", name))
+    compile_ = functools.partial(
+        numba.njit, function, nogil=True, error_model="numpy", no_cfunc_wrapper=True, **options
+    )
+    try:
+        return cast(Function, compile_(cache=True))
+    except RuntimeError:  # no writable folder: compile at every start
+        return cast(Function, compile_(cache=False))
+    finally:
+        numba.config.CACHE_DIR = configured
+
+
+@functools.cache
+def _fingerprint(module: Path) -> str:
+    """A digest of a module and of all that it imports from this project."""
+    source = module.read_text(encoding="utf-8")
+    digest = hashlib.sha256(source.encode())
+    for dots, name in re.findall(r"^from (\.+)([\w.]+) import", source, re.MULTILINE):
+        imported = module.parents[len(dots) - 1].joinpath(*name.split(".")).with_suffix(".py")
+        if imported.exists():
+            digest.update(_fingerprint(imported).encode())
+    return digest.hexdigest()[:16]
+
+
+def _prefetch(_context: Any, array: Any, index: Any) -> Any:
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        view = context.make_array(signature.args[0])(context, builder, arguments[0])
+        item = context.cast(builder, arguments[1], signature.args[1], types.intp)
+        address = builder.bitcast(builder.gep(view.data, [item]), cgutils.voidptr_t)
+        word = ir.IntType(32)
+        shape = ir.FunctionType(ir.VoidType(), [cgutils.voidptr_t, word, word, word])
+        function = builder.module.declare_intrinsic("llvm.prefetch", [cgutils.voidptr_t], shape)
+        builder.call(function, [address, word(0), word(3), word(1)])  # read, keep, data
+        return context.get_dummy_value()
+
+    return types.none(array, index), generate
+
+
+prefetch: Callable[[Any, int], None] = intrinsic(_prefetch)
+"""Start loading `array[index]` into the CPU's cache. An index out of range does no harm."""
+
+
+@inline
+def scramble(value: int) -> int:
+    """Hash a 64-bit integer so that every bit of it reaches the low bits."""
+    bits = np.uint64(value) * np.uint64(0x9E3779B97F4A7C15)
+    bits = (bits ^ (bits >> np.uint64(32))) * np.uint64(0xD6E8FEB86659FD93)
+    return np.int64(bits ^ (bits >> np.uint64(32)))  # type: ignore[return-value]
+
+
+@inline
+def power_of_two(at_least: int) -> int:
+    power = 1
+    while power < at_least:
+        power *= 2
+    return power

@@ -1,0 +1,1 @@
+"""The partitioned store: each partition's vertices and edges, and how they change."""

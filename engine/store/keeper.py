@@ -1,0 +1,130 @@
+"""The worker that changes and reads a partition for the graph's master.
+
+An edge is stored twice, as a half at each end, so every change to one is two messages.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ..arrays import Array, Floats, Records, Vertices
+from ..bsp.host import Step
+from ..bsp.messages import MESSAGE, Channel, joined, listing, vertex_list
+from ..columns import ATTRIBUTES, NO_ATTRIBUTES
+from ..jit import allocating_kernel
+from .adjacency import copy_neighbours, edges_of
+from .mutations import ABSENT, CLEARED, EXISTED, EXISTS, PRUNED, WIPED
+from .partition import NO_CHANGES, Partition
+
+INWARD = Channel("halves at the target")
+OUTWARD = Channel("halves at the source")
+DETACHED = Channel("vertices that lose edges")
+VERTICES = Channel("vertex mutations")
+DESCRIPTIONS = Channel("attributes")
+DESCRIPTION = np.dtype([("to", np.int64), ("attributes", np.float64, len(ATTRIBUTES))])
+
+
+class Census(NamedTuple):
+    """A partition's size, after a batch that made `changes` to its in-edges."""
+
+    partition: int
+    vertices: int
+    edges: int  # out-edges; undirected, every edge counts at both ends, and a loop once
+    loops: int
+    changes: int
+
+
+CENSUS = listing("census")
+GONE = vertex_list("gone")
+
+
+class Keeper:
+    def __init__(self, partition: Partition) -> None:
+        self._partition = partition
+
+    def detach(self, step: Step) -> None:
+        """Turn the wiping and clearing of vertices into removals of their edges."""
+        mutations = step.received(DETACHED)
+        out, into, _ = self._partition.shard
+        edges = edges_of(out, _marked(mutations, WIPED | CLEARED))
+        if self._partition.directed:
+            edges = joined([edges, turned(edges_of(into, _marked(mutations, WIPED)))])
+        edges["value"] = ABSENT
+        step.send(INWARD, edges)
+        step.send(OUTWARD if self._partition.directed else INWARD, turned(edges))
+
+    def mutate(self, step: Step) -> None:
+        partition = self._partition
+        partition.update_edges(step.received(OUTWARD), step.received(INWARD))
+        if len(mutations := step.received(VERTICES)):
+            step.aggregate(GONE, self._mutate_vertices(mutations))
+        if len(descriptions := step.received(DESCRIPTIONS)):
+            partition.describe(descriptions["to"].astype(np.int32), descriptions["attributes"])
+        out = partition.shard.out
+        counts = (partition.vertex_count, out.edges, out.loops, len(partition.changes))
+        step.aggregate(CENSUS, Census(partition.index, *counts))
+
+    def _mutate_vertices(self, mutations: Records) -> Vertices:
+        partition, vertices = self._partition, mutations["to"]
+        stays = mutations["marks"] & EXISTS != 0
+        if (pruned := mutations["marks"] & PRUNED != 0).any():
+            out, into, _ = partition.shard
+            stays &= ~pruned | (out.degrees(vertices) + into.degrees(vertices) > 0)
+        partition.set_existence(vertices[stays], True)
+        partition.set_existence(vertices[~stays], False)
+        # A number's last vertex may have left attributes behind.
+        partition.forget_attributes(vertices[mutations["marks"] & (EXISTED | WIPED) != EXISTED])
+        gone: Vertices = vertices[~stays]
+        return gone
+
+    def forget_changes(self) -> None:
+        self._partition.changes = NO_CHANGES
+
+    def vertex(self, vertex: int) -> tuple[Floats, Records, int]:
+        """A vertex's attributes, out-edges and in-degree."""
+        only = np.array([vertex], np.int32)
+        out, into, _ = self._partition.shard
+        return self._partition.attributes(only)[0], edges_of(out, only), int(into.degrees(only)[0])
+
+    def export(self) -> dict[str, Array]:
+        """A compact copy of the vertices and their out-edges."""
+        partition, out = self._partition, self._partition.shard.out
+        vertices = partition.vertices()
+        targets = np.empty(out.edges + 1, np.int32)
+        weights = np.empty(out.edges + 1 if len(out.weights) else 0)
+        copy_neighbours(out, vertices, targets, weights)
+        described = partition.has_attributes
+        return {
+            "vertices": vertices,
+            "degrees": out.degrees(vertices),
+            "targets": targets[:-1],
+            "weights": weights[:-1],
+            "attributes": partition.attributes(vertices) if described else NO_ATTRIBUTES,
+        }
+
+
+def exported_edges(part: dict[str, Array], rows: slice = slice(None)) -> Records:
+    """The out-edges of some vertices in an export, as messages from source to target."""
+    degrees = part["degrees"]
+    first = int(degrees[: rows.start or 0].sum())
+    edges = np.empty(degrees[rows].sum(), MESSAGE)
+    span = slice(first, first + len(edges))
+    edges["sender"] = part["vertices"][rows].repeat(degrees[rows])
+    edges["to"] = part["targets"][span]
+    edges["value"] = part["weights"][span] if len(part["weights"]) else 1.0
+    return edges
+
+
+def _marked(mutations: Records, marks: int) -> Vertices:
+    vertices: Vertices = mutations["to"][mutations["marks"] & marks != 0]
+    return vertices
+
+
+@allocating_kernel
+def turned(edges: Records) -> Records:
+    """The same edges, addressed to their other ends."""
+    result = np.empty_like(edges)
+    for at in range(len(edges)):
+        result[at]["to"], result[at]["sender"] = edges[at]["sender"], edges[at]["to"]
+        result[at]["value"] = edges[at]["value"]
+    return result

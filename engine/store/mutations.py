@@ -1,0 +1,34 @@
+"""The words in which changes to the graph are told: to the store, and by it to the analytics."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ..arrays import Floats, Records, Vertices
+
+ABSENT = -1.0
+"""The weight of an edge that is not there."""
+
+# The marks that say what a batch did to a vertex.
+EXISTED = 1
+EXISTS = 2
+WIPED = 4  # it was removed on the way, so its earlier edges and attributes go
+CLEARED = 8  # its earlier out-edges go
+PRUNED = 16  # it goes if it is left without edges
+
+VERTEX_MUTATION = np.dtype([("to", np.int32), ("marks", np.int32)])
+
+EDGE_CHANGE = np.dtype(
+    [("vertex", np.int32), ("neighbour", np.int32), ("old", np.float64), ("new", np.float64)]
+)
+"""An edge whose weight changed, from or to ABSENT perhaps. A wiped edge that is added again has
+two: its removal, and then its addition."""
+
+
+class Mutations(NamedTuple):
+    """A batch without conflicts: what is wiped or cleared goes first, and the rest in any order."""
+
+    edges: Records  # messages from source to target, holding the weight; one for a pair
+    vertices: Records  # of VERTEX_MUTATION; one for a vertex
+    described: Vertices  # whose each row of attributes is, or NO_VERTEX where it is void
+    attributes: Floats  # later rows win

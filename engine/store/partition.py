@@ -1,0 +1,98 @@
+"""A partition: the vertices that it owns, with their attributes, out-edges and in-edges."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ..arrays import Floats, Records, Vertices, grown
+from ..columns import ATTRIBUTES, NO_ATTRIBUTES, UNSET
+from ..jit import inline, kernel
+from .adjacency import Adjacency, update
+from .mutations import EDGE_CHANGE
+
+NO_CHANGES: Records = np.empty(0, EDGE_CHANGE)
+
+
+class Shard(NamedTuple):
+    """A partition's edges as kernels see them. Undirected, `out` and `into` are one."""
+
+    out: Adjacency
+    into: Adjacency
+    number: int
+
+
+@inline
+def owns(shard: Shard, vertex: int) -> bool:
+    return shard.out.partitions == 1 or vertex % shard.out.partitions == shard.number
+
+
+class Partition:
+    def __init__(self, index: int, partitions: int, directed: bool) -> None:
+        self.index, self.partitions, self.directed = index, partitions, directed
+        self.capacity = 0  # a bound above every vertex number, in any partition
+        out = Adjacency.empty(partitions)
+        self.shard = Shard(out, Adjacency.empty(partitions) if directed else out, index)
+        self.changes = NO_CHANGES  # to the in-edges, by the latest batch to reach this partition
+        self.vertex_count = 0
+        self._exists = np.zeros(0, np.bool_)
+        self._attributes = NO_ATTRIBUTES  # takes no room until one is set
+
+    def reserve(self, capacity: int) -> None:
+        if capacity <= self.capacity:
+            return
+        self.capacity = capacity
+        rows = -(-capacity // self.partitions)
+        out = self.shard.out.with_rows(rows)
+        into = self.shard.into.with_rows(rows) if self.directed else out
+        self.shard = Shard(out, into, self.index)
+        self._exists = grown(self._exists, rows)
+        if len(self._attributes):
+            self._attributes = grown(self._attributes, rows, np.nan)
+
+    def vertices(self) -> Vertices:
+        return (np.flatnonzero(self._exists) * self.partitions + self.index).astype(np.int32)
+
+    def set_existence(self, vertices: Vertices, exists: bool) -> None:
+        rows = vertices // self.partitions
+        flipped = int(np.count_nonzero(self._exists[rows] != exists))
+        self.vertex_count += flipped if exists else -flipped
+        self._exists[rows] = exists
+
+    def update_edges(self, outward: Records, inward: Records) -> None:
+        """Apply the halves of edges that this partition holds; undirected, all are inward."""
+        out, into, _ = shard = self.shard
+        into, self.changes = update(into, inward, inward=True)
+        out = update(out, outward, inward=False)[0] if self.directed else into
+        if out is not shard.out or into is not shard.into:
+            self.shard = Shard(out, into, self.index)
+
+    @property
+    def has_attributes(self) -> bool:
+        return len(self._attributes) > 0
+
+    def attributes(self, vertices: Vertices) -> Floats:
+        """A row for each vertex, with NaN for what is not set."""
+        if not self.has_attributes:
+            return np.full((len(vertices), len(ATTRIBUTES)), np.nan)
+        return self._attributes[vertices // self.partitions]
+
+    def describe(self, vertices: Vertices, attributes: Floats) -> None:
+        """Set attributes, row after row."""
+        if not self.has_attributes:
+            if not np.isfinite(attributes).any():
+                return
+            self._attributes = grown(NO_ATTRIBUTES, len(self._exists), np.nan)
+        _overwrite(self._attributes, vertices // self.partitions, np.array(attributes, order="C"))
+
+    def forget_attributes(self, vertices: Vertices) -> None:
+        if self.has_attributes:
+            self._attributes[vertices // self.partitions] = np.nan
+
+
+@kernel
+def _overwrite(table: Floats, rows: Vertices, given: Floats) -> None:
+    for at in range(len(rows)):
+        for column in range(given.shape[1]):
+            value = given[at, column]
+            if not np.isnan(value):
+                table[rows[at], column] = np.nan if value == UNSET else value

@@ -1,0 +1,198 @@
+"""The engine and NetworkX take the same events, and must agree after every batch."""
+
+import random
+
+import networkx as nx
+import pytest
+from hypothesis import settings
+from hypothesis import strategies as st
+from hypothesis.stateful import RuleBasedStateMachine, invariant, rule, run_state_machine_as_test
+
+from tests.support import oracle
+from tests.support.oracle import add, add_vertex, remove, remove_vertex
+from tidegraph.engine import Bfs, Sssp
+from tidegraph.engine.analytics import paths
+from tidegraph.engine.core import Core
+from tidegraph.engine.interchange import graph_to_networkx
+
+ids = st.sampled_from([0, "0", 1, 2, "2", 3, 4, "007", -5, "a", "é/\n", 2**64 - 1])
+weights = st.sampled_from([0, 0, 1, 1, 2, 0.5, 7.25])  # their sums are exact
+events = st.one_of(
+    st.builds(add, ids, ids, weights),
+    st.builds(add, ids, ids),
+    st.builds(remove, ids, ids),
+    st.builds(remove_vertex, ids),
+    st.fixed_dictionaries(
+        {"op": st.just("add_vertex"), "id": ids},
+        optional={"x": weights, "prize": weights, "edges": st.lists(st.tuples(ids, weights))},
+    ),
+)
+analytics = st.builds(Bfs, ids) | st.builds(Sssp, ids)
+layouts = pytest.mark.parametrize(
+    ("partitions", "directed"),
+    [(count, directed) for count in (1, 2, 5) for directed in (True, False)],
+)
+
+
+class Pair:
+    """An engine beside its oracle."""
+
+    def __init__(self, partitions, directed):
+        self.core = Core(directed, partitions)
+        self.graph = nx.DiGraph() if directed else nx.Graph()
+        self.core.add_analytic("hops", Bfs(0))
+        self.core.add_analytic("cost", Sssp(0))
+
+    def apply(self, batch, policy="create"):
+        accepted = [oracle.apply_event(self.graph, event, policy == "reject") for event in batch]
+        epoch = self.core.apply(oracle.columns(batch), policy)
+        assert set(epoch.rejected) == {at for at, good in enumerate(accepted) if not good}
+
+    def check(self):
+        core, graph = self.core, self.graph
+        oracle.assert_same_graph(graph_to_networkx(core.graph), graph)
+        assert (core.graph.vertex_count, core.graph.edge_count) == (len(graph), graph.size())
+        assert len(core.numbering) == len(graph)
+        for name, analytic in core.analytics.items():
+            core.program(name).verify()
+            self.check_paths(name, analytic.source, isinstance(analytic, Sssp))
+
+    def check_paths(self, name, source, weighted):
+        expected = oracle.distances(self.graph, source, weighted)
+        values = {k: v for chunk in self.core.values(name) for k, v in zip(*chunk, strict=True)}
+        assert values == expected
+        reached = sum(value is not None for value in expected.values())
+        assert self.core.program(name).summary() == {"reached": reached}
+        for vertex, distance in list(expected.items())[:20]:
+            path = self.core.path(name, vertex)
+            assert (path is None) == (distance is None)
+            if path:
+                oracle.assert_is_path(self.graph, path, source, vertex, distance, weighted)
+
+    def check_search(self, source, target, weighted, limit):
+        distance = oracle.distances(self.graph, source, weighted).get(str(target))
+        route = self.core.search(source, target, weighted, limit)
+        if distance is None or (limit is not None and distance > limit):
+            assert route is None
+        else:
+            assert route.distance == distance
+            oracle.assert_is_path(self.graph, route.path, source, target, distance, weighted)
+
+
+@layouts
+def test_state_machine(partitions, directed):
+    class Machine(RuleBasedStateMachine):
+        def __init__(self):
+            super().__init__()
+            self.pair = Pair(partitions, directed)
+
+        @rule(
+            batch=st.lists(events, max_size=12),
+            policy=st.sampled_from(["create", "create", "reject"]),
+        )
+        def apply(self, batch, policy):
+            self.pair.apply(batch, policy)
+
+        @rule(data=st.data(), weight=st.none() | weights)
+        def change_existing_edges(self, data, weight):
+            if edges := list(self.pair.graph.edges):
+                chosen = data.draw(st.lists(st.sampled_from(edges), min_size=1, max_size=3))
+                self.pair.apply([remove(*e) if weight is None else add(*e, weight) for e in chosen])
+
+        @rule(ring=st.lists(ids, min_size=2, max_size=5), entry=ids, weight=weights)
+        def hang_a_cycle(self, ring, entry, weight):
+            cycle = [add(ring[at - 1], ring[at], weight) for at in range(len(ring))]
+            self.pair.apply([add(0, entry), add(entry, ring[0]), *cycle])
+
+        @rule(analytic=st.none() | analytics)
+        def replace_an_analytic(self, analytic):
+            if analytic:
+                self.pair.core.add_analytic("extra", analytic)
+            elif "extra" in self.pair.core.analytics:
+                self.pair.core.drop_analytic("extra")
+
+        @rule(ends=st.tuples(ids, ids), weighted=st.booleans(), limit=st.none() | st.integers(0, 4))
+        def search(self, ends, weighted, limit):
+            self.pair.check_search(*ends, weighted, limit)
+
+        @rule()
+        def restore(self):
+            self.pair.core = Core.restore(self.pair.core.snapshot(), partitions)
+
+        @invariant()
+        def agrees(self):
+            self.pair.check()
+
+    examples = settings().max_examples // 2
+    run_state_machine_as_test(
+        Machine, settings=settings(max_examples=examples, stateful_step_count=25)
+    )
+
+
+STORIES = {
+    "a zero-weight cycle is cut off": [
+        [add(0, 1), add(1, 2, 0), add(2, 3, 0), add(3, 1, 0)],
+        [remove(0, 1)],
+        [add(0, 3, 2)],
+    ],
+    "a zero-weight cycle is entered elsewhere": [
+        [add(0, 1), add(0, 3, 5), add(1, 2, 0), add(2, 3, 0), add(3, 1, 0)],
+        [add(0, 1, 9)],
+    ],
+    "self-loops support nothing": [
+        [add(0, 0), add(0, 1), add(1, 1, 0)],
+        [remove(0, 0)],
+        [remove(0, 1)],
+    ],
+    "the source leaves and returns": [
+        [add(0, 1), add(1, 2), add(2, 0)],
+        [remove_vertex(0)],
+        [add("x", 1)],
+        [add(0, 2)],
+        [remove_vertex(0), add(0, 1)],
+    ],
+    "add, remove and add in one batch": [
+        [add(0, 1, 3), remove(0, 1), add(0, 1, 2), add(1, 2), remove(1, 2)],
+        [remove(0, 1), add(0, 1, 4), remove_vertex(2), add_vertex(2, x=1), remove_vertex(2)],
+        [add_vertex(1, x=1), add(1, 3), remove_vertex(1), add_vertex(1, y=2), add(0, 1)],
+    ],
+    "a reused number starts clean": [
+        [add(0, "a"), add("a", "b"), add_vertex("a", prize=3)],
+        [remove_vertex("a")],
+        [add_vertex("c")],
+        [add("c", "b")],
+    ],
+}
+
+
+@layouts
+@pytest.mark.parametrize("story", STORIES)
+def test_hard_cases(story, partitions, directed):
+    pair = Pair(partitions, directed)
+    for batch in STORIES[story]:
+        pair.apply(batch)
+        pair.check()
+
+
+@layouts
+@pytest.mark.parametrize("small_damage", [2, 10**6], ids=["recomputing", "repairing"])
+def test_churn_with_hubs_on_threads(partitions, directed, small_damage, monkeypatch):
+    monkeypatch.setattr(paths, "SMALL_DAMAGE", small_damage)
+    monkeypatch.setattr("tidegraph.engine.bsp.threads.INLINE_WORK", 8)
+    rng, pair = random.Random(partitions), Pair(partitions, directed)
+
+    def vertex():
+        number = int(300 * rng.random() ** 3)
+        return f"v{number}" if number % 3 == 1 else number
+
+    for turn in range(50):
+        edges, size = list(pair.graph.edges), rng.choice([1, 10, 300])
+        batch = [add(vertex(), vertex(), rng.choice([0, 1, 1, 2.5, 9])) for _ in range(size)]
+        leaving = size * 3 if turn > 30 else size // 3
+        batch += [remove(*edge) for edge in rng.sample(edges, min(leaving, len(edges)))]
+        batch += [remove_vertex(vertex()) for _ in range(rng.choice([0, 0, 3]))]
+        rng.shuffle(batch)
+        pair.apply(batch)
+        pair.check()
+        for weighted in (False, True):
+            pair.check_search(vertex(), vertex(), weighted, rng.choice([None, None, 3]))
