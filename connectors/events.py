@@ -5,6 +5,7 @@ array of them, or one on each line. Documents are first tried as one good event 
 no Python per event; the others are taken apart to find what is wrong, and where.
 """
 
+import codecs
 import re
 from collections.abc import Iterator, Sequence
 from itertools import compress
@@ -88,7 +89,6 @@ _decode_array = msgspec.json.Decoder(list[msgspec.Raw]).decode
 _decode_any = msgspec.json.Decoder(msgspec.Raw).decode
 UNDECODABLE = (ValueError, RecursionError)
 """What msgspec raises for bad JSON, bad UTF-8, a wrong type and too deep a nesting."""
-_BYTE_ORDER_MARK = b"\xef\xbb\xbf"
 
 
 class Piece(NamedTuple):
@@ -135,20 +135,29 @@ def decode(documents: Sequence[bytes]) -> Decoded:
 
 
 def _split(document: bytes) -> Iterator[bytes]:
-    text = document.removeprefix(_BYTE_ORDER_MARK).strip()
+    text = document.removeprefix(codecs.BOM_UTF8).strip()
     try:
-        if text.startswith(b"["):
-            yield from map(bytes, _decode_array(text))
-        elif b"\n" not in text or _decode_any(text):
-            yield from filter(None, [text])
+        yield from map(bytes, _decode_array(text) if text[:1] == b"[" else [_decode_any(text)])
     except UNDECODABLE:
-        if b"\n" not in text:
-            yield text
-        elif text.split(b"\n", 1)[0].rstrip() in (b"[", b"{"):  # laid out over lines, and broken
+        lines = text.splitlines()
+        if len(lines) == 1 or spans_lines(text):
             yield text
         else:
-            for line in text.split(b"\n"):
+            for line in lines:
                 yield from _split(line)
+
+
+def is_json(text: bytes) -> bool:
+    try:
+        _decode_any(text.removeprefix(codecs.BOM_UTF8))
+    except UNDECODABLE:
+        return False
+    return True
+
+
+def spans_lines(text: bytes) -> bool:
+    """Whether this starts like one JSON value that is laid out over several lines."""
+    return bool(re.match(rb"(\xef\xbb\xbf)?\s*(\{|\[|\[.*[{,])[ \t]*[\r\n]", text))
 
 
 def _fault_in_ids(event: Event) -> str | None:

@@ -114,6 +114,9 @@ class Core:
         ids = self.numbering.ids
         return IdColumn(ids.keys.copy(), ids.text.copy())
 
+    def __contains__(self, id_: Id) -> bool:
+        return self.numbering.find(id_) != NO_VERTEX
+
     def value(self, name: str, id_: Id) -> Any:
         program, vertex = self.program(name), self.numbering.find(id_)
         if vertex == NO_VERTEX:
@@ -132,12 +135,9 @@ class Core:
         path = None if vertex == NO_VERTEX else program.path(vertex)
         return None if path is None else self.numbering.ids.strings(np.array(path))
 
-    def vertex(self, id_: Id) -> dict[str, Any] | None:
-        """A vertex's attributes and edges, or None if there is no such vertex."""
-        vertex = self.numbering.find(id_)
-        if vertex == NO_VERTEX:
-            return None
-        attributes, edges, in_degree = self.graph.vertex(vertex)
+    def vertex(self, id_: Id) -> dict[str, Any]:
+        """The attributes and edges of a vertex that exists."""
+        attributes, edges, in_degree = self.graph.vertex(self.numbering.find(id_))
         targets = self.numbering.ids.strings(edges["to"])
         return {
             "attributes": named_attributes(attributes.tolist()),

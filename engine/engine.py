@@ -3,7 +3,6 @@
 from typing import TYPE_CHECKING, Any, get_args
 
 from .analytics.base import Analytic
-from .arrays import NO_VERTEX
 from .batch import Batch
 from .core import Core
 from .ids import Id
@@ -72,7 +71,7 @@ class Engine:
         return self._core.graph.edge_count
 
     def __contains__(self, id: Id) -> bool:
-        return self._core.numbering.find(id) != NO_VERTEX
+        return id in self._core
 
     def apply(self, batch: Batch) -> Applied:
         """Apply the batch as if event by event, and repair every analytic."""

@@ -43,7 +43,7 @@ class IdColumn(NamedTuple):
                 return _pack_as_text(ids)
         if len(keys) and keys.min() < 0:
             return _pack_as_text(ids)
-        return IdColumn(np.require(keys, requirements="CW"))
+        return IdColumn(np.require(keys, requirements=["C", "W"]))
 
     @staticmethod
     def of_spans(text: Bytes, starts: Ints, stops: Ints) -> "IdColumn":

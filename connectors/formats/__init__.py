@@ -1,0 +1,1 @@
+"""Readers for files, shared by the watched folder and the command line."""

@@ -1,0 +1,38 @@
+PYTHON ?= python3
+KAFKA_PORT ?= 9092
+BIN := .venv/bin
+
+.PHONY: install demo test lint bench kafka
+
+install: .venv/installed
+
+demo: .venv/installed
+	@$(BIN)/python examples/demo.py
+
+test: .venv/installed-dev
+	$(BIN)/pytest --numprocesses 2 --dist loadgroup
+
+# mypy needs the three packages under one folder, as they are once installed.
+lint: .venv/installed-dev
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	@mkdir -p .cache/mypy-path/tidegraph
+	@for package in engine connectors daemon; do ln -sfn ../../../$$package .cache/mypy-path/tidegraph/$$package; done
+	MYPYPATH=.cache/mypy-path $(BIN)/mypy -p tidegraph -p benchmarks -p examples
+
+bench: .venv/installed-bench
+	$(BIN)/python -m benchmarks $(ONLY)
+
+kafka: .venv/installed
+	$(BIN)/python -m tests.support.broker $(KAFKA_PORT)
+
+$(BIN)/python:
+	$(PYTHON) -m venv .venv
+
+.venv/installed: pyproject.toml | $(BIN)/python
+	$(BIN)/pip install --quiet --editable .
+	@touch $@
+
+.venv/installed-%: pyproject.toml | $(BIN)/python
+	$(BIN)/pip install --quiet --editable ".[$*]"
+	@touch $@ .venv/installed

@@ -1,0 +1,99 @@
+"""Incremental BFS through `Engine.apply`, against NetworKit's graph update plus DynBFS."""
+
+import gc
+import statistics
+import subprocess
+import sys
+from functools import partial
+from pathlib import Path
+
+import networkit as nk
+import numpy as np
+
+from tidegraph.engine import Batch, Bfs, Engine
+
+from .report import duration, row, timed
+from .workloads import CHECKOUT, Stream, Updates, large_rmat, luxembourg, rmat
+
+
+class Ours:
+    def __init__(self, stream: Stream, partitions: int = 1) -> None:
+        self.engine = Engine(stream.directed, partitions)
+        self.engine.apply(Batch.from_edges(stream.src, stream.dst))
+        self.engine.add_analytic("reach", Bfs(stream.source))
+
+    def time(self, updates: Updates) -> float:
+        """Making the batch is timed too."""
+        src, dst, remove = updates
+        return timed(lambda: self.engine.apply(Batch.from_edges(src, dst, remove=remove)))
+
+
+class NetworKit:
+    def __init__(self, stream: Stream) -> None:
+        self.graph = nk.Graph(stream.vertices, directed=stream.directed)
+        self.graph.addEdges((stream.src.astype(np.uint64), stream.dst.astype(np.uint64)))
+        self.bfs = nk.distance.DynBFS(self.graph, stream.source)
+        self.bfs.run()
+
+    def time(self, updates: Updates) -> float:
+        """Making its event objects is not timed, and its updates run in one call to C++."""
+        kinds = nk.dynamics.GraphEventType
+        events = [
+            nk.dynamics.GraphEvent(kinds.EDGE_REMOVAL if gone else kinds.EDGE_ADDITION, u, v, 1.0)
+            for u, v, gone in zip(*(column.tolist() for column in updates), strict=True)
+        ]
+        update = partial(nk.dynamics.GraphUpdater(self.graph).update, events)
+        return timed(update) + timed(partial(self.bfs.updateBatch, events))
+
+
+def _race(name: str, stream: Stream, rounds: list[tuple[int, int, str]]) -> None:
+    ours, split, peer = Ours(stream), Ours(stream, 2), NetworKit(stream)
+    for size, count, target in rounds:
+        batches = [stream.take(size) for _ in range(count)]
+        one, two, theirs = (
+            statistics.median(map(side.time, batches)) for side in (ours, split, peer)
+        )
+        detail = f"{duration(one)} (two partitions: {duration(two)}); NetworKit {duration(theirs)}"
+        row(f"{name}, batches of {size:,}: speed over NetworKit's", detail, theirs / one, target)
+    expected = {str(v): d for v, d in enumerate(peer.bfs.getDistances()) if d < stream.vertices}
+    for side in (ours, split):
+        if {v: d for v, d in side.engine.values("reach").items() if d is not None} != expected:
+            raise SystemExit(f"{name}: the depths differ from NetworKit's")
+
+
+def _one_edge(stream: Stream) -> float:
+    ours = Ours(stream)
+    return statistics.median(ours.time(stream.take(1)) for _ in range(5000))
+
+
+def _resident() -> int:
+    gc.collect()
+    return int(Path("/proc/self/statm").read_text().split()[1]) * 4096
+
+
+def _bytes_an_edge() -> float:
+    """Everything that the process gains from loading the graph, running BFS and some churn."""
+    Ours(Stream(rmat(14, 160_000)))
+    stream = Stream(large_rmat())
+    before = _resident()
+    ours = Ours(stream)
+    for _ in range(50):
+        ours.time(stream.take(10_000))
+    return (_resident() - before) / ours.engine.edge_count
+
+
+def main() -> None:
+    rounds = [(1, 2000, ""), (100, 500, ">= 1"), (10_000, 40, ">= 4"), (100_000, 8, "")]
+    _race("R-MAT 20", Stream(large_rmat()), rounds)
+    if (roads := luxembourg()) is not None:
+        _race("Luxembourg", Stream(roads, directed=False), [(1, 500, ""), (100, 50, "")])
+    small, large = _one_edge(Stream(rmat(14, 160_000))), _one_edge(Stream(large_rmat()))
+    detail = f"{duration(large)} and {duration(small)}"
+    row("One-edge batch: cost at 16M edges over cost at 160k", detail, large / small, "<= 2")
+    fresh = [sys.executable, "-m", __name__]
+    used = float(subprocess.check_output(fresh, cwd=CHECKOUT))
+    row("Resident bytes an edge", "R-MAT 20 with one BFS, in a new process", used, "<= 64", 1)
+
+
+if __name__ == "__main__":
+    print(_bytes_an_edge())

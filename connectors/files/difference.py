@@ -1,0 +1,95 @@
+"""The events that take the graph from one version of a graph file to the next."""
+
+from collections.abc import Iterable
+
+import numpy as np
+
+from ...engine import columns as layout
+from ...engine.arrays import NO_VERTEX, Bools, Floats, Ints, Vertices
+from ...engine.columns import Columns
+from ...engine.ids import IdColumn
+from ...engine.numbering import Numbering
+from ..formats.data import GraphData, edge_columns, vertex_columns
+
+
+def difference(
+    old: GraphData, new: GraphData, others: Iterable[GraphData], directed: bool
+) -> Columns:
+    """What `old` says and `new` does not is withdrawn, unless one of `others` says it too."""
+    numbering = Numbering()
+    before, after = (_Numbered(data, numbering, True, directed) for data in (old, new))
+    ids = numbering.ids
+
+    weights_before = before.weights_of(after.edges)
+    written = weights_before != after.weights  # NaN, for a new edge, differs from everything
+    dropped = np.isnan(after.weights_of(before.edges))
+    dropped_edges, dropped_weights = before.edges[dropped], before.weights[dropped]
+
+    was, now = before.attributes_by_vertex(), after.attributes_by_vertex()
+    unset = ~np.isnan(was) & np.isnan(now)
+    leaving = before.mentions() & ~after.mentions()
+    fallback_weights = np.full(len(dropped_edges), np.nan)
+    if len(dropped_edges) or leaving.any() or unset.any():
+        for data in others:
+            other = _Numbered(data, numbering, False, directed)
+            theirs = other.weights_of(dropped_edges)
+            fallback_weights = np.where(np.isnan(theirs), fallback_weights, theirs)
+            leaving &= ~other.mentions()
+            if unset.any():
+                now = np.where(unset & np.isnan(now), other.attributes_by_vertex(), now)
+
+    attributes = np.where(unset & np.isnan(now), layout.UNSET, np.where(now == was, np.nan, now))
+    described = (after.mentions() & ~before.mentions()) | ~np.isnan(attributes).all(axis=1)
+    removed = np.isnan(fallback_weights)
+    reweighed = ~removed & (fallback_weights != dropped_weights)
+    parts = [
+        vertex_columns(ids, np.flatnonzero(described), attributes[described]),
+        _edges(ids, dropped_edges[removed], None),
+        _edges(ids, dropped_edges[reweighed], fallback_weights[reweighed]),
+        _edges(ids, after.edges[written], after.weights[written]),
+        vertex_columns(ids, np.flatnonzero(leaving), None),
+    ]
+    return Columns.concatenate([part for part in parts if len(part.ops)])
+
+
+def _edges(ids: IdColumn, edges: Ints, weights: Floats | None) -> Columns:
+    return edge_columns(ids, edges >> 32, edges & 0xFFFFFFFF, weights)
+
+
+class _Numbered:
+    """A file's vertices and distinct edges, in numbers that other files share."""
+
+    def __init__(self, data: GraphData, numbering: Numbering, create: bool, directed: bool) -> None:
+        self._data, self._numbering = data, numbering
+        self._vertices: Vertices = numbering.number(data.ids, np.full(len(data.ids.keys), create))
+        sources, targets = self._vertices[data.sources], self._vertices[data.targets]
+        if not directed:
+            sources, targets = np.minimum(sources, targets), np.maximum(sources, targets)
+        edges = sources.astype(np.int64) << 32 | targets  # negative if an end is unknown
+        if len(data.weights):
+            order = np.argsort(edges, kind="stable")
+            edges, weights = edges[order], data.weights[order]
+        else:
+            edges, weights = np.sort(edges), np.ones(len(edges))
+        last = np.append(edges[1:] != edges[:-1], True)[: len(edges)]
+        self.edges: Ints = edges[last]
+        self.weights: Floats = weights[last]
+
+    def weights_of(self, edges: Ints) -> Floats:
+        """NaN for an edge that the file lacks."""
+        if not len(self.edges):
+            return np.full(len(edges), np.nan)
+        at = np.minimum(np.searchsorted(self.edges, edges), len(self.edges) - 1)
+        return np.where(self.edges[at] == edges, self.weights[at], np.nan)
+
+    def mentions(self) -> Bools:
+        mentioned = np.zeros(self._numbering.capacity, np.bool_)
+        mentioned[self._vertices[self._vertices != NO_VERTEX]] = True
+        return mentioned
+
+    def attributes_by_vertex(self) -> Floats:
+        table = np.full((self._numbering.capacity, len(layout.ATTRIBUTES)), np.nan)
+        if len(self._data.attributes):
+            known = self._vertices != NO_VERTEX
+            table[self._vertices[known]] = self._data.attributes[known]
+        return table

@@ -1,0 +1,131 @@
+"""The files source: sorts a folder's files into event logs and graph files, and reports on them."""
+
+import contextlib
+import functools
+import logging
+from collections.abc import Callable
+from typing import Any
+
+from ..formats.options import InputError, ReadOptions
+from ..formats.reading import is_event_log
+from ..source import Deliver, Parcel, Position, Rejection, Source
+from .folder import Folder, Stamp
+from .graphs import GraphFiles
+from .logs import EventLogs, MovedError
+
+log = logging.getLogger(__name__)
+
+
+class _StoppedError(Exception):
+    pass
+
+
+class FilesSource(Source):
+    def __init__(self, name: str, folder: Folder, options: ReadOptions, directed: bool) -> None:
+        super().__init__(name, "files")
+        self._folder, self._options, self._directed = folder, options, directed
+        self._kinds: dict[str, tuple[Stamp, bool | None]] = {}  # whether each is an event log
+        self._refused: dict[str, tuple[Stamp, str]] = {}
+        self._unread: dict[str, int] = {}  # the sizes of files that have more to give
+
+    def progress(self, applied: Position) -> dict[str, Any]:
+        read = {name: at["log"]["offset"] for name, at in applied.items() if "log" in at}
+        lag = sum(max(0, size - read.get(name, 0)) for name, size in self._unread.items())
+        refused = {name: reason for name, (_, reason) in self._refused.copy().items()}
+        return {"lag": lag, "files": len(applied), "refused": refused}
+
+    def stop(self) -> None:
+        super().stop()
+        self._folder.wake()
+
+    def run(self, position: Position, deliver: Deliver) -> None:
+        def deliver_unless_stopped(parcel: Parcel) -> None:
+            if self.stopping.is_set():
+                raise _StoppedError
+            deliver(parcel)
+
+        self._deliver = deliver_unless_stopped
+        self._logs = EventLogs(self._folder, self._options, position, self._deliver)
+        self._graphs = GraphFiles(
+            self._folder, self._options, self._directed, position, self._deliver
+        )
+        if not position:  # otherwise its absence may be a missing mount, not an empty folder
+            with contextlib.suppress(OSError):
+                self._folder.create()
+        with contextlib.closing(self._folder), contextlib.suppress(_StoppedError):
+            while not self.stopping.is_set():
+                try:
+                    self._sync(self._folder.scan())
+                    self.report("running")
+                except MovedError:
+                    self._folder.look_again_in(0)
+                except OSError as error:
+                    self._folder.look_again_in(1)
+                    self.report("waiting", f"cannot read {error.filename}: {error.strerror}")
+                self._folder.wait()
+
+    def _sync(self, stamps: dict[str, Stamp]) -> None:
+        self._refused = {n: why for n, why in self._refused.items() if stamps.get(n) == why[0]}
+        self._kinds = {n: kind for n, kind in self._kinds.items() if stamps.get(n) == kind[0]}
+        attempt = functools.partial(self._attempt, stamps)
+        for name in stamps.keys() - self._kinds.keys():
+            attempt(name, functools.partial(self._classify, name, stamps[name]))
+
+        # A file that says nothing yet, or cannot be read, stays what it was.
+        kinds = {name: self._kinds.get(name, (None, None))[1] for name in stamps}
+        logs = {
+            n: stamps[n]
+            for n, kind in kinds.items()
+            if kind or (kind is None and n in self._logs.cursors)
+        }
+        graphs = {
+            n: stamps[n]
+            for n, kind in kinds.items()
+            if kind is False or (kind is None and n in self._graphs.versions)
+        }
+        self._note_unread(logs, graphs)
+
+        for name in sorted(graphs.keys() - self._logs.cursors.keys()):
+            if not self._graphs.is_current(name, stamps[name]):
+                attempt(name, functools.partial(self._graphs.load, name, stamps[name]))
+        if not self._note_unread(logs, graphs):  # one of those may be a gone file's successor
+            for name in self._graphs.versions.keys() - graphs.keys():
+                self._graphs.withdraw(name)
+        self._logs.sync({n: logs[n] for n in logs.keys() - self._graphs.versions.keys()}, attempt)
+        if any(name in graphs for name in self._unread if name not in self._graphs.versions):
+            self._folder.look_again_in(self._folder.settle)
+
+    def _classify(self, name: str, stamp: Stamp) -> None:
+        self._kinds[name] = stamp, is_event_log(self._folder.path(name), self._options)
+
+    def _note_unread(self, logs: dict[str, Stamp], graphs: dict[str, Stamp]) -> bool:
+        """Note what the lag is counted from. Returns whether a graph file is yet to be loaded."""
+        waiting = {
+            name: stamp.size
+            for name, stamp in graphs.items()
+            if not self._graphs.is_current(name, stamp) and name not in self._refused
+        }
+        self._unread = {name: stamp.size for name, stamp in logs.items()} | waiting
+        return bool(waiting)
+
+    def _attempt(self, stamps: dict[str, Stamp], name: str, work: Callable[[], None]) -> None:
+        """Work on a file. If it is bad, say so once, and leave it alone until it changes."""
+        if name in self._refused:
+            return
+        try:
+            work()
+        except (FileNotFoundError, MovedError):
+            raise MovedError from None
+        except PermissionError as error:  # no fault of the content
+            reason = f"{error.filename}: {error.strerror}"
+            self._refused[name] = stamps[name], reason
+            log.warning("%s: %s", self, reason)
+        except InputError as error:
+            if self._folder.is_settled(name):
+                kept = "; the previous version of this file stays loaded" * (
+                    name in self._graphs.versions
+                )
+                self._refused[name] = stamps[name], f"{error}{kept}"
+                self._deliver(
+                    Parcel(rejected=[Rejection(error.place, error.cause + kept, error.original)])
+                )

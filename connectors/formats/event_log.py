@@ -1,0 +1,76 @@
+"""Files of JSON events, read a block of whole lines at a time."""
+
+import codecs
+import io
+from collections.abc import Iterator
+from pathlib import Path
+from typing import IO
+
+from ..events import decode, is_json, spans_lines
+from ..source import Parcel, Rejection
+from ..units import KIB, show_size
+from .options import InputError, ReadOptions
+from .text import decompressed, gzip_errors, marked_encoding, read_all
+
+_BLOCK = 512 * KIB
+
+
+def open_log(raw: IO[bytes], path: Path, options: ReadOptions) -> IO[bytes]:
+    """A log's text in UTF-8: `raw` itself, unless it is compressed or in another encoding."""
+    with gzip_errors(path):
+        file = decompressed(raw)
+        encoding = marked_encoding(file.read(64)) or options.encoding or "utf-8"
+    raw.seek(0)
+    if file is raw and codecs.lookup(encoding).name.startswith("utf-8"):
+        return raw
+    content = read_all(raw, path, options)
+    if codecs.lookup(encoding).name.startswith("utf-8"):
+        return io.BytesIO(content)
+    try:  # the incremental decoder lets a half-written character wait
+        return io.BytesIO(codecs.getincrementaldecoder(encoding)().decode(content).encode())
+    except UnicodeError:
+        raise InputError(path, None, f"this is not {encoding} text") from None
+
+
+def read_events(
+    file: IO[bytes], path: Path, line: int, options: ReadOptions, finished: bool = False
+) -> Iterator[tuple[bytes, Parcel]]:
+    """The text from here on, which starts at `line`, each block with the parcel of its events.
+
+    A last line without its ending waits, unless it is whole JSON or the file is `finished`.
+    """
+    while text := file.read(_BLOCK):
+        if line == 1 and spans_lines(text):
+            text += file.read(options.max_file_size)
+            if not is_json(text):
+                raise InputError(path, line, decode([text]).rejected[0][1], text[:_BLOCK])
+            yield text, _parcel([text], path, line)
+            return
+        if not text.endswith(b"\n"):
+            text += file.readline(options.max_file_size)
+        *lines, last = text.split(b"\n")
+        if finished or (last.rstrip()[-1:] in (b"}", b"]") and is_json(last)):
+            lines, last = [*lines, last] if last else lines, b""
+        if lines:
+            yield text[: len(text) - len(last)], _parcel(lines, path, line, options.max_line_size)
+        if last:
+            return
+        line += text.count(b"\n")
+
+
+def _parcel(lines: list[bytes], path: Path, first: int, limit: int | None = None) -> Parcel:
+    def origin(number: int) -> str:
+        return f"{path} line {first + number}"
+
+    overlong = []
+    if limit and max(map(len, lines)) > limit:
+        reason = f"the line is longer than {show_size(limit)}, which is `max_line_size`"
+        overlong = [
+            Rejection(origin(number), reason, text[:limit])
+            for number, text in enumerate(lines)
+            if len(text) > limit
+        ]
+        lines = [text if len(text) <= limit else b"" for text in lines]
+    parcel = Parcel.of(decode(lines), origin, {})
+    parcel.rejected += overlong
+    return parcel

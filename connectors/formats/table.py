@@ -1,0 +1,82 @@
+"""Tables of edges or of vertices: CSV, TSV, and the edge lists of SNAP, KONECT and NetworkX."""
+
+import re
+
+import numpy as np
+
+from ...engine.arrays import Floats, Ints
+from ...engine.columns import NO_WEIGHTS
+from .data import GraphData
+from .fields import Fields
+from .options import Role
+from .table_layout import Layout, find_layout
+from .text import Text
+
+BOUNDS = {"lat": (-90, 90), "lon": (-360, 360), "prize": (0, np.inf)}
+_UNIX_TIMES = (1e8, 5e12)  # in seconds or milliseconds
+
+
+def parse(text: Text) -> GraphData:
+    if re.search(rb" \{('.*)?\}\n", text.content[:4096]):  # NetworkX's `a b {'weight': 2}`
+        text.content = re.sub(rb" \{(?:.*'weight': ([^,}\n]+))?.*\}\n", rb" \1\n", text.content)
+    layout = find_layout(text)
+    fields = Fields.split(text, layout.delimiter, layout.start)
+    if len(fields.rows) == 1:
+        return GraphData.empty()
+    if tagged := re.compile(rb"\n[#%][^\s#%]").search(text.content, max(0, layout.start - 1)):
+        text.note(tagged.end(), "skipped as a comment; put an id that starts with # or % in quotes")
+    return from_fields(fields, layout)
+
+
+def from_fields(fields: Fields, layout: Layout) -> GraphData:
+    text, roles = fields.text, layout.roles or _roles_by_place(fields)
+    named = [role for role in roles if role != "skip"]
+    if twice := next((role for role in named if named.count(role) > 1), None):
+        raise text.error(None, f"two columns could be the {twice}; set `columns` to say which")
+    keys: list[Role] = ["id"] if "id" in roles else ["source", "target"]
+    if not set(keys) <= set(roles):
+        raise text.error(None, "`columns` must name a source and a target, or an id")
+    columns: dict[str, Ints] = {role: fields.column(roles.index(role)) for role in named}
+    most = len(layout.headings) if layout.headings else max(3, len(roles), fields.widths[0])
+    shape = f"the columns are {', '.join(layout.headings or roles)}"
+    fields.require_width(max(map(roles.index, keys)) + 1, most, shape)
+    ids = fields.ids(*(columns.pop(key) for key in keys))
+
+    if "id" in roles:
+        attributes = {
+            role: fields.numbers(column, role, *BOUNDS.get(role, ()))
+            for role, column in columns.items()
+            if role not in ("source", "target", "weight")
+        }
+        return GraphData.of(vertices=ids, attributes=attributes)
+    if "weight" not in columns:
+        if layout.headings and not text.options.columns and len(roles) == 3:
+            unused = layout.headings[roles.index("skip")]
+            text.note(
+                None, f'the column "{unused}" is not used; if it is the weight, set `columns`'
+            )
+        return GraphData.of(ids)
+    weights = fields.numbers(columns["weight"], "weight", 0, default=1.0)
+    return GraphData.of(ids, weights if layout.roles else _unless_times(weights, text))
+
+
+def _roles_by_place(fields: Fields) -> list[Role]:
+    width = fields.widths.max()
+    if width == 1:
+        return ["id"]
+    if fields.widths[0] > 3:
+        fields.text.note(
+            None, "read as source, target, weight and unused columns; set `columns` if not"
+        )
+    return ["source", "target", "weight"] if width > 2 else ["source", "target"]
+
+
+def _unless_times(weights: Floats, text: Text) -> Floats:
+    if _UNIX_TIMES[0] <= weights.min() and weights.max() <= _UNIX_TIMES[1]:
+        text.note(
+            None,
+            "the third column looks like times, so it is not taken as the weight; set `columns` to "
+            "source,target,weight or source,target,skip to decide",
+        )
+        return NO_WEIGHTS
+    return weights

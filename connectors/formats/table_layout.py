@@ -1,0 +1,151 @@
+"""Working out a table's delimiter, header and columns from its first lines."""
+
+import csv
+import itertools
+import re
+from typing import NamedTuple
+
+from .fields import SPACE
+from .options import Role
+from .text import Text
+
+_DELIMITERS = {"tab": "\t", "semicolon": ";", "comma": ",", "pipe": "|", "space": " "}
+_SAMPLE_LINES, _TITLE_LINES = 200, 10
+_HEADINGS: dict[Role, str] = {
+    "source": "source src from fromnode sourcenode origin node1 vertex1",
+    "target": "target dst dest destination to tonode targetnode node2 vertex2",
+    "weight": "weight cost distance dist length",
+    "id": "id node vertex",
+    "x": "x easting",
+    "y": "y northing",
+    "lat": "lat latitude",
+    "lon": "lon lng long longitude",
+    "prize": "prize",
+    "value": "value",
+}
+_ROLES = {word: role for role, words in _HEADINGS.items() for word in words.split()}
+_NUMBER = re.compile(r"[+-]?(\d[\d.,]*|[.,]\d+)([eE][+-]?\d+)?")
+
+
+class Layout(NamedTuple):
+    delimiter: int
+    start: int  # the offset at which the rows begin
+    headings: list[str] | None
+    roles: list[Role] | None  # of the columns, where the headings or the options name them
+
+
+def find_layout(text: Text) -> Layout:
+    options, given, comment = text.options, _DELIMITERS.get(text.options.delimiter or ""), ""
+    sample: list[tuple[int, str]] = []
+    for offset, raw in text.lines():
+        line = raw[:65536].decode(errors="ignore")
+        if not sample and (declared := re.fullmatch(r'"?sep=([,;|\t]?)"?', line)):  # Excel's hint
+            given = given or declared[1] or "\t"
+        elif line[0] in "#%":
+            comment = comment if sample else line.lstrip("#% \t")
+        elif line.strip(',;|\t "'):
+            sample.append((offset, line))
+        if len(sample) == _SAMPLE_LINES:
+            break
+    if not sample:
+        return Layout(SPACE, len(text.content), None, None)
+
+    layout = _named_header(text, sample, given) if options.header is not False else None
+    if layout is None:
+        delimiter = given or _delimiter([line for _, line in sample])
+        rows = [_cells(line, delimiter) for _, line in sample]
+        if options.header or (options.header is None and _starts_with_headings(text, rows)):
+            layout = Layout(ord(delimiter), _after(text, sample[0][0]), rows[0], None)
+        else:
+            layout = Layout(ord(delimiter), sample[0][0], None, None)
+            headings = _cells(comment, delimiter)  # as in SNAP's files
+            if len(headings) == len(rows[0]) and (roles := _roles(headings)):
+                layout = layout._replace(headings=headings, roles=roles)
+    return layout._replace(roles=list(options.columns)) if options.columns else layout
+
+
+def _after(text: Text, offset: int) -> int:
+    return text.content.index(b"\n", offset) + 1
+
+
+def _named_header(text: Text, sample: list[tuple[int, str]], given: str | None) -> Layout | None:
+    for (number, (offset, line)), delimiter in itertools.product(
+        enumerate(sample[:_TITLE_LINES]), given or _DELIMITERS.values()
+    ):
+        whole_line = text.content[offset : _after(text, offset) - 1].decode()
+        headings = _cells(whole_line if delimiter == "\t" else line, delimiter)
+        roles = _roles(headings)
+        if not roles or (len(headings) == 1 and (number or _delimiter([line]) != " ")):
+            continue
+        if (
+            delimiter == " "
+            and not given
+            and _delimiter([line for _, line in sample[number:]]) != " "
+        ):
+            continue
+        if any(len(_cells(title, delimiter)) == len(headings) for _, title in sample[:number]):
+            text.note(
+                offset, "taken as the header, with a title above; set `header` to false if not"
+            )
+        return Layout(ord(delimiter), _after(text, offset), headings, roles)
+    return None
+
+
+def _cells(line: str, delimiter: str) -> list[str]:
+    if delimiter == " ":
+        line = re.sub(r"\s+", " ", line.split(" # ")[0].strip())
+    try:
+        cells = next(csv.reader([line], delimiter=delimiter, skipinitialspace=True), [])
+    except csv.Error:
+        return []
+    while cells and not cells[-1].strip():
+        cells.pop()
+    return [cell.strip() for cell in cells]
+
+
+def _roles(headings: list[str]) -> list[Role] | None:
+    """What the headings mean, if they are those of a table of edges or of vertices."""
+    words = [re.sub(r"\(.*\)|\[.*\]|[\s_.-]", "", heading.lower()) for heading in headings]
+    roles = [_ROLES.get(word) or _ROLES.get(word.removesuffix("id"), "skip") for word in words]
+    if {"source", "target"} <= set(roles):
+        return [role if role in ("source", "target", "weight") else "skip" for role in roles]
+    placed = {"x", "y"} <= set(roles) or {"lat", "lon"} <= set(roles)
+    if "id" not in roles and placed and roles[0] == "skip":
+        roles[0] = "id"
+    if "id" in roles and (
+        placed or {"prize", "value"} & set(roles) or words[roles.index("id")] == "id"
+    ):
+        return ["skip" if role in ("source", "target", "weight") else role for role in roles]
+    return None
+
+
+def _delimiter(lines: list[str]) -> str:
+    unquoted = [re.sub(r'"[^"]*"', "q", line) for line in lines]
+    for delimiter in "\t;,|":
+        if 2 * sum(delimiter in line for line in unquoted) > len(lines):
+            decimals = all(
+                re.fullmatch(r"[^\s,]+\s+[^\s,]+(\s+[\d,.+-]+)+", line) for line in unquoted
+            )
+            mixed = any("\t" not in line and " " in line for line in unquoted)
+            return " " if {",": decimals, "\t": mixed}.get(delimiter) else delimiter
+    return " "
+
+
+def _starts_with_headings(text: Text, rows: list[list[str]]) -> bool:
+    """Whether the first row has only words where all the others have numbers."""
+    first, *rest = rows
+    if not rest or any(map(_NUMBER.fullmatch, first)):
+        return False
+    numeric = [
+        all(index < len(row) and _NUMBER.fullmatch(row[index]) for row in rest)
+        for index in range(len(first))
+    ]
+    if not any(numeric[2:]) and not (len(rest) > 1 and numeric and all(numeric[:2])):
+        return False
+    if not text.options.columns:
+        text.note(
+            None,
+            f"the headings {', '.join(first)} are unknown, so the columns are taken in "
+            "order; set `columns`, or `header` to false if that line is data",
+        )
+    return True

@@ -1,0 +1,136 @@
+"""From a file's bytes to its text: decompressed, in UTF-8, with "\\n" ending every line."""
+
+import codecs
+import contextlib
+import gzip
+import zlib
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import IO, cast
+
+from ..units import MIB, show_size
+from .options import InputError, ReadOptions
+
+_MARKS = {
+    codecs.BOM_UTF32_LE: "utf-32",
+    codecs.BOM_UTF32_BE: "utf-32",
+    codecs.BOM_UTF8: "utf-8-sig",
+    codecs.BOM_UTF16_LE: "utf-16",
+    codecs.BOM_UTF16_BE: "utf-16",
+}
+_NOT_TEXT = {
+    b"PK\x03\x04": "a zip archive or a spreadsheet; save it as CSV",
+    b"\xd0\xcf\x11\xe0": "an Excel workbook; save it as CSV",
+    b"BZh91AY": "compressed with bzip2; unpack it, or use gzip",
+    b"\xfd7zXZ": "compressed with xz; unpack it, or use gzip",
+    b"\x28\xb5\x2f\xfd": "compressed with zstd; unpack it, or use gzip",
+}
+
+
+@dataclass
+class Text:
+    """A file being parsed, and the remarks on it that its user should see."""
+
+    content: bytes
+    path: Path
+    options: ReadOptions
+    notes: list[str] = field(default_factory=list)
+
+    def line_at(self, offset: int) -> int:
+        return self.content.count(b"\n", 0, offset) + 1
+
+    def error(self, offset: int | None, cause: str) -> InputError:
+        """An error in the line that holds this offset, or in the file as a whole."""
+        if offset is None:
+            return InputError(self.path, None, cause)
+        start = self.content.rfind(b"\n", 0, offset) + 1
+        line = self.content[start : start + MIB].split(b"\n", 1)[0]
+        return InputError(self.path, self.line_at(offset), cause, line)
+
+    def note(self, offset: int | None, remark: str) -> None:
+        self.notes.append(str(self.error(offset, remark)))
+
+    def lines(self, start: int = 0) -> Iterator[tuple[int, bytes]]:
+        """Each line that is not blank, trimmed, with its offset."""
+        while start < len(self.content):
+            stop = self.content.index(b"\n", start)
+            if line := self.content[start:stop].strip():
+                yield start, line
+            start = stop + 1
+
+
+def decompressed(raw: IO[bytes]) -> IO[bytes]:
+    """A seekable file's content. Read it within `gzip_errors`."""
+    compressed = raw.read(2) == b"\x1f\x8b"
+    raw.seek(0)
+    return cast(IO[bytes], gzip.GzipFile(fileobj=raw)) if compressed else raw
+
+
+@contextlib.contextmanager
+def gzip_errors(path: Path) -> Iterator[None]:
+    try:
+        yield
+    except (EOFError, gzip.BadGzipFile, zlib.error) as error:
+        raise InputError(path, None, f"the gzip data is cut short or damaged: {error}") from None
+
+
+def read_all(raw: IO[bytes], path: Path, options: ReadOptions) -> bytes:
+    blocks, size = [], 0
+    with gzip_errors(path):
+        file = decompressed(raw)
+        while block := file.read(16 * MIB):
+            blocks.append(block)
+            if (size := size + len(block)) > options.max_file_size:
+                limit = show_size(options.max_file_size)
+                raise InputError(path, None, f"it holds over {limit}, which is `max_file_size`")
+    return b"".join(blocks)
+
+
+def read_file(path: Path, options: ReadOptions) -> bytes:
+    with path.open("rb") as raw:
+        return read_all(raw, path, options)
+
+
+def marked_encoding(content: bytes) -> str | None:
+    """The encoding that a byte-order mark declares, or that UTF-16's zero bytes betray."""
+    for mark, encoding in _MARKS.items():
+        if content.startswith(mark):
+            return encoding
+    pairs = len(content[:64]) // 2
+    for encoding, zeros in (("utf-16-le", content[1:64:2]), ("utf-16-be", content[0:64:2])):
+        if pairs and zeros.count(0) > pairs / 2 and content[:64].count(0) <= pairs:
+            return encoding
+    return None
+
+
+def to_text(content: bytes, path: Path, options: ReadOptions) -> Text:
+    text = Text(content, path, options)
+    for magic, what in _NOT_TEXT.items():
+        if content.startswith(magic):
+            raise text.error(None, f"this is not text but {what}")
+    encoding = marked_encoding(content) or options.encoding
+    if encoding or not content.isascii():
+        content = _decode(text, encoding).encode().replace(codecs.BOM_UTF8, b"")
+    if b"\r" in content:
+        content = content.replace(b"\r\n", b"\n").replace(b"\r", b"\n")
+    content = content.removesuffix(b"\x1a")  # DOS ends files so
+    text.content = content if content.endswith(b"\n") else content + b"\n"
+    if (offset := text.content.find(b"\0")) >= 0:
+        raise text.error(offset, "this is not text: it holds a zero byte")
+    return text
+
+
+def _decode(text: Text, encoding: str | None) -> str:
+    try:
+        decoded = text.content.decode(encoding or "utf-8")
+        decoded.encode()  # some codecs let lone surrogates through
+    except UnicodeError as error:
+        offset = getattr(error, "start", 0)
+        # A file that is partly UTF-8 is damaged, not in another encoding.
+        if encoding or not text.content.decode("utf-8", "ignore").isascii():
+            cause = f"this is not {encoding or 'UTF-8'} text; name its encoding in `encoding`"
+            raise text.error(offset, cause) from None
+        text.note(offset, "not UTF-8, so read as Windows-1252; set `encoding` if that is wrong")
+        return _decode(text, "cp1252")
+    return decoded

@@ -1,0 +1,110 @@
+"""What every source is to the daemon: a thread that delivers parcels of events."""
+
+import logging
+import threading
+import time
+from abc import ABC, abstractmethod
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from typing import Annotated, Any, Literal, NamedTuple, TypeAlias
+
+import msgspec
+
+from ..engine.columns import Columns
+from .events import Decoded, Piece
+
+log = logging.getLogger(__name__)
+
+Position: TypeAlias = dict[str, Any]
+"""How far a source has read. The daemon stores it with the graph, and never looks inside; values
+may be anything that JSON holds, bytes or arrays, and are never changed once delivered."""
+
+NAME_PATTERN = r"\A[A-Za-z0-9_][A-Za-z0-9_.-]{0,248}\Z"
+Name: TypeAlias = Annotated[str, msgspec.Meta(pattern=NAME_PATTERN)]
+NAME_RULE = "a name is up to 249 letters, digits, dots, dashes and underscores"
+
+
+class Rejection(NamedTuple):
+    origin: str
+    reason: str
+    original: bytes
+    place: int = 0  # among the events of its document
+
+
+def _untraced(event: int, reason: str) -> Rejection:
+    return Rejection(f"event {event + 1}", reason, b"", event)
+
+
+@dataclass(slots=True)
+class Parcel:
+    """Events that go into one epoch together, and the position that they end at."""
+
+    columns: Columns = field(default_factory=Columns.empty)
+    position: Position = field(default_factory=dict)  # the keys that change; None deletes one
+    rejected: list[Rejection] = field(default_factory=list)
+    reject: Callable[[int, str], Rejection] = _untraced  # describes one of `columns`' events
+    ends_batch: bool = False
+    held_bytes: int = 0  # beside the columns
+    arrived: float = field(default_factory=time.monotonic)
+
+    @staticmethod
+    def of(decoded: Decoded, origin: Callable[[int], str], position: Position) -> "Parcel":
+        """`origin` names a document, given its number."""
+
+        def describe(piece: Piece, reason: str) -> Rejection:
+            place = f" event {piece.place + 1}" if piece.place else ""
+            return Rejection(origin(piece.document) + place, reason, piece.original, piece.place)
+
+        return Parcel(
+            decoded.columns,
+            position,
+            [describe(*rejected) for rejected in decoded.rejected],
+            lambda event, reason: describe(decoded.piece(event), reason),
+            held_bytes=sum(map(len, decoded.documents)),
+        )
+
+
+Deliver: TypeAlias = Callable[[Parcel], object]
+"""Hands over a parcel, waiting while the daemon's queue is full."""
+
+State: TypeAlias = Literal["starting", "running", "waiting", "stopped"]
+
+
+class Connector:
+    """The health of a source or sink. `waiting` mends by itself; `stopped` needs an operator."""
+
+    def __init__(self, name: str, kind: str) -> None:
+        self.name, self.kind = name, kind
+        self.state: State = "starting"
+        self.problem: str | None = None
+        self.stopping = threading.Event()
+
+    def report(self, state: State, problem: str | None = None) -> None:
+        """Set the state, and log it if it is news."""
+        if problem and problem != self.problem:
+            log.log(
+                logging.ERROR if state == "stopped" else logging.WARNING, "%s: %s", self, problem
+            )
+        elif self.problem and not problem:
+            log.info("%s is running again", self)
+        self.state, self.problem = state, problem
+
+    def stop(self) -> None:
+        self.stopping.set()
+
+
+class Source(Connector, ABC):
+    def __str__(self) -> str:
+        return f"source {self.name}"
+
+    @abstractmethod
+    def run(self, position: Position, deliver: Deliver) -> None:
+        """Deliver all that follows `position`, which is the source's to change, until stopped."""
+
+    @abstractmethod
+    def progress(self, applied: Position) -> dict[str, Any]:
+        """For the status: `lag`, which is how much waits beyond `applied`, and any details."""
+
+
+def advance(position: Position, changes: Position) -> Position:
+    return {key: value for key, value in (position | changes).items() if value is not None}

@@ -1,0 +1,87 @@
+"""The command line. Each command imports what it needs, so that `--help` answers at once."""
+
+import sys
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+from typer import Argument, Option
+
+from .errors import FatalError
+from .logs import printable, set_up_logging
+
+app = typer.Typer(
+    help="Keeps answers about a changing graph current.",
+    add_completion=False,
+    no_args_is_help=True,
+    pretty_exceptions_enable=False,
+)
+
+_READING = "Reading files"
+Format = Annotated[str, Option(help="A format, if the content misleads.", rich_help_panel=_READING)]
+ColumnRoles = Annotated[
+    str | None, Option(help="A table's columns, like source,target,skip.", rich_help_panel=_READING)
+]
+Header = Annotated[
+    bool | None, Option(help="Whether a table starts with headings.", rich_help_panel=_READING)
+]
+Delimiter = Annotated[
+    str | None, Option(help="comma, semicolon, tab, pipe or space.", rich_help_panel=_READING)
+]
+Decimal = Annotated[str | None, Option(help="point or comma.", rich_help_panel=_READING)]
+Encoding = Annotated[str | None, Option(help="Like cp1252.", rich_help_panel=_READING)]
+Json = Annotated[bool, Option("--json", help="Print JSON, for scripts.")]
+
+
+@app.command()
+def run(
+    config: Annotated[
+        Path | None, Option("--config", "-c", help="A YAML file. Every key has a default.")
+    ] = None,
+) -> None:
+    """Run the daemon until SIGTERM or Ctrl-C."""
+    from .service import serve
+
+    set_up_logging(timestamps=True)
+    serve(config)
+
+
+@app.command()
+def compute(
+    kind: Annotated[str, Argument(help="bfs or sssp.")],
+    files: Annotated[list[Path], Argument(help="Graph files or events; - is standard input.")],
+    source: Annotated[str | None, Option(help="Where bfs and sssp start.")] = None,
+    undirected: Annotated[bool, Option("--undirected", help="Edges run both ways.")] = False,
+    partitions: Annotated[int, Option(min=1, max=256, help="Threads to work on.")] = 1,
+    json: Json = False,
+    format: Format = "auto",
+    columns: ColumnRoles = None,
+    header: Header = None,
+    delimiter: Delimiter = None,
+    decimal: Decimal = None,
+    encoding: Encoding = None,
+) -> None:
+    """Run one analytic over files, with no daemon."""
+    from . import compute as job
+    from .warm_up import announce_compiling
+
+    announce_compiling()
+    analytic = job.make_analytic(kind, {"source": source})
+    options = _read_options(format, columns, header, delimiter, decimal, encoding)
+    job.compute(analytic, files, options, not undirected, partitions, json)
+
+
+def _read_options(*given: Any) -> Any:
+    from ..connectors.formats.options import ReadOptions
+    from .config_file import from_flags
+
+    names = ("format", "columns", "header", "delimiter", "decimal", "encoding")
+    return from_flags(ReadOptions, dict(zip(names, given, strict=True)))
+
+
+def main() -> None:
+    set_up_logging(timestamps=False)
+    try:
+        app(prog_name="tidegraph")
+    except FatalError as error:
+        sys.exit(f"tidegraph: {printable(str(error))}")

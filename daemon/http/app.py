@@ -1,0 +1,64 @@
+"""The table of routes, and how errors become answers."""
+
+import errno
+from urllib.parse import quote_from_bytes
+
+from starlette.applications import Starlette
+from starlette.exceptions import HTTPException
+from starlette.requests import ClientDisconnect, Request
+from starlette.responses import Response
+from starlette.routing import Route
+from starlette.types import ASGIApp, Receive, Scope, Send
+
+from ...engine.core import UnknownAnalyticError
+from ..daemon import Daemon
+from ..injector import UnavailableError
+from .queries import Queries
+from .requests import answer
+from .updates import Updates
+
+
+def make_app(daemon: Daemon) -> ASGIApp:
+    queries, updates = Queries(daemon), Updates(daemon)
+    routes = [
+        Route("/healthz", queries.health),
+        Route("/readyz", queries.readiness),
+        Route("/metrics", queries.metrics),
+        Route("/v1/status", queries.status),
+        Route("/v1/events", updates.events, methods=["POST"]),
+        Route("/v1/vertices/{id:path}", queries.vertex),
+        Route("/v1/analytics/{name}", queries.analytic),
+        Route("/v1/analytics/{name}", updates.put_analytic, methods=["PUT"]),
+        Route("/v1/analytics/{name}", updates.delete_analytic, methods=["DELETE"]),
+        Route("/v1/analytics/{name}/vertices/{id:path}", queries.value),
+        Route("/v1/analytics/{name}/values", queries.values),
+        Route("/v1/search", queries.search),
+        Route("/v1/checkpoint", updates.checkpoint, methods=["POST"]),
+    ]
+    expected = (HTTPException, UnknownAnalyticError, UnavailableError, ClientDisconnect, OSError)
+    app = Starlette(routes=routes, exception_handlers=dict.fromkeys((*expected, Exception), _error))
+    app.router.redirect_slashes = False
+
+    async def with_encoded_path(scope: Scope, receive: Receive, send: Send) -> None:
+        await app({**scope, "path": quote_from_bytes(scope["raw_path"], "/%")}, receive, send)
+
+    return with_encoded_path
+
+
+async def _error(request: Request, error: Exception) -> Response:
+    match error:
+        case HTTPException(detail="Not Found" | "Method Not Allowed"):
+            route = f"{request.method} {request.scope['path']}"
+            return answer({"error": f"there is no route {route}"}, error.status_code)
+        case HTTPException():
+            return answer({"error": error.detail}, error.status_code)
+        case UnknownAnalyticError():
+            return answer({"error": str(error)}, 404)
+        case UnavailableError():
+            return answer({"error": str(error)}, 503, {"Retry-After": "1"})
+        case ClientDisconnect():
+            return answer({"error": "the request was cut short"}, 400)
+        case OSError():
+            status = 507 if error.errno in (errno.ENOSPC, errno.EDQUOT, errno.EFBIG) else 503
+            return answer({"error": f"cannot write to the state folder: {error.strerror}"}, status)
+    return answer({"error": "internal error; the daemon's log has the details"}, 500)

@@ -1,0 +1,114 @@
+"""The routes that read. Each answer is of one epoch."""
+
+import asyncio
+from collections.abc import Callable, Iterator
+from concurrent.futures import ThreadPoolExecutor
+from typing import Any, TypeVar
+
+import msgspec
+from prometheus_client import CONTENT_TYPE_LATEST, generate_latest
+from starlette.exceptions import HTTPException
+from starlette.requests import Request
+from starlette.responses import Response, StreamingResponse
+
+from ...engine.core import Core, UnknownAnalyticError
+from ..daemon import Daemon, describe
+from .requests import Query, answer, path_part
+
+Result = TypeVar("Result")
+
+
+class _Line(msgspec.Struct, gc=False):
+    id: str
+    value: Any
+
+
+class Queries:
+    def __init__(self, daemon: Daemon) -> None:
+        self._daemon = daemon
+        self._reader = ThreadPoolExecutor(1, "queries")  # off the event loop, which serves probes
+
+    async def _read(self, question: Callable[[Core], Result]) -> tuple[int, Result]:
+        loop = self._daemon.loop
+
+        def ask() -> tuple[int, Result]:
+            with loop.core() as core:
+                return core.epoch, question(core)
+
+        return await asyncio.wrap_future(self._reader.submit(ask))
+
+    async def _answer(self, question: Callable[[Core], dict[str, Any]]) -> Response:
+        epoch, content = await self._read(question)
+        return answer({"epoch": epoch, **content})
+
+    async def health(self, request: Request) -> Response:
+        return answer({"alive": True})
+
+    async def readiness(self, request: Request) -> Response:
+        return answer({"ready": True, "epoch": self._daemon.loop.overview.epoch})
+
+    async def metrics(self, request: Request) -> Response:
+        return Response(
+            generate_latest(self._daemon.metrics.registry), media_type=CONTENT_TYPE_LATEST
+        )
+
+    async def status(self, request: Request) -> Response:
+        return answer(self._daemon.loop and self._daemon.status())
+
+    async def analytic(self, request: Request) -> Response:
+        name, overview = path_part(request, "name"), self._daemon.loop.overview
+        if name not in overview.analytics:
+            raise UnknownAnalyticError(name)
+        return answer({"epoch": overview.epoch, **describe(overview, name)})
+
+    async def vertex(self, request: Request) -> Response:
+        id_ = path_part(request, "id")
+
+        def question(core: Core) -> dict[str, Any]:
+            _require_vertex(core, id_)
+            values = {name: core.value(name, id_) for name in core.analytics}
+            return {"id": id_, **core.vertex(id_), "values": values}
+
+        return await self._answer(question)
+
+    async def value(self, request: Request) -> Response:
+        name, id_ = path_part(request, "name"), path_part(request, "id")
+
+        def question(core: Core) -> dict[str, Any]:
+            value, path = core.value(name, id_), core.path(name, id_)
+            _require_vertex(core, id_)
+            return {"id": id_, "value": value} | ({"path": path} if path else {})
+
+        return await self._answer(question)
+
+    async def values(self, request: Request) -> Response:
+        name = path_part(request, "name")
+        epoch, chunks = await self._read(lambda core: core.values(name))
+
+        def lines() -> Iterator[bytes]:
+            for chunk in chunks:
+                yield msgspec.json.Encoder().encode_lines(map(_Line, *chunk))
+
+        return StreamingResponse(
+            lines(), 200, {"Tidegraph-Epoch": str(epoch)}, "application/x-ndjson"
+        )
+
+    async def search(self, request: Request) -> Response:
+        query = Query(request, "source", "target", "weighted", "max_depth")
+        ends = query.text("source"), query.text("target")
+        weighted, limit = query.flag("weighted"), query.amount("max_depth")
+
+        def question(core: Core) -> dict[str, Any]:
+            if route := core.search(*ends, weighted, limit):
+                return {"found": True, "distance": route.distance, "path": route.path}
+            missing = [end for end in ends if end not in core]
+            return {"found": False, "distance": None, "path": None} | (
+                {"missing": missing} if missing else {}
+            )
+
+        return await self._answer(question)
+
+
+def _require_vertex(core: Core, id_: str) -> None:
+    if id_ not in core:
+        raise HTTPException(404, f'there is no vertex "{id_}" at epoch {core.epoch}')

@@ -1,0 +1,69 @@
+"""Reading requests and writing answers, the same way on every route."""
+
+import math
+from typing import Any
+from urllib.parse import unquote
+
+import msgspec
+from starlette.exceptions import HTTPException
+from starlette.requests import Request
+from starlette.responses import Response
+
+from ...connectors.units import show_size
+from ..config_file import nearest
+
+
+def answer(content: Any, status: int = 200, headers: dict[str, str] | None = None) -> Response:
+    return Response(msgspec.json.encode(content) + b"\n", status, headers, "application/json")
+
+
+def path_part(request: Request, name: str) -> str:
+    """Routes match the path still encoded, so that an id may hold a `/`."""
+    try:
+        return unquote(request.path_params[name], errors="strict")
+    except UnicodeDecodeError:
+        raise HTTPException(400, f"the {name} in the path is not percent-encoded UTF-8") from None
+
+
+async def read_body(request: Request, limit: int) -> bytes:
+    too_large = HTTPException(413, f"the body is over {show_size(limit)}; send it in parts")
+    if int(request.headers.get("content-length", 0)) > limit:
+        raise too_large
+    body = bytearray()
+    async for chunk in request.stream():
+        body += chunk
+        if len(body) > limit:
+            raise too_large
+    return bytes(body)
+
+
+class Query:
+    """A query string. A parameter that is empty counts as absent, and an unknown one is refused."""
+
+    def __init__(self, request: Request, *known: str) -> None:
+        self._given = {name: value for name, value in request.query_params.items() if value}
+        for name in self._given.keys() - known:
+            raise HTTPException(400, f'unknown parameter "{name}"; {nearest(name, known)}')
+
+    def text(self, name: str, default: str | None = None) -> str:
+        value = self._given.get(name, default)
+        if value is None:
+            raise HTTPException(400, f'the parameter "{name}" is missing')
+        return value
+
+    def flag(self, name: str) -> bool:
+        value = self.text(name, "false").lower()
+        if value not in ("true", "1", "yes", "false", "0", "no"):
+            raise HTTPException(400, f'{name} is "{value}"; it must be true or false')
+        return value in ("true", "1", "yes")
+
+    def amount(self, name: str) -> float | None:
+        if name not in self._given:
+            return None
+        try:
+            value = float(self._given[name])
+        except ValueError:
+            value = math.nan
+        if not value >= 0:
+            raise HTTPException(400, f'{name} is "{self._given[name]}"; it must be 0 or more')
+        return value

@@ -1,0 +1,48 @@
+"""Serving the API on a thread of its own."""
+
+import socket
+import threading
+
+import uvicorn
+from starlette.types import ASGIApp
+
+from ..errors import FatalError
+from ..settings import HttpSettings
+
+_GRACE_SECONDS = 3
+
+
+class HttpServer:
+    def __init__(self, settings: HttpSettings, app: ASGIApp) -> None:
+        host, port = settings.address()
+        ipv6 = ":" in host
+        try:
+            listener = socket.create_server(
+                (host, port), family=socket.AF_INET6 if ipv6 else socket.AF_INET, backlog=1024
+            )
+        except OSError as error:
+            reason = error.strerror.split(" (while")[0] if error.strerror else error
+            raise FatalError(f"cannot listen on {settings.listen}: {reason}") from None
+        listener.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)  # connections inherit it
+        self.url = f"http://{f'[{host}]' if ipv6 else host}:{listener.getsockname()[1]}"
+        config = uvicorn.Config(
+            app,
+            interface="asgi3",
+            lifespan="off",
+            ws="none",
+            log_config=None,
+            access_log=False,
+            proxy_headers=False,
+            server_header=False,
+            timeout_graceful_shutdown=_GRACE_SECONDS,
+        )
+        self._server = uvicorn.Server(config)
+        self._thread = threading.Thread(
+            target=self._server.run, args=([listener],), name="http", daemon=True
+        )
+        self._thread.start()
+
+    def stop(self) -> None:
+        """Finish the answers under way, for a short while."""
+        self._server.should_exit = True
+        self._thread.join(_GRACE_SECONDS + 1)

@@ -1,0 +1,78 @@
+"""The routes that write. Each answers once its change is durable and visible."""
+
+import asyncio
+import re
+from concurrent.futures import Future, ThreadPoolExecutor
+
+import msgspec
+from starlette.exceptions import HTTPException
+from starlette.requests import Request
+from starlette.responses import Response
+
+from ...connectors.events import UNDECODABLE, decode, explain, is_json
+from ...connectors.source import NAME_PATTERN, NAME_RULE, Parcel
+from ...engine.analytics import KINDS, AnyAnalytic
+from ...engine.analytics.base import Analytic
+from ..daemon import Daemon, describe
+from ..injector import Receipt
+from .requests import answer, path_part, read_body
+
+_BODIES_IN_MEMORY = 8
+
+
+class Updates:
+    def __init__(self, daemon: Daemon) -> None:
+        self._daemon = daemon
+        self._bodies = asyncio.Semaphore(_BODIES_IN_MEMORY)  # the rest wait in their sockets
+        self._submitter = ThreadPoolExecutor(1, "updates")
+
+    async def events(self, request: Request) -> Response:
+        def submit(body: bytes) -> Future[Receipt]:
+            parcel = Parcel.of(decode([body]), lambda _: "POST /v1/events", {})
+            return self._daemon.submit(parcel, {})
+
+        async with self._bodies:
+            body = await read_body(request, self._daemon.settings.limits.body_size)
+            queued = await asyncio.wrap_future(self._submitter.submit(submit, body))
+        epoch, accepted, rejected = await asyncio.wrap_future(queued)
+        errors = [
+            {"index": each.place, "error": each.reason}
+            for each in sorted(rejected, key=lambda each: each.place)
+        ]
+        content = {"epoch": epoch, "accepted": accepted, "rejected": errors}
+        if rejected and not accepted and not any(is_json(each.original) for each in rejected):
+            return answer({"error": errors[0]["error"], **content}, 400)
+        return answer(content)
+
+    async def put_analytic(self, request: Request) -> Response:
+        name = path_part(request, "name")
+        if not re.search(NAME_PATTERN, name):
+            raise HTTPException(400, f'"{name}" will not do: {NAME_RULE}')
+        body = await read_body(request, self._daemon.settings.limits.body_size)
+        try:
+            analytic = msgspec.json.decode(body, type=AnyAnalytic)
+        except UNDECODABLE as error:
+            reason = explain(error, body)
+            kinds = f"; kind is one of {', '.join(KINDS)}" * ("kind" in reason)
+            raise HTTPException(400, reason + kinds) from None
+        receipt = await self._change_analytic(name, analytic)
+        overview = self._daemon.loop.overview
+        if name not in overview.analytics:  # dropped again already
+            return answer({"epoch": receipt.epoch, "kind": analytic.kind, "summary": {}})
+        return answer({"epoch": overview.epoch, **describe(overview, name)})
+
+    async def delete_analytic(self, request: Request) -> Response:
+        name, overview = path_part(request, "name"), self._daemon.loop.overview
+        receipt = await self._change_analytic(name, None)
+        last = describe(overview, name) if name in overview.analytics else {}
+        return answer({"epoch": receipt.epoch, **last})
+
+    async def _change_analytic(self, name: str, analytic: Analytic | None) -> Receipt:
+        queued = self._submitter.submit(
+            self._daemon.submit, Parcel(ends_batch=True), {name: analytic}
+        )
+        return await asyncio.wrap_future(await asyncio.wrap_future(queued))
+
+    async def checkpoint(self, request: Request) -> Response:
+        epoch = await asyncio.wrap_future(self._daemon.loop.checkpointer.request())
+        return answer({"epoch": epoch})

@@ -1,0 +1,95 @@
+"""Checkpoints: a folder for each, named for its epoch, with a manifest and the graph in parts."""
+
+import shutil
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import msgspec
+
+from ...connectors.source import Position
+from ...engine.analytics import AnyAnalytic
+from ...engine.analytics.base import Analytic
+from ...engine.core import Snapshot
+from ...engine.ids import IdColumn
+from . import disk, frames
+from .journal import DamageError
+
+_KEPT = 2
+
+
+class Checkpoint(NamedTuple):
+    snapshot: Snapshot
+    positions: dict[str, Position]  # by source
+    configured: dict[str, Analytic]  # the analytics in the configuration, when it was last read
+
+
+def analytics_from(stored: Any) -> Any:
+    return msgspec.convert(stored, dict[str, AnyAnalytic | None])
+
+
+class Checkpoints:
+    def __init__(self, folder: Path) -> None:
+        self.folder = folder
+
+    def paths(self) -> dict[int, Path]:
+        return disk.numbered(self.folder)
+
+    def write(self, checkpoint: Checkpoint) -> None:
+        snapshot, draft = checkpoint.snapshot, self.folder / "draft"
+        manifest = {
+            "epoch": snapshot.epoch,
+            "directed": snapshot.directed,
+            "ids": snapshot.ids,
+            "parts": len(snapshot.parts),
+            "analytics": snapshot.analytics,
+            "saved": snapshot.saved,
+            "positions": checkpoint.positions,
+            "configured": checkpoint.configured,
+        }
+        shutil.rmtree(draft, ignore_errors=True)
+        try:
+            draft.mkdir()
+            for index, part in enumerate(snapshot.parts):  # step 1
+                disk.write_file(draft / f"part-{index}", frames.encode(part))
+            disk.write_file(draft / "manifest", frames.encode(manifest))  # step 2
+            disk.sync(draft)
+            draft.replace(self.folder / disk.name_for(snapshot.epoch))  # step 3
+        except OSError:
+            shutil.rmtree(draft, ignore_errors=True)
+            raise
+        disk.sync(self.folder)
+
+    def prune(self) -> int:
+        """Keep the newest and its stand-in. Returns the epoch after which they need the journal."""
+        paths = self.paths()
+        for epoch in list(paths)[:-_KEPT]:  # step 4
+            shutil.rmtree(paths.pop(epoch))
+        return min(paths) if len(paths) == _KEPT else -1
+
+    def set_aside(self, path: Path) -> None:
+        aside = path.with_name("damaged")
+        shutil.rmtree(aside, ignore_errors=True)
+        path.replace(aside)
+
+    @staticmethod
+    def read(path: Path) -> Checkpoint:
+        manifest = _read_frame(path / "manifest")
+        snapshot = Snapshot(
+            manifest["epoch"],
+            manifest["directed"],
+            IdColumn(*manifest["ids"]),
+            [_read_frame(path / f"part-{index}") for index in range(manifest["parts"])],
+            analytics_from(manifest["analytics"]),
+            manifest["saved"],
+        )
+        return Checkpoint(snapshot, manifest["positions"], analytics_from(manifest["configured"]))
+
+
+def _read_frame(path: Path) -> Any:
+    try:
+        with path.open("rb") as file:
+            return frames.read(file, path.stat().st_size)
+    except FileNotFoundError:
+        raise DamageError(f"{path} is missing") from None
+    except frames.BadFrameError as error:
+        raise DamageError(f"{path} is damaged: {error}") from None

@@ -1,0 +1,78 @@
+"""The state folder: its format version, its lock, and what is where in it."""
+
+import fcntl
+from pathlib import Path
+
+import msgspec
+
+from ..errors import FatalError
+from . import disk
+from .checkpoints import Checkpoints
+from .journal import Journal
+
+FORMAT = 1
+
+
+class _Version(msgspec.Struct):
+    format: int
+
+
+class _Identity(_Version):
+    directed: bool
+
+
+class StateFolder:
+    def __init__(self, path: Path) -> None:
+        self.path = path
+        self.journal = Journal(path / "journal")
+        self.checkpoints = Checkpoints(path / "checkpoints")
+        self._identity = path / "format.json"
+
+    def directed(self) -> bool | None:
+        """What kind of graph is stored; None if the folder is new. Refuses a newer format."""
+        try:
+            content = self._identity.read_bytes()
+            version = msgspec.json.decode(content, type=_Version).format
+            if version > FORMAT:
+                raise FatalError(
+                    f"{self.path} is in state format {version}, and this release reads formats up "
+                    f"to {FORMAT}; run the newer release that wrote it"
+                )
+            return msgspec.json.decode(content, type=_Identity).directed
+        except FileNotFoundError:
+            if not (disk.numbered(self.journal.folder) or self.checkpoints.paths()):
+                return None
+        except ValueError:
+            pass
+        raise FatalError(
+            f"{self._identity} is missing or damaged; for a directed graph it holds "
+            f'{{"format":{FORMAT},"directed":true}}'
+        )
+
+    def claim(self, directed: bool) -> None:
+        """Take the folder for this process, and make it if it is new."""
+        try:
+            self.directed()  # before anything is touched
+            self.path.mkdir(parents=True, exist_ok=True)
+            self._lock = (self.path / "lock").open("w")
+            fcntl.flock(self._lock, fcntl.LOCK_EX | fcntl.LOCK_NB)
+            stored = self.directed()
+            self.journal.folder.mkdir(exist_ok=True)
+            self.checkpoints.folder.mkdir(exist_ok=True)
+            if stored is None:
+                disk.replace_file(self._identity, msgspec.json.encode(_Identity(FORMAT, directed)))
+                disk.sync(self.path.absolute().parent)
+        except BlockingIOError:
+            raise FatalError(f"another tidegraph is using the state folder {self.path}") from None
+        except OSError as error:
+            raise FatalError(f"cannot use the state folder {self.path}: {error.strerror}") from None
+        if stored not in (None, directed):
+            raise FatalError(
+                f"{self.path} holds {'a directed' if stored else 'an undirected'} graph, whose "
+                "edges cannot be read the other way; restore `graph.directed`, or start on a new "
+                "`state.dir`"
+            )
+
+    def release(self) -> None:
+        self.journal.close()
+        self._lock.close()

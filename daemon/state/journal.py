@@ -1,0 +1,118 @@
+"""The journal: a record for each epoch, in segments that are named for their first.
+
+A record is a frame, synced, and then a mark. The mark tells damage from a torn write: a bad frame
+with no mark after it was never synced, so it was never acknowledged, and can be dropped.
+"""
+
+import itertools
+import logging
+import mmap
+import os
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any
+
+from . import disk, frames
+
+log = logging.getLogger(__name__)
+
+_MARK = b"\xff\x9d\xc1sync\xfe"
+
+
+class DamageError(Exception):
+    """Something that was acknowledged cannot be read."""
+
+
+class Journal:
+    def __init__(self, folder: Path) -> None:
+        self.folder = folder
+        self._descriptor = -1
+        self._size = 0  # of the whole records in the last segment
+
+    def replay(self, after: int) -> Iterator[dict[str, Any]]:
+        """Every record after an epoch. Changes nothing; read to the end before `open`."""
+        segments = disk.numbered(self.folder)
+        if not segments and after < 0:
+            return
+        first = max((epoch for epoch in segments if epoch <= after + 1), default=None)
+        if first is None:
+            raise DamageError(f"{self.folder} lacks the epochs from {after + 1} on")
+        expected = first
+        for epoch, path in segments.items():
+            if epoch < first:
+                continue
+            if epoch != expected:
+                raise DamageError(f"{self.folder} lacks the epochs {expected} to {epoch - 1}")
+            for record in self._records(path, is_last=epoch == max(segments)):
+                if record["epoch"] != expected:
+                    raise DamageError(f"{path} has epoch {record['epoch']} in place of {expected}")
+                expected += 1
+                if record["epoch"] > after:
+                    yield record
+        if expected <= after:
+            raise DamageError(f"{self.folder} ends at epoch {expected - 1}, before the checkpoint")
+
+    def _records(self, path: Path, is_last: bool) -> Iterator[dict[str, Any]]:
+        size, self._size = path.stat().st_size, 0
+        with path.open("rb") as file:
+            while self._size < size:
+                try:
+                    record = frames.read(file, size)
+                except frames.BadFrameError as error:
+                    with mmap.mmap(file.fileno(), 0, access=mmap.ACCESS_READ) as content:
+                        if not is_last or content.find(_MARK, self._size) >= 0:
+                            where = f"the record at byte {self._size} of {path}"
+                            raise DamageError(f"{where} is damaged: {error}") from None
+                    log.warning("dropping a half-written record at the end of %s", path)
+                    return
+                self._size = file.seek(len(_MARK), os.SEEK_CUR)
+                yield record
+
+    def open(self) -> None:
+        """Get ready to append after the last whole record."""
+        segments = disk.numbered(self.folder)
+        if not segments:
+            self.start_segment(0)
+            return
+        self._descriptor = os.open(segments[max(segments)], os.O_WRONLY)
+        os.ftruncate(self._descriptor, self._size)
+        os.fsync(self._descriptor)  # its last record may never have been
+        if self._size:
+            os.pwrite(self._descriptor, _MARK, self._size - len(_MARK))
+
+    def append(self, record: dict[str, Any]) -> None:
+        """Returns once the record is durable. After an OSError the journal is as it was."""
+        pieces = frames.encode(record)
+        os.lseek(self._descriptor, self._size, os.SEEK_SET)
+        try:
+            disk.write_all(self._descriptor, pieces)  # step 1
+            os.fsync(self._descriptor)  # step 2
+            disk.write_all(self._descriptor, [_MARK])  # step 3
+        except OSError:
+            os.ftruncate(self._descriptor, self._size)
+            raise
+        self._size += sum(map(len, pieces)) + len(_MARK)
+
+    def start_segment(self, epoch: int) -> None:
+        """Put the records from this epoch on in a new file, so that earlier ones can be cut."""
+        path = self.folder / disk.name_for(epoch)
+        if self._descriptor >= 0:
+            if not self._size:
+                return
+            os.fsync(self._descriptor)
+        descriptor = os.open(path, os.O_WRONLY | os.O_CREAT, 0o666)
+        self.close()
+        self._descriptor, self._size = descriptor, 0
+        disk.sync(self.folder)
+
+    def cut(self, through: int) -> None:
+        """Delete the segments that hold nothing after an epoch."""
+        segments = disk.numbered(self.folder)
+        for epoch, following in itertools.pairwise(segments):
+            if following <= through + 1:
+                segments[epoch].unlink()
+
+    def close(self) -> None:
+        if self._descriptor >= 0:
+            os.close(self._descriptor)
+            self._descriptor = -1

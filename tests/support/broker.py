@@ -1,0 +1,141 @@
+"""A real Apache Kafka broker on loopback, for the tests, the benchmarks and `make kafka`."""
+
+import base64
+import contextlib
+import shutil
+import signal
+import socket
+import subprocess
+import sys
+import tempfile
+import uuid
+from pathlib import Path
+
+from kafka import KafkaAdminClient, KafkaProducer
+
+from .waiting import free_port, wait_until
+
+POM = Path(__file__).with_name("kafka-pom.xml")
+JARS = Path(__file__).parents[2] / ".cache" / "kafka"
+
+
+def missing_tools():
+    """Why no broker can run here, or None."""
+    needed = ["java"] if JARS.exists() else ["java", "mvn"]
+    if missing := [tool for tool in needed if not shutil.which(tool)]:
+        return f"a Kafka broker needs Java 17 and Maven, and this is missing: {', '.join(missing)}"
+    return None
+
+
+def fetch_jars():
+    if not JARS.exists():
+        JARS.parent.mkdir(exist_ok=True)
+        draft = Path(tempfile.mkdtemp(dir=JARS.parent))
+        goal = ["dependency:copy-dependencies", f"-DoutputDirectory={draft}"]
+        subprocess.run(["mvn", "--quiet", "--batch-mode", "-f", POM, *goal], check=True)
+        with contextlib.suppress(OSError):  # another process was quicker
+            draft.rename(JARS)
+
+
+class Broker:
+    def __init__(self, folder, port=None):
+        fetch_jars()
+        self.folder, self.port = Path(folder), port or free_port()
+        self.address = f"127.0.0.1:{self.port}"
+        self._process = None
+        self._config = self.folder / "server.properties"
+        self._config.write_text("".join(f"{k}={v}\n" for k, v in self.properties().items()))
+        cluster = base64.urlsafe_b64encode(b"\0" + uuid.uuid4().bytes[1:]).decode().rstrip("=")
+        command = ["format", "--standalone", "-t", cluster, "-c", self._config]
+        assert self._java("kafka.tools.StorageTool", *command).wait() == 0, self.log()
+
+    def properties(self):
+        controller = f"127.0.0.1:{free_port()}"
+        listeners = f"PLAINTEXT://{self.address},CONTROLLER://{controller}"
+        return {
+            "node.id": 1,
+            "process.roles": "broker,controller",
+            "listeners": listeners,
+            "advertised.listeners": listeners,
+            "controller.listener.names": "CONTROLLER",
+            "controller.quorum.bootstrap.servers": controller,
+            "log.dirs": self.folder / "data",
+            "offsets.topic.num.partitions": 1,
+            "offsets.topic.replication.factor": 1,
+            "transaction.state.log.num.partitions": 1,
+            "transaction.state.log.replication.factor": 1,
+            "transaction.state.log.min.isr": 1,
+            "group.initial.rebalance.delay.ms": 0,
+        }
+
+    def _java(self, *arguments):
+        options = ["-Xmx768m", "-XX:+UseSerialGC", "-XX:TieredStopAtLevel=1", "-cp", f"{JARS}/*"]
+        with (self.folder / "broker.log").open("ab") as log:
+            return subprocess.Popen(["java", *options, *arguments], stdout=log, stderr=log)
+
+    def log(self):
+        return (self.folder / "broker.log").read_text()
+
+    def start(self):
+        self._process = self._java("kafka.Kafka", self._config)
+        wait_until(self._is_listening, explain=self.log)
+        self.admin = KafkaAdminClient(bootstrap_servers=self.address)
+
+    def _is_listening(self):
+        assert self._process.poll() is None, self.log()
+        with socket.socket() as probe:
+            return probe.connect_ex(("127.0.0.1", self.port)) == 0
+
+    def stop(self):
+        if self._process.poll() is None:
+            self.admin.close()
+            self._process.terminate()
+            self._process.wait()
+
+    def __enter__(self):
+        self.start()
+        return self
+
+    def __exit__(self, *_):
+        self.stop()
+
+    def create_topic(self, name=None, partitions=1, **configs):
+        name = name or f"topic-{uuid.uuid4().hex[:8]}"
+        layout = {"num_partitions": partitions, "replication_factor": 1, "configs": configs}
+        self.admin.create_topics({name: layout}, wait_for_metadata=True)
+        return name
+
+    @contextlib.contextmanager
+    def producer(self, **options):
+        producer = KafkaProducer(bootstrap_servers=self.address, **options)
+        try:
+            yield producer
+        finally:
+            producer.close(timeout=30)
+
+    def send(self, topic, values, partition=None, **options):
+        with self.producer(batch_size=1 << 18, linger_ms=20, **options) as producer:
+            futures = [producer.send(topic, value, partition=partition) for value in values]
+            producer.flush()
+            assert all(future.succeeded() for future in futures)
+
+
+def main(port):
+    if reason := missing_tools():
+        sys.exit(reason)
+    signal.signal(signal.SIGTERM, signal.default_int_handler)
+    with (
+        contextlib.suppress(KeyboardInterrupt),
+        tempfile.TemporaryDirectory() as folder,
+        Broker(folder, port) as broker,
+    ):
+        broker.create_topic("graph-updates", partitions=2)
+        print(
+            f"Kafka is on {broker.address} with the topic graph-updates. Ctrl-C ends and erases it.",
+            flush=True,
+        )
+        signal.pause()
+
+
+if __name__ == "__main__":
+    main(int(sys.argv[1]))
