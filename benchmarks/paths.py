@@ -13,7 +13,7 @@ import numpy as np
 from tidegraph.engine import Batch, Bfs, Engine
 
 from .report import duration, row, timed
-from .workloads import CHECKOUT, Stream, Updates, large_rmat, luxembourg, rmat
+from .workloads import CHECKOUT, Closures, Stream, Updates, large_rmat, luxembourg, rmat
 
 
 class Ours:
@@ -46,13 +46,20 @@ class NetworKit:
         return timed(update) + timed(partial(self.bfs.updateBatch, events))
 
 
+def _in_turns(sides: list[Ours | NetworKit], batches: list[Updates]) -> list[list[float]]:
+    """Each side takes a tenth of the batches at a time, so that all meet the same noise."""
+    times: list[list[float]] = [[] for _ in sides]
+    for turn in np.array_split(np.arange(len(batches)), 10):
+        for side, own in zip(sides, times, strict=True):
+            own += [side.time(batches[at]) for at in turn]
+    return times
+
+
 def _race(name: str, stream: Stream, rounds: list[tuple[int, int, str]]) -> None:
     ours, split, peer = Ours(stream), Ours(stream, 2), NetworKit(stream)
     for size, count, target in rounds:
-        batches = [stream.take(size) for _ in range(count)]
-        one, two, theirs = (
-            statistics.median(map(side.time, batches)) for side in (ours, split, peer)
-        )
+        times = _in_turns([ours, split, peer], [stream.take(size) for _ in range(count)])
+        one, two, theirs = map(statistics.median, times)
         detail = f"{duration(one)} (two partitions: {duration(two)}); NetworKit {duration(theirs)}"
         row(f"{name}, batches of {size:,}: speed over NetworKit's", detail, theirs / one, target)
     expected = {str(v): d for v, d in enumerate(peer.bfs.getDistances()) if d < stream.vertices}
@@ -86,7 +93,7 @@ def main() -> None:
     rounds = [(1, 2000, ""), (100, 500, ">= 1"), (10_000, 40, ">= 4"), (100_000, 8, "")]
     _race("R-MAT 20", Stream(large_rmat()), rounds)
     if (roads := luxembourg()) is not None:
-        _race("Luxembourg", Stream(roads, directed=False), [(1, 500, ""), (100, 50, "")])
+        _race("Luxembourg", Closures(roads, closed=200), [(1, 500, ""), (100, 50, "")])
     small, large = _one_edge(Stream(rmat(14, 160_000))), _one_edge(Stream(large_rmat()))
     detail = f"{duration(large)} and {duration(small)}"
     row("One-edge batch: cost at 16M edges over cost at 160k", detail, large / small, "<= 2")

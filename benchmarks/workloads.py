@@ -38,6 +38,18 @@ class Stream:
         return Updates(src, dst, remove)
 
 
+class Closures(Stream):
+    """A whole graph to preload; then updates that remove edges and soon put them back.
+
+    A road graph without a tenth of its edges falls to pieces, and would show nothing of its depth.
+    """
+
+    def __init__(self, edges: Ints, closed: int) -> None:
+        super().__init__(edges, directed=False)
+        self.src, self.dst = self._edges[closed:].T.copy()
+        self._added, self._removed = 0, closed
+
+
 @functools.cache
 def rmat(scale: int, edges: int) -> Ints:
     """Distinct edges from Graph500's R-MAT distribution, with the vertices shuffled."""

@@ -76,6 +76,8 @@ class Batch:
                 column = _column(name, given, len(ops))
                 if np.isinf(column).any():
                     raise ValueError(f"{name}[{np.isinf(column).argmax()}] is not finite")
+                if name == "prize" and (column < 0).any():
+                    raise ValueError(f"prize[{(column < 0).argmax()}] is negative")
                 attributes[:, ATTRIBUTES.index(name)] = column
         attributes[~np.isnan(attributes[:, :2]).all(axis=1), ATTRIBUTES.index("geographic")] = 0
         packed = IdColumn.of(ids)

@@ -33,7 +33,7 @@ class IdColumn(NamedTuple):
     def of(ids: Sequence[Id] | Array) -> "IdColumn":
         """Pack strings and integers. Raises ValueError for anything that is no id."""
         if isinstance(ids, np.ndarray):
-            if ids.dtype.kind not in "iu":
+            if ids.dtype.kind not in "iu" or ids.ndim != 1:
                 return IdColumn.of(ids.tolist())
             keys = ids.astype(np.int64, copy=False)
         else:

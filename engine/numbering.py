@@ -52,7 +52,7 @@ class Numbering:
     def find(self, id_: Id) -> int:
         """The id's number, or NO_VERTEX."""
         try:
-            column = IdColumn.of([str(id_) if isinstance(id_, int) and id_ < 0 else id_])
+            column = IdColumn.of([id_])
         except ValueError:
             return NO_VERTEX
         return int(self.number(column, np.zeros(1, np.bool_))[0])

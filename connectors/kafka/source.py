@@ -20,7 +20,7 @@ from ..units import MIB
 from .client import RETRY_SECONDS, TIMEOUT_MS, Cluster, describe_topics
 
 _SURVEY_SECONDS = 2.0
-_CONSUMER = {
+CONSUMER_OPTIONS = {
     "auto_offset_reset": "none",
     "enable_auto_commit": False,
     "isolation_level": "read_committed",
@@ -51,7 +51,7 @@ class KafkaSource(Source):
             try:
                 with (
                     self._cluster.connect(KafkaAdminClient) as admin,
-                    self._cluster.connect(KafkaConsumer, **_CONSUMER) as consumer,
+                    self._cluster.connect(KafkaConsumer, **CONSUMER_OPTIONS) as consumer,
                 ):
                     self._consume(admin, consumer)
             except GapError as gap:

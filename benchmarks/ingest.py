@@ -1,0 +1,112 @@
+"""The whole daemon, journal on, taking events from a file and from Kafka."""
+
+import json
+import tempfile
+import time
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+import msgspec
+import networkx as nx
+from kafka import KafkaConsumer, TopicPartition
+
+from tests.support.broker import Broker, missing_tools
+from tests.support.daemon import Daemon
+from tidegraph.connectors.kafka.source import CONSUMER_OPTIONS
+
+from .report import row, timed
+from .workloads import Stream, large_rmat
+
+EVENTS = 2_000_000
+
+
+def events(stream: Stream, count: int) -> list[bytes]:
+    """Three quarters build a graph from nothing, and the rest are half adds and half removals."""
+    built = count * 3 // 4
+    rows = [
+        (u, v, False)
+        for u, v in zip(stream.src[:built].tolist(), stream.dst[:built].tolist(), strict=True)
+    ]
+    rows += zip(*(column.tolist() for column in stream.take(count - built)), strict=True)
+    return [
+        msgspec.json.encode({"op": "remove_edge" if gone else "add_edge", "src": u, "dst": v})
+        for u, v, gone in rows
+    ]
+
+
+def _plain_loop(path: Path) -> int:
+    graph: nx.DiGraph[int] = nx.DiGraph()
+    with path.open() as file:
+        for line in file:
+            event = json.loads(line)
+            if event["op"] == "add_edge":
+                graph.add_edge(event["src"], event["dst"])
+            elif graph.has_edge(event["src"], event["dst"]):
+                graph.remove_edge(event["src"], event["dst"])
+    return graph.number_of_edges()
+
+
+def _daemon(
+    folder: str, stream: Stream, source: dict[str, Any], is_done: Callable[[Any], bool]
+) -> tuple[float, int]:
+    """The time from ready until all is applied, and the edges that this leaves."""
+    analytics = {"reach": {"kind": "bfs", "source": stream.source}}
+    daemon = Daemon(tempfile.mkdtemp(dir=folder), sources=[source], analytics=analytics)
+    try:
+        daemon.start()
+        seconds = timed(
+            lambda: daemon.wait_for(lambda: is_done(daemon.source(source["kind"])), 600)
+        )
+        return seconds, daemon.status()["edges"]
+    finally:
+        daemon.kill()
+
+
+def _bare_poll(address: str, topic: str, count: int) -> float:
+    """With the daemon's own consumer settings, which are faster than the defaults."""
+    consumer = KafkaConsumer(bootstrap_servers=address, **CONSUMER_OPTIONS)
+    consumer.assign([TopicPartition(topic, 0)])
+    consumer.seek(TopicPartition(topic, 0), 0)
+    started = time.perf_counter()
+    while count:
+        count -= sum(map(len, consumer.poll(timeout_ms=1000).values()))
+    seconds = time.perf_counter() - started
+    consumer.close()
+    return seconds
+
+
+def _rate(count: int, seconds: float) -> str:
+    return f"{count / seconds / 1000:,.0f}k"
+
+
+def main() -> None:
+    stream = Stream(large_rmat())
+    documents = events(stream, EVENTS)
+    with tempfile.TemporaryDirectory() as folder:
+        path = Path(folder, "events.jsonl")
+        path.write_bytes(b"\n".join(documents) + b"\n")
+        source = {"kind": "files", "path": str(path)}
+        ours, edges = _daemon(
+            folder, stream, source, lambda files: files["files"] and not files["lag"]
+        )
+        started = time.perf_counter()
+        if _plain_loop(path) != edges:
+            raise SystemExit("the daemon's graph differs from NetworkX's")
+        theirs = time.perf_counter() - started
+        detail = f"{_rate(EVENTS, ours)} events a second; the loop {_rate(EVENTS, theirs)}"
+        row("Daemon, event file: speed over json + NetworkX", detail, theirs / ours, ">= 3")
+
+        if reason := missing_tools():
+            print(f"Kafka is left out: {reason}")
+            return
+        with Broker(folder) as broker:
+            topic, count = broker.create_topic(), EVENTS // 2
+            broker.send(topic, documents[-count:])
+            theirs = min(_bare_poll(broker.address, topic, count) for _ in range(2))
+            kafka = {"kind": "kafka", "brokers": [broker.address], "topics": [topic]}
+            ours, _ = _daemon(
+                folder, stream, kafka, lambda got: sum(got["offsets"].values()) == count
+            )
+        detail = f"{_rate(count, ours)} records a second; the loop {_rate(count, theirs)}"
+        row("Daemon, Kafka: speed over a bare poll loop", detail, theirs / ours, ">= 0.6")
