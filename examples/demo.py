@@ -1,4 +1,4 @@
-"""`make demo`: a town's roads close and reopen, and the daemon keeps the way from the depot current.
+"""`make demo`: a town's roads close and reopen, and the daemon keeps the best route current.
 
 It starts a daemon on a scratch folder, appends events to a file that the daemon watches, and
 prints the answers as they change.

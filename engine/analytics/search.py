@@ -38,28 +38,27 @@ class Search:
         self._job = runtime.start(_Worker)
 
     def run(self, source: int, target: int, hops: bool, limit: float) -> tuple[float, list[int]]:
-        """The distance and the path; or infinity and no path, if none is within the limit."""
+        """The distance and the path, which is empty if none is within the limit."""
         job = self._job
         for channel, end in zip(OFFERS, (source, target), strict=True):
             job.send(channel, np.array([(end, end, 0.0)], MESSAGE))
-        best, budget = MEETING.empty, _FIRST_BUDGET
+        best, budget = (math.nextafter(limit, math.inf), NO_VERTEX), _FIRST_BUDGET
         while not job.halted:
-            totals = job.superstep(_Worker.advance, hops, best[0], limit, budget)
+            totals = job.superstep(_Worker.advance, hops, best[0], budget)
             best = min(best, totals[MEETING])
             budget = min(2 * budget, _LARGEST_BUDGET)
-            bound = totals[PENDING[0]] + totals[PENDING[1]] + hops
-            if best[0] <= bound or limit < bound:
+            if best[0] <= totals[PENDING[0]] + totals[PENDING[1]] + hops:
                 break
         # Offers still under way may meet, so they are delivered, with no budget to go further.
-        best = min(best, job.superstep(_Worker.advance, hops, best[0], limit, 0)[MEETING])
+        best = min(best, job.superstep(_Worker.advance, hops, best[0], 0)[MEETING])
 
         distance, meeting = best
         path: list[int] = []
-        if meeting != NO_VERTEX and distance <= limit:
+        if meeting != NO_VERTEX:
             path = trace(job, _Worker.climb, meeting, 0)[::-1]
             path = _without_cycles(path + trace(job, _Worker.climb, meeting, 1)[1:])
         job.ask_all(_Worker.clear)
-        return (distance if path else math.inf), path
+        return distance, path
 
 
 def _without_cycles(walk: list[int]) -> list[int]:
@@ -76,7 +75,7 @@ class _Sides(NamedTuple):
     forward: Labels
     backward: Labels
     seen: VertexSet  # every vertex with a label
-    meeting: Floats  # the best distance, and the vertex at which it was found
+    meeting: Floats  # the distance to beat, and the vertex at which that was done
 
 
 class _Worker:
@@ -89,14 +88,14 @@ class _Worker:
         labels = Labels.empty(capacity), Labels.empty(capacity)
         return _Sides(*labels, VertexSet.empty(capacity), np.empty(2))
 
-    def advance(self, step: Step, hops: bool, best: float, limit: float, budget: int) -> None:
+    def advance(self, step: Step, hops: bool, best: float, budget: int) -> None:
         partition = self._partition
         if len(self._sides.seen.holds) < partition.capacity:
             self._sides = self._make_sides(partition.capacity)
         sides = self._sides
         sides.meeting[:] = best, NO_VERTEX
         offers = step.received(OFFERS[0]), step.received(OFFERS[1])
-        _advance(partition.shard, sides, *offers, hops, limit, budget)
+        _advance(partition.shard, sides, *offers, hops, budget)
         if sides.meeting[1] != NO_VERTEX:
             step.aggregate(MEETING, (sides.meeting.item(0), int(sides.meeting[1])))
         if partition.partitions == 1 or not budget:
@@ -122,7 +121,7 @@ class _Worker:
 def _label(
     shard: Shard, sides: _Sides, own: Labels, other: Labels, vertex: int, distance: float, by: int
 ) -> None:
-    if distance < own.distance[vertex]:
+    if distance < own.distance[vertex] and distance < sides.meeting[0]:
         improve(shard, own, vertex, distance, by)
         include(sides.seen, vertex)
         if distance + other.distance[vertex] < sides.meeting[0] and owns(shard, vertex):
@@ -136,7 +135,6 @@ def _advance(
     forward_offers: Records,
     backward_offers: Records,
     hops: bool,
-    limit: float,
     budget: int,
 ) -> None:
     forward, backward = sides.forward, sides.backward
@@ -149,7 +147,7 @@ def _advance(
         ahead, behind = forward.pending.size[0], backward.pending.size[0]
         # In hops, a path no longer than the two distances has both labels on some vertex already.
         bound = least(forward.pending) + least(backward.pending) + hops if alone else -1.0
-        if ahead + behind == 0 or sides.meeting[0] <= bound or limit < bound:
+        if ahead + behind == 0 or sides.meeting[0] <= bound:
             return
         if behind == 0 or 0 < ahead <= behind:
             budget -= _settle(shard, shard.out, sides, forward, backward, hops, bound)

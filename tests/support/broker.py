@@ -131,7 +131,7 @@ def main(port):
     ):
         broker.create_topic("graph-updates", partitions=2)
         print(
-            f"Kafka is on {broker.address} with the topic graph-updates. Ctrl-C ends and erases it.",
+            f"Kafka is on {broker.address} with the topic graph-updates; Ctrl-C erases it.",
             flush=True,
         )
         signal.pause()
