@@ -3,7 +3,7 @@
 import subprocess
 import sys
 
-PARTS = ("paths", "ingest", "startup")
+PARTS = ("paths", "rdcmst", "ingest", "startup")
 
 if __name__ == "__main__":
     if unknown := set(sys.argv[1:]) - set(PARTS):

@@ -17,7 +17,7 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
 )
 
-_READING = "Reading files"
+_READING, _TREES = "Reading files", "Trees"
 Format = Annotated[str, Option(help="A format, if the content misleads.", rich_help_panel=_READING)]
 ColumnRoles = Annotated[
     str | None, Option(help="A table's columns, like source,target,skip.", rich_help_panel=_READING)
@@ -48,9 +48,39 @@ def run(
 
 @app.command()
 def compute(
-    kind: Annotated[str, Argument(help="bfs or sssp.")],
+    kind: Annotated[str, Argument(help="bfs, sssp or rdcmst.")],
     files: Annotated[list[Path], Argument(help="Graph files or events; - is standard input.")],
     source: Annotated[str | None, Option(help="Where bfs and sssp start.")] = None,
+    root: Annotated[str | None, Option(help="A tree's root.", rich_help_panel=_TREES)] = None,
+    max_distance: Annotated[
+        str | None, Option(help="A number; or left, medium or right.", rich_help_panel=_TREES)
+    ] = None,
+    over: Annotated[str | None, Option(help="edges or points.", rich_help_panel=_TREES)] = None,
+    metric: Annotated[
+        str | None, Option(help="euclidean or great_circle.", rich_help_panel=_TREES)
+    ] = None,
+    start: Annotated[
+        str | None, Option(help="star, mst, bkrus or prim_dijkstra.", rich_help_panel=_TREES)
+    ] = None,
+    start_tree: Annotated[
+        Path | None, Option(help="Start from this CSV of id,parent.", rich_help_panel=_TREES)
+    ] = None,
+    moves: Annotated[
+        str | None, Option(help="Only exchange, or only reinsert.", rich_help_panel=_TREES)
+    ] = None,
+    seed: Annotated[
+        int | None, Option(help="For the random moves.", rich_help_panel=_TREES)
+    ] = None,
+    iterations: Annotated[
+        int | None, Option(help="Stop after this many trials.", rich_help_panel=_TREES)
+    ] = None,
+    time_limit: Annotated[
+        float | None, Option(min=0, help="Stop after this many seconds.", rich_help_panel=_TREES)
+    ] = None,
+    export: Annotated[
+        list[Path] | None,
+        Option(help="Write the tree to a .csv, .geojson or .svg.", rich_help_panel=_TREES),
+    ] = None,
     undirected: Annotated[bool, Option("--undirected", help="Edges run both ways.")] = False,
     partitions: Annotated[int, Option(min=1, max=256, help="Threads to work on.")] = 1,
     json: Json = False,
@@ -62,13 +92,15 @@ def compute(
     encoding: Encoding = None,
 ) -> None:
     """Run one analytic over files, with no daemon."""
-    from . import compute as job
-    from .warm_up import announce_compiling
+    from .compute import Computation
 
-    announce_compiling()
-    analytic = job.make_analytic(kind, {"source": source})
     options = _read_options(format, columns, header, delimiter, decimal, encoding)
-    job.compute(analytic, files, options, not undirected, partitions, json)
+    flags = {"source": source, "root": root, "max_distance": max_distance, "over": over}
+    flags |= {"metric": metric, "start": start, "moves": moves}
+    computation = Computation(kind, flags | {"seed": seed, "iterations": iterations}, export or [])
+    computation.load(files, options, not undirected, partitions)
+    computation.solve(start_tree, time_limit)
+    computation.report(json)
 
 
 def _read_options(*given: Any) -> Any:

@@ -1,9 +1,13 @@
 """`tidegraph compute`: one analytic over files, with no daemon."""
 
-import io
+import contextlib
 import logging
+import math
+import signal
 import sys
-from collections.abc import Iterator
+import threading
+import time
+from collections.abc import Iterable, Iterator
 from pathlib import Path
 from typing import Any
 
@@ -12,81 +16,154 @@ from rich.console import Console
 from rich.table import Table
 from rich.text import Text
 
-from ..connectors.formats.event_log import open_log, read_events
-from ..connectors.formats.options import InputError, ReadOptions
-from ..connectors.formats.reading import parse_graph, starts_event_log
-from ..connectors.formats.text import read_all
-from ..connectors.units import KIB
+from ..connectors.formats.options import ReadOptions
+from ..connectors.tree_export import EXPORTS
+from ..engine import Rdcmst
 from ..engine.analytics import KINDS
-from ..engine.analytics.base import Analytic
 from ..engine.columns import Columns
 from ..engine.core import Core
 from .config_file import from_flags, nearest
 from .errors import FatalError
+from .inputs import read_batches, read_tree
 from .logs import printable
+from .warm_up import announce_compiling, warm_up
 
 log = logging.getLogger(__name__)
 
 _NAME = "result"
 _ROWS_SHOWN = 20
+_PROGRESS, _PROGRESS_SECONDS = ("cost", "gap", "moves"), 1.0
+_SHARES = {"left": 0.25, "medium": 0.5, "right": 0.75}
 
 
-def make_analytic(kind: str, flags: dict[str, Any]) -> Analytic:
-    """The analytic that the command line asks for. Its flags are the parameters' names."""
-    if kind not in KINDS:
-        raise FatalError(f'unknown kind "{kind}"; {nearest(kind, KINDS)}')
-    return from_flags(KINDS[kind], flags)
+class Computation:
+    def __init__(self, kind: str, flags: dict[str, Any], exports: list[Path]) -> None:
+        """`flags` are named as the analytic's parameters are."""
+        if kind not in KINDS:
+            raise FatalError(f'unknown kind "{kind}"; {nearest(kind, KINDS)}')
+        for path in exports:
+            if path.suffix[1:].lower() not in EXPORTS:
+                raise FatalError(f"--export {path}: the name must end in .{', .'.join(EXPORTS)}")
+        self._share = _SHARES.get(flags["max_distance"])
+        self._flags, self._exports = flags, exports
+        unlimited = {"max_distance": sys.float_info.max} if self._share else {}
+        self._analytic = from_flags(KINDS[kind], flags | unlimited)
+        announce_compiling()
+
+    def load(
+        self, paths: list[Path], options: ReadOptions, directed: bool, partitions: int
+    ) -> None:
+        self._core = core = Core(directed, partitions)
+        for path in paths:
+            for batch in read_batches(path, options, directed):
+                core.apply(batch)
+        for role in ("source", "root"):
+            if self._flags[role] is not None and self._flags[role] not in core:
+                log.warning('there is no vertex "%s", so every value is null', self._flags[role])
+
+    def solve(self, start_tree: Path | None, time_limit: float | None) -> None:
+        core = self._core
+        if start_tree and not isinstance(self._analytic, Rdcmst):
+            raise FatalError(f"{self._analytic.kind} takes no --start-tree")
+        if time_limit is not None:  # the limit is for solving, not for compiling
+            warm_up(type(self._analytic), core.graph.runtime.partitions)
+        deadline = time.monotonic() + (math.inf if time_limit is None else time_limit)
+        with _interruption() as interrupted:
+            if isinstance(self._analytic, Rdcmst):
+                self._analytic = self._complete(self._analytic, start_tree)
+            core.add_analytic(_NAME, self._analytic)
+            while core.refining and time.monotonic() < deadline and not interrupted.is_set():
+                summary = core.program(_NAME).summary()
+                log.info("%s; Ctrl-C takes the best so far", _in_words(summary, _PROGRESS))
+                until = min(deadline, time.monotonic() + _PROGRESS_SECONDS)
+                while core.refining and time.monotonic() < until and not interrupted.is_set():
+                    core.refine()
+                core.apply(Columns.empty())
+
+    def _complete(self, analytic: Rdcmst, start_tree: Path | None) -> Rdcmst:
+        """Fill in the parameters that depend on the input."""
+        core, replace = self._core, msgspec.structs.replace
+        if self._flags["over"] is None and not core.graph.edge_count:
+            analytic = replace(analytic, over="points")
+        if self._share:
+            core.add_analytic(_NAME, analytic)
+            free = core.program(_NAME).summary()
+            limit = free["smallest_limit"] + self._share * (
+                free["farthest"] - free["smallest_limit"]
+            )
+            analytic = replace(analytic, max_distance=max(limit, free["smallest_limit"]))
+        if start_tree:
+            tree = read_tree(start_tree)
+            for id_ in (id_ for id_ in (*tree, *tree.values()) if id_ not in core):
+                raise FatalError(f'{start_tree}: the graph has no vertex "{id_}"')
+            analytic = replace(analytic, tree=tree)
+        return analytic
+
+    def report(self, as_json: bool) -> None:
+        core = self._core
+        size = {"vertices": core.graph.vertex_count, "edges": core.graph.edge_count}
+        summary = core.program(_NAME).summary() | size
+        if isinstance(self._analytic, Rdcmst):
+            summary["max_distance"] = self._analytic.max_distance
+            _explain_unserved(summary)
+        values = {k: v for chunk in core.values(_NAME) for k, v in zip(*chunk, strict=True)}
+        if as_json:
+            sys.stdout.buffer.write(
+                msgspec.json.encode({"summary": summary, "values": values}) + b"\n"
+            )
+        else:
+            _show(summary, values)
+        for path in self._exports:
+            try:
+                path.write_bytes(EXPORTS[path.suffix[1:].lower()].write(core.tree(_NAME)))
+            except (ValueError, OSError) as error:
+                raise FatalError(
+                    f"cannot write {path}: {getattr(error, 'strerror', error)}"
+                ) from None
 
 
-def read_batches(path: Path, options: ReadOptions, directed: bool) -> Iterator[Columns]:
-    """A graph file or a file of events, whole or not at all. `-` is standard input."""
+@contextlib.contextmanager
+def _interruption() -> Iterator[threading.Event]:
+    """The first Ctrl-C sets the event, and a second has its usual effect."""
+    interrupted = threading.Event()
+
+    def note(*_: object) -> None:
+        interrupted.set()
+        signal.signal(signal.SIGINT, usual)
+
+    usual = signal.signal(signal.SIGINT, note)
     try:
-        with io.BytesIO(sys.stdin.buffer.read()) if str(path) == "-" else path.open("rb") as file:
-            content = read_all(file if file.seekable() else io.BytesIO(file.read()), path, options)
-        if starts_event_log(content[: 64 * KIB], path, options) is False:
-            data, notes = parse_graph(content, path, options, directed)
-            for note in notes:
-                log.warning("%s", note)
-            yield data.columns()
-            return
-        events = open_log(io.BytesIO(content), path, options)
-        for _, parcel in read_events(events, path, 1, options, finished=True):
-            for rejection in parcel.rejected:
-                raise FatalError(f"{rejection.origin}: {rejection.reason}")
-            yield parcel.columns
-    except InputError as error:
-        raise FatalError(str(error)) from None
-    except OSError as error:
-        raise FatalError(f"cannot read {path}: {error.strerror}") from None
+        yield interrupted
+    finally:
+        signal.signal(signal.SIGINT, usual)
 
 
-def compute(
-    analytic: Analytic,
-    paths: list[Path],
-    options: ReadOptions,
-    directed: bool,
-    partitions: int,
-    as_json: bool,
-) -> None:
-    core = Core(directed, partitions)
-    for path in paths:
-        for batch in read_batches(path, options, directed):
-            core.apply(batch)
-    if (start := getattr(analytic, "source", None)) is not None and start not in core:
-        log.warning('there is no vertex "%s", so every value is null', start)
-    core.add_analytic(_NAME, analytic)
-    size = {"vertices": core.graph.vertex_count, "edges": core.graph.edge_count}
-    summary = core.program(_NAME).summary() | size
-    values = {id_: value for chunk in core.values(_NAME) for id_, value in zip(*chunk, strict=True)}
-    if as_json:
-        sys.stdout.buffer.write(msgspec.json.encode({"summary": summary, "values": values}) + b"\n")
-    else:
-        _show(summary, values)
+def _explain_unserved(summary: dict[str, Any]) -> None:
+    if summary["smallest_limit"] > summary["max_distance"]:
+        log.warning(
+            "%d unserved; the smallest --max-distance that serves all with a path is %r",
+            summary["unserved"],
+            summary["smallest_limit"],
+        )
+    elif summary["unserved"]:
+        log.warning(
+            "%d unserved at any limit: they have no path to the root, or no coordinates",
+            summary["unserved"],
+        )
+
+
+def _in_words(summary: dict[str, Any], names: Iterable[str]) -> str:
+    shown = {name: summary[name] for name in names if name in summary and name != "refining"}
+    layouts = {
+        name: ".3%" if name == "gap" else ".8g" if isinstance(value, float) else ""
+        for name, value in shown.items()
+    }
+    return ", ".join(f"{name} {value:{layouts[name]}}" for name, value in shown.items())
 
 
 def _show(summary: dict[str, Any], values: dict[str, Any]) -> None:
     console = Console(highlight=False)
-    console.print(Text(", ".join(f"{name} {value}" for name, value in summary.items())))
+    console.print(Text(_in_words(summary, summary)))
     table = Table("vertex", "value")
     for id_, value in list(values.items())[:_ROWS_SHOWN]:
         table.add_row(Text(printable(id_)), Text("-" if value is None else printable(str(value))))

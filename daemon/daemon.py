@@ -12,6 +12,7 @@ from typing import Any
 import msgspec
 
 from ..connectors.source import Parcel, Source
+from ..engine import Bfs
 from ..engine.analytics.base import Analytic
 from .epochs import EpochLoop
 from .errors import FatalError
@@ -78,9 +79,12 @@ class Daemon:
 
     def _run(self, on_ready: Callable[[], None]) -> None:
         started = time.monotonic()
-        warm_up(self.settings.graph.partitions)
-        self._loop = loop = self._recover()
+        warm_up(Bfs, self.settings.graph.partitions)
+        loop = self._recover()
         overview = loop.overview
+        for analytic in overview.analytics.values():
+            warm_up(type(analytic), self.settings.graph.partitions)
+        self._loop = loop
         for source in self.sources.values():
             self._spawn(str(source), self._feed, source, overview)
         log.info(
@@ -145,9 +149,10 @@ class Daemon:
 
 def describe(overview: Overview, name: str) -> dict[str, Any]:
     """An analytic's kind, parameters and summary."""
-    parameters = msgspec.to_builtins(overview.analytics[name])
+    analytic = overview.analytics[name]
+    parameters = {k: v for k, v in msgspec.structs.asdict(analytic).items() if k != "tree"}  # long
     return {
-        "kind": parameters.pop("kind"),
+        "kind": analytic.kind,
         "parameters": parameters,
         "summary": overview.summaries[name],
     }

@@ -8,7 +8,7 @@ import threading
 import time
 from collections.abc import Iterator
 
-from ..connectors.source import Rejection
+from ..connectors.source import Parcel, Rejection
 from ..engine.analytics.base import Analytic
 from ..engine.columns import Columns
 from ..engine.core import Core, Epoch, UnknownAnalyticError
@@ -24,6 +24,8 @@ from .state.machine import Record, Recovery
 log = logging.getLogger(__name__)
 
 _RETRY_SECONDS = 0.5
+_REFINE_EVERY_SECONDS = 0.1  # at least, even while updates never let up
+_SHOW_EVERY_SECONDS = 0.25
 
 
 class EpochLoop:
@@ -43,6 +45,7 @@ class EpochLoop:
             folder, recovery.checkpoint, interval, metrics, injector.nudge
         )
         self.overview = Overview.of(self._state)
+        self._applied = self._refined = 0.0  # when last
         self.paused: str | None = None  # why nothing is being taken in
 
     @contextlib.contextmanager
@@ -77,16 +80,31 @@ class EpochLoop:
 
     def run(self) -> None:
         """Until the injector is closed and empty."""
+        core = self._state.core
         while True:
             closed = self._injector.closed
-            if entries := self._injector.take(self.checkpointer.patience(self._state)):
+            patience = 0 if core.refining else self.checkpointer.patience(self._state)
+            if entries := self._injector.take(patience):
                 self._commit(entries)
             elif closed:
                 break
+            self._refine(idle=not entries)
             with self.core():
                 self.checkpointer.tend(self._state)
+        if core.has_news:
+            self._commit([Entry("", Parcel())])
         with self.core():
             self.checkpointer.finish(self._state)
+
+    def _refine(self, idle: bool) -> None:
+        """A slice of refinement, if updates leave time for one; what it gains becomes an epoch."""
+        core, now = self._state.core, time.monotonic()
+        if core.refining and (idle or now > self._refined + _REFINE_EVERY_SECONDS):
+            with self.core():
+                core.refine()
+            self._refined = time.monotonic()
+        if core.has_news and (not core.refining or now > self._applied + _SHOW_EVERY_SECONDS):
+            self._commit([Entry("", Parcel())])
 
     def _commit(self, entries: list[Entry]) -> None:
         entries = list(filter(self._admit, entries))
@@ -142,6 +160,7 @@ class EpochLoop:
         with self.core():
             epoch = self._state.apply(record)
             self.overview = Overview.of(self._state)
+        self._applied = time.monotonic()
         self._metrics.applied(epoch, dropped=[n for n, new in record.analytics.items() if not new])
         return epoch
 

@@ -1,5 +1,6 @@
 """Loading every kernel before the daemon is ready, so that no update or query waits for one."""
 
+import functools
 import logging
 from pathlib import Path
 from typing import Any
@@ -11,11 +12,13 @@ from ..connectors.files.difference import difference
 from ..connectors.formats.data import GraphData
 from ..connectors.formats.options import ReadOptions
 from ..connectors.formats.reading import parse_graph
-from ..engine import Bfs, Sssp
+from ..engine.analytics.base import Analytic
 from ..engine.core import Core
 
 log = logging.getLogger(__name__)
 
+_GRAPH = b"a b 1,5\nb c 1\nc d 1\na d 2\n"
+_PLACES = b"id,x,y,prize\na,0,0,1\nb,2,0,5\nc,2,2,0\nd,0,3,9\n"
 _UPDATES = [
     b'{"op": "add_edge", "src": "a", "dst": "e"}',
     b'{"op": "add_vertex", "id": "c", "x": 1, "y": 2, "edges": [["d", 2]]}',
@@ -40,14 +43,18 @@ def announce_compiling() -> None:
     event.register("numba:compile", _Announcer())
 
 
-def warm_up(partitions: int) -> None:
-    data, _ = parse_graph(b"a b 1,5\nb c 2\n", Path(), ReadOptions(), directed=True)
+@functools.cache
+def warm_up(kind: type[Analytic], partitions: int) -> None:
+    """Run a kind of analytic, and all that it stands on, over a small graph."""
     core = Core(True, min(2, partitions))
-    core.apply(difference(GraphData.empty(), data, [], directed=True))
-    core.add_analytic("bfs", Bfs("a"))
-    core.add_analytic("sssp", Sssp("a"))
+    for content in (_GRAPH, _PLACES):
+        data, _ = parse_graph(content, Path(), ReadOptions(), directed=True)
+        core.apply(difference(GraphData.empty(), data, [], directed=True))
+    for number, sample in enumerate(kind._samples()):
+        core.add_analytic(str(number), sample)
     for update in _UPDATES:
+        core.refine()
         core.apply(decode([update]).columns)
     core.search("a", "e", weighted=False, limit=None)
     core.vertex("c")
-    core.snapshot()
+    Core.restore(core.snapshot(), 1)

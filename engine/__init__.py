@@ -1,8 +1,9 @@
 """Tidegraph's engine, for use from Python. The names below are public; its modules are not."""
 
 from .analytics.paths import Bfs, Sssp
+from .analytics.rdcmst.program import Rdcmst
 from .batch import Batch
 from .engine import Engine
 from .results import Applied, Route
 
-__all__ = ["Applied", "Batch", "Bfs", "Engine", "Route", "Sssp"]
+__all__ = ["Applied", "Batch", "Bfs", "Engine", "Rdcmst", "Route", "Sssp"]

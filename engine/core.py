@@ -9,8 +9,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from .analytics.base import Analytic, Program
+from .analytics.base import Analytic, Program, render
 from .analytics.search import Search
+from .analytics.trees import TreeProgram, TreeView
 from .arrays import NO_VERTEX, Array, Vertices
 from .columns import ATTRIBUTES, Columns
 from .graph import Graph
@@ -92,6 +93,21 @@ class Core:
         self.epoch += 1
         return Epoch(self.epoch, rejected, repairs)
 
+    @property
+    def refining(self) -> bool:
+        return any(program.refining for program in self._programs.values())
+
+    @property
+    def has_news(self) -> bool:
+        """Whether an epoch, even an empty one, would show the results of refinement."""
+        return any(program.has_news for program in self._programs.values())
+
+    def refine(self) -> None:
+        """One short slice of work for each analytic that can still improve."""
+        for program in self._programs.values():
+            if program.refining:
+                program.refine()
+
     def add_analytic(
         self, name: str, analytic: Analytic, saved: dict[str, Array] | None = None
     ) -> None:
@@ -121,19 +137,29 @@ class Core:
         program, vertex = self.program(name), self.numbering.find(id_)
         if vertex == NO_VERTEX:
             return None
-        return program.render(program.values(np.array([vertex], np.int32)), self.numbering.ids)[0]
+        return render(
+            program.values(np.array([vertex], np.int32)), program.value_kind, self.numbering.ids
+        )[0]
 
     def values(self, name: str) -> Iterator[tuple[list[str], list[Any]]]:
         """Ids and their values, in chunks. They are of this epoch however late they are read."""
         program, vertices, ids = self.program(name), self.numbering.in_use(), self.ids()
         values = program.values(vertices)
         chunks = (slice(at, at + _RENDER_ROWS) for at in range(0, len(vertices), _RENDER_ROWS))
-        return ((ids.strings(vertices[rows]), program.render(values[rows], ids)) for rows in chunks)
+        return (
+            (ids.strings(vertices[rows]), render(values[rows], program.value_kind, ids))
+            for rows in chunks
+        )
 
     def path(self, name: str, id_: Id) -> list[str] | None:
         program, vertex = self.program(name), self.numbering.find(id_)
         path = None if vertex == NO_VERTEX else program.path(vertex)
         return None if path is None else self.numbering.ids.strings(np.array(path))
+
+    def tree(self, name: str) -> TreeView:
+        if not isinstance(program := self.program(name), TreeProgram):
+            raise ValueError(f"the answer of {self.analytics[name].kind} is not a tree")
+        return program.view()
 
     def vertex(self, id_: Id) -> dict[str, Any]:
         """The attributes and edges of a vertex that exists."""

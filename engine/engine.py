@@ -1,5 +1,7 @@
 """The engine as a library."""
 
+import math
+import time
 from typing import TYPE_CHECKING, Any, get_args
 
 from .analytics.base import Analytic
@@ -59,7 +61,7 @@ class Engine:
 
     @property
     def epoch(self) -> int:
-        """The number of batches applied."""
+        """The number of batches applied, and of refinements shown."""
         return self._core.epoch
 
     @property
@@ -77,6 +79,18 @@ class Engine:
         """Apply the batch as if event by event, and repair every analytic."""
         epoch = self._core.apply(batch._columns, self._on_missing_vertex)
         return Applied(epoch.number, epoch.rejected)
+
+    def refine(self, seconds: float | None = None) -> bool:
+        """Improve the trees until they stop gaining, or for this long. True if they stopped.
+
+        What was gained appears as a new epoch.
+        """
+        deadline = time.monotonic() + (math.inf if seconds is None else seconds)
+        while self._core.refining and time.monotonic() < deadline:
+            self._core.refine()
+        if self._core.has_news:
+            self.apply(Batch())
+        return not self._core.refining
 
     def add_analytic(self, name: str, analytic: Analytic) -> None:
         """Compute an analytic and keep it current, in place of any other of that name."""

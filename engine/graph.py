@@ -7,7 +7,8 @@ import numpy as np
 
 from .arrays import NO_VERTEX, NO_VERTICES, Array, Floats, Records, Vertices
 from .bsp.runtime import Runtime
-from .columns import NO_ATTRIBUTES
+from .columns import ATTRIBUTES, NO_ATTRIBUTES
+from .ids import Id
 from .numbering import Numbering
 from .store.keeper import (
     CENSUS,
@@ -87,6 +88,20 @@ class Graph:
     def vertex(self, vertex: int) -> tuple[Floats, Records, int]:
         """A vertex's attributes, out-edges and in-degree."""
         return self._job.ask(self._job.owner(vertex), Keeper.vertex, vertex)
+
+    def attributes(self, vertices: Vertices) -> Floats:
+        """A row for each vertex, with NaN for what is not set."""
+        table = np.empty((len(vertices), len(ATTRIBUTES)))
+        for partition in self._job.everyone:
+            own = vertices % len(self._job.everyone) == partition
+            table[own] = self._job.ask(partition, Keeper.attributes, vertices[own])
+        return table
+
+    def follow(self, id_: Id, vertex: int, delta: Delta) -> int:
+        """The number that an id has after an epoch, given the one before; or NO_VERTEX."""
+        if vertex == NO_VERTEX and len(delta.mutations.vertices):
+            vertex = self.numbering.find(id_)
+        return NO_VERTEX if len(delta.gone) and vertex in delta.gone else vertex
 
     def export(self) -> list[dict[str, Array]]:
         return self._job.ask_all(Keeper.export, work=self.edge_count)

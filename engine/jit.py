@@ -38,7 +38,7 @@ def allocating_kernel(function: Function) -> Function:
 def inline(function: Function) -> Function:
     """Compile a small function into the kernels that call it."""
     options = {"_nrt": False, "forceinline": True, "no_cpython_wrapper": True}
-    return cast(Function, numba.njit(error_model="numpy", **options)(function))
+    return cast(Function, _widening(numba.njit(error_model="numpy", **options)(function)))
 
 
 def _compiled(function: Function, **options: bool) -> Function:
@@ -52,11 +52,22 @@ def _compiled(function: Function, **options: bool) -> Function:
         numba.njit, function, nogil=True, error_model="numpy", no_cfunc_wrapper=True, **options
     )
     try:
-        return cast(Function, compile_(cache=True))
+        return cast(Function, _widening(compile_(cache=True)))
     except RuntimeError:  # no writable folder: compile at every start
-        return cast(Function, compile_(cache=False))
+        return cast(Function, _widening(compile_(cache=False)))
     finally:
         numba.config.CACHE_DIR = configured
+
+
+def _widening(dispatcher: Any) -> Any:
+    """Have other kernels pass every integer as 64 bits, so that one compilation serves them all."""
+    resolve = dispatcher.get_call_template
+
+    def widen(kind: Any) -> Any:
+        return types.int64 if isinstance(kind, types.Integer) else types.unliteral(kind)
+
+    dispatcher.get_call_template = lambda given, named: resolve(tuple(map(widen, given)), named)
+    return dispatcher
 
 
 @functools.cache

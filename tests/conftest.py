@@ -2,7 +2,7 @@ import os
 from pathlib import Path
 
 import pytest
-from hypothesis import HealthCheck, settings
+from hypothesis import HealthCheck, Phase, settings
 
 from tests.support.broker import Broker, missing_tools
 from tests.support.daemon import Daemon
@@ -15,7 +15,10 @@ settings.register_profile(
 settings.register_profile(
     "thorough", settings.get_profile("tidegraph"), derandomize=False, max_examples=2000
 )
+settings.register_profile("unshrunk", settings.get_profile("tidegraph"), phases=[Phase.generate])
 settings.load_profile(os.environ.get("HYPOTHESIS_PROFILE", "tidegraph"))
+
+pytest.register_assert_rewrite("tests.support.oracle", "tests.support.trees")
 
 
 @pytest.hookimpl(wrapper=True)

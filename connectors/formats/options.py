@@ -7,7 +7,7 @@ import msgspec
 
 from ..units import GIB, MIB, Size
 
-Format: TypeAlias = Literal["auto", "events", "giraph", "table"]
+Format: TypeAlias = Literal["auto", "events", "giraph", "table", "tsplib"]
 Role: TypeAlias = Literal[
     "source", "target", "weight", "id", "x", "y", "lat", "lon", "prize", "value", "skip"
 ]

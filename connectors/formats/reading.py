@@ -4,10 +4,13 @@ import re
 from pathlib import Path
 
 from ..units import KIB
-from . import giraph, table
+from . import giraph, table, tsplib
 from .data import GraphData
-from .options import Format, ReadOptions
+from .options import ReadOptions
 from .text import decompressed, gzip_errors, marked_encoding, to_text
+
+_READERS = {"giraph": giraph, "tsplib": tsplib, "table": table}
+"""Each has `recognises` and `parse`. The first to recognise a file reads it."""
 
 
 def is_event_log(path: Path, options: ReadOptions) -> bool | None:
@@ -31,8 +34,8 @@ def parse_graph(
 ) -> tuple[GraphData, list[str]]:
     """What a graph file says, and remarks on how it was read. Raises only InputError."""
     text = to_text(content, path, options)
-    format: Format = options.format
-    if format == "auto":
-        format = "giraph" if giraph.recognises(text.content[: 64 * KIB]) else "table"
-    data = giraph.parse(text) if format == "giraph" else table.parse(text)
+    head = text.content[: 64 * KIB]
+    recognised = (name for name, reader in _READERS.items() if reader.recognises(head))
+    format = next(recognised) if options.format == "auto" else options.format
+    data: GraphData = _READERS[format].parse(text)
     return data, text.notes

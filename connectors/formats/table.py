@@ -16,6 +16,10 @@ BOUNDS = {"lat": (-90, 90), "lon": (-360, 360), "prize": (0, np.inf)}
 _UNIX_TIMES = (1e8, 5e12)  # in seconds or milliseconds
 
 
+def recognises(head: bytes) -> bool:
+    return True
+
+
 def parse(text: Text) -> GraphData:
     if re.search(rb" \{('.*)?\}\n", text.content[:4096]):  # NetworkX's `a b {'weight': 2}`
         text.content = re.sub(rb" \{(?:.*'weight': ([^,}\n]+))?.*\}\n", rb" \1\n", text.content)

@@ -51,6 +51,13 @@ class Text:
     def note(self, offset: int | None, remark: str) -> None:
         self.notes.append(str(self.error(offset, remark)))
 
+    def require_count(self, declared: bytes | None, found: int, what: str) -> None:
+        """A file that disagrees with its own header has been cut short, or added to."""
+        if declared is not None and declared.lstrip(b"0") != str(found).encode().lstrip(b"0"):
+            raise self.error(
+                None, f"the header says {declared.decode()[:20]} {what}, but there are {found}"
+            )
+
     def lines(self, start: int = 0) -> Iterator[tuple[int, bytes]]:
         """Each line that is not blank, trimmed, with its offset."""
         while start < len(self.content):

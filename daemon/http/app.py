@@ -32,6 +32,7 @@ def make_app(daemon: Daemon) -> ASGIApp:
         Route("/v1/analytics/{name}", updates.delete_analytic, methods=["DELETE"]),
         Route("/v1/analytics/{name}/vertices/{id:path}", queries.value),
         Route("/v1/analytics/{name}/values", queries.values),
+        Route("/v1/analytics/{name}/tree", queries.tree),
         Route("/v1/search", queries.search),
         Route("/v1/checkpoint", updates.checkpoint, methods=["POST"]),
     ]

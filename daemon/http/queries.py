@@ -11,7 +11,9 @@ from starlette.exceptions import HTTPException
 from starlette.requests import Request
 from starlette.responses import Response, StreamingResponse
 
+from ...connectors.tree_export import EXPORTS
 from ...engine.core import Core, UnknownAnalyticError
+from ..config_file import nearest
 from ..daemon import Daemon, describe
 from .requests import Query, answer, path_part
 
@@ -92,6 +94,17 @@ class Queries:
         return StreamingResponse(
             lines(), 200, {"Tidegraph-Epoch": str(epoch)}, "application/x-ndjson"
         )
+
+    async def tree(self, request: Request) -> Response:
+        name, format = path_part(request, "name"), Query(request, "format").text("format", "csv")
+        if format not in EXPORTS:
+            raise HTTPException(400, f'unknown format "{format}"; {nearest(format, EXPORTS)}')
+        try:
+            epoch, view = await self._read(lambda core: core.tree(name))
+            content = await asyncio.to_thread(EXPORTS[format].write, view)
+        except ValueError as error:
+            raise HTTPException(400, str(error)) from None
+        return Response(content, 200, {"Tidegraph-Epoch": str(epoch)}, EXPORTS[format].media_type)
 
     async def search(self, request: Request) -> Response:
         query = Query(request, "source", "target", "weighted", "max_depth")

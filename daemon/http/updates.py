@@ -15,6 +15,7 @@ from ...engine.analytics import KINDS, AnyAnalytic
 from ...engine.analytics.base import Analytic
 from ..daemon import Daemon, describe
 from ..injector import Receipt
+from ..warm_up import warm_up
 from .requests import answer, path_part, read_body
 
 _BODIES_IN_MEMORY = 8
@@ -55,6 +56,7 @@ class Updates:
             reason = explain(error, body)
             kinds = f"; kind is one of {', '.join(KINDS)}" * ("kind" in reason)
             raise HTTPException(400, reason + kinds) from None
+        await asyncio.to_thread(warm_up, type(analytic), self._daemon.settings.graph.partitions)
         receipt = await self._change_analytic(name, analytic)
         overview = self._daemon.loop.overview
         if name not in overview.analytics:  # dropped again already

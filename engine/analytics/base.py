@@ -1,7 +1,7 @@
 """What the engine asks of an analytic."""
 
 from abc import ABC, abstractmethod
-from typing import Any
+from typing import Any, Literal, TypeAlias
 
 import msgspec
 import numpy as np
@@ -11,6 +11,8 @@ from ..bsp.runtime import Job
 from ..graph import Delta, Graph
 from ..ids import IdColumn
 
+ValueKind: TypeAlias = Literal["number", "integer", "vertex"]
+
 
 class Analytic(msgspec.Struct, frozen=True, tag_field="kind", forbid_unknown_fields=True):
     """An analytic's parameters. Configuration, the API and checkpoints all spell them so."""
@@ -18,6 +20,21 @@ class Analytic(msgspec.Struct, frozen=True, tag_field="kind", forbid_unknown_fie
     @property
     def kind(self) -> str:
         return str(self.__struct_config__.tag)
+
+    def _check_fields(self) -> None:
+        """Hold values given in Python to the types and bounds that a decoder holds them to."""
+        for field in msgspec.structs.fields(self):
+            value = getattr(self, field.name)
+            value = value.item() if isinstance(value, np.generic) else value
+            try:
+                msgspec.convert(value, field.type)
+            except msgspec.ValidationError as error:
+                raise ValueError(f"{field.name}: {error}") from None
+
+    @classmethod
+    def _samples(cls) -> list["Analytic"]:
+        """Instances that between them use every kernel, on a small graph with a vertex "a"."""
+        raise NotImplementedError
 
     def _start(self, graph: Graph, saved: dict[str, Array]) -> "Program":
         """Bring the analytic up to date on a graph, from what `Program.save` gave if anything."""
@@ -28,6 +45,8 @@ class Program(ABC):
     """The master of a running analytic. A vertex's value is a float, with NaN for null."""
 
     job: Job
+    value_kind: ValueKind = "number"
+    refining = False  # whether `refine` has work to do
 
     @abstractmethod
     def repair(self, delta: Delta) -> Vertices:
@@ -51,16 +70,24 @@ class Program(ABC):
         """What a checkpoint must hold because the graph alone does not determine it."""
         return {}
 
-    @staticmethod
-    def render(values: Floats, ids: IdColumn) -> list[Any]:
-        """Values as users see them. `ids` is by vertex number, for values that name a vertex."""
-        return with_nulls(values.tolist(), values)
+    def refine(self) -> None:
+        """Improve the answer for a few milliseconds. Readers see that from the next `repair` on."""
+        raise NotImplementedError
+
+    @property
+    def has_news(self) -> bool:
+        """Whether refinement has something that readers do not see yet."""
+        return False
 
 
-def with_nulls(rendered: list[Any], values: Floats) -> list[Any]:
-    for row in np.flatnonzero(np.isnan(values)).tolist():
-        rendered[row] = None
-    return rendered
+def render(values: Floats, kind: ValueKind, ids: IdColumn) -> list[Any]:
+    """Values as users see them. `ids` is by vertex number, for values that name a vertex."""
+    known = ~np.isnan(values)
+    numbers = values[known] if kind == "number" else values[known].astype(np.int64)
+    rendered = np.full(len(values), None)
+    rendered[known] = ids.strings(numbers) if kind == "vertex" else numbers.tolist()
+    listed: list[Any] = rendered.tolist()
+    return listed
 
 
 def require(holds: object, invariant: str) -> None:

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..arrays import Bools, Floats, Ints, Vertices
+from ..arrays import Bools, Floats, Ints, Vertices, grown
 from ..jit import inline, kernel
 
 
@@ -24,6 +24,10 @@ class Heap(NamedTuple):
     def empty(capacity: int) -> "Heap":
         keys, vertices = np.empty(capacity + 1), np.empty(capacity + 1, np.int32)
         return Heap(keys, vertices, np.zeros(capacity, np.int32), np.zeros(1, np.int64))
+
+    def grown(self, capacity: int) -> "Heap":
+        keys, vertices = grown(self.keys, capacity + 1), grown(self.vertices, capacity + 1)
+        return Heap(keys, vertices, grown(self.places, capacity), self.size)
 
 
 @inline
@@ -90,3 +94,10 @@ def include(vertices: VertexSet, vertex: int) -> None:
         vertices.holds[vertex] = True
         vertices.members[vertices.size[0]] = vertex
         vertices.size[0] += 1
+
+
+@kernel
+def exclude_all(vertices: VertexSet) -> None:
+    for at in range(vertices.size[0]):
+        vertices.holds[vertices.members[at]] = False
+    vertices.size[0] = 0

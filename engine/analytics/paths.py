@@ -26,10 +26,10 @@ from ..bsp.messages import (
     vertex_list,
 )
 from ..graph import Delta, Graph
-from ..ids import Id, IdColumn, check_id
+from ..ids import Id, check_id
 from ..store.keeper import exported_edges
 from ..store.partition import NO_CHANGES, Partition
-from .base import Analytic, Program, require, with_nulls
+from .base import Analytic, Program, require
 from .labels import Labels, drain, trace
 from .levels import Queue, expand, frontier
 from .repair import invalidate, mirror, relax
@@ -56,6 +56,10 @@ class _FromSource(Analytic, frozen=True):
     def __post_init__(self) -> None:
         check_id(self.source)
 
+    @classmethod
+    def _samples(cls) -> list[Analytic]:
+        return [cls("a")]
+
 
 class Bfs(_FromSource, frozen=True, tag="bfs"):
     """Each vertex's value is the fewest edges on a path from `source`."""
@@ -80,7 +84,7 @@ class _Distances(Program):
         self._recompute(graph.numbering.find(source_id))
 
     def repair(self, delta: Delta) -> Vertices:
-        job, source = self.job, self._find_source(delta)
+        job, source = self.job, self._graph.follow(self._source_id, self._source, delta)
         if source != self._source or self._is_too_much(delta):
             return self._recompute(source)
         if source == NO_VERTEX or not delta.partitions:
@@ -100,12 +104,6 @@ class _Distances(Program):
             totals.update(job.run(_Worker.relax, ()))
         self._reached += totals[GAINED]
         return totals[TOUCHED]
-
-    def _find_source(self, delta: Delta) -> int:
-        source = self._source
-        if source == NO_VERTEX and len(delta.mutations.vertices):
-            source = self._graph.numbering.find(self._source_id)
-        return NO_VERTEX if len(delta.gone) and source in delta.gone else source
 
     def _is_too_much(self, delta: Delta) -> bool:
         """Whether to recompute without trying to repair. Dijkstra's algorithm never gains by it."""
@@ -161,6 +159,7 @@ class _Distances(Program):
 
 class _Depths(_Distances):
     hops = True
+    value_kind = "integer"
 
     def _is_too_much(self, delta: Delta) -> bool:
         if delta.edge_changes <= SMALL_DAMAGE or self._source == NO_VERTEX:
@@ -180,10 +179,6 @@ class _Depths(_Distances):
             edges = level[FRONTIER_EDGES]
             totals.update(level)
         return totals
-
-    @staticmethod
-    def render(values: Floats, ids: IdColumn) -> list[Any]:
-        return with_nulls(np.nan_to_num(values).astype(np.int64).tolist(), values)
 
 
 class _Worker:

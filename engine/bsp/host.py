@@ -41,6 +41,11 @@ class Step:
                 if len(share):
                     self.sent.append((owner, channel, share))
 
+    def tell(self, partition: int, channel: Channel, messages: Records) -> None:
+        """Send all the messages to one partition, whoever owns their vertices."""
+        if len(messages):
+            self.sent.append((partition, channel, messages))
+
     def announce(self, channel: Channel, messages: Records) -> None:
         """Send all the messages to every other partition."""
         if len(messages):

@@ -145,6 +145,16 @@ def _probe(adjacency: Adjacency, start: int, size: int, neighbour: int) -> int:
 
 
 @inline
+def weight_between(adjacency: Adjacency, vertex: int, neighbour: int) -> float:
+    """The weight of an edge of the vertex, or infinity if it has none with that neighbour."""
+    run = adjacency.runs[vertex // adjacency.partitions]
+    slot = _probe(adjacency, run["start"], run["size"], neighbour)
+    if slot < 0 or adjacency.neighbours[slot] != neighbour:
+        return np.inf
+    return weight_at(adjacency, slot)
+
+
+@inline
 def _put(adjacency: Adjacency, slot: int, neighbour: int, weight: float) -> None:
     adjacency.neighbours[slot] = neighbour
     if len(adjacency.weights):

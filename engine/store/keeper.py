@@ -13,7 +13,7 @@ from ..bsp.messages import MESSAGE, Channel, joined, listing, vertex_list
 from ..columns import ATTRIBUTES, NO_ATTRIBUTES
 from ..jit import allocating_kernel
 from .adjacency import copy_neighbours, edges_of
-from .mutations import ABSENT, CLEARED, EXISTED, EXISTS, PRUNED, WIPED
+from .mutations import ABSENT, CLEARED, EXISTS, PRUNED, WIPED
 from .partition import NO_CHANGES, Partition
 
 INWARD = Channel("halves at the target")
@@ -59,6 +59,7 @@ class Keeper:
         if len(mutations := step.received(VERTICES)):
             step.aggregate(GONE, self._mutate_vertices(mutations))
         if len(descriptions := step.received(DESCRIPTIONS)):
+            descriptions = descriptions[partition.exist(descriptions["to"])]
             partition.describe(descriptions["to"].astype(np.int32), descriptions["attributes"])
         out = partition.shard.out
         counts = (partition.vertex_count, out.edges, out.loops, len(partition.changes))
@@ -72,8 +73,7 @@ class Keeper:
             stays &= ~pruned | (out.degrees(vertices) + into.degrees(vertices) > 0)
         partition.set_existence(vertices[stays], True)
         partition.set_existence(vertices[~stays], False)
-        # A number's last vertex may have left attributes behind.
-        partition.forget_attributes(vertices[mutations["marks"] & (EXISTED | WIPED) != EXISTED])
+        partition.forget_attributes(vertices[~stays | (mutations["marks"] & WIPED != 0)])
         gone: Vertices = vertices[~stays]
         return gone
 
@@ -85,6 +85,9 @@ class Keeper:
         only = np.array([vertex], np.int32)
         out, into, _ = self._partition.shard
         return self._partition.attributes(only)[0], edges_of(out, only), int(into.degrees(only)[0])
+
+    def attributes(self, vertices: Vertices) -> Floats:
+        return self._partition.attributes(vertices)
 
     def export(self) -> dict[str, Array]:
         """A compact copy of the vertices and their out-edges."""

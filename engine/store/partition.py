@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..arrays import Floats, Records, Vertices, grown
+from ..arrays import Bools, Floats, Records, Vertices, grown
 from ..columns import ATTRIBUTES, NO_ATTRIBUTES, UNSET
 from ..jit import inline, kernel
 from .adjacency import Adjacency, update
@@ -51,6 +51,9 @@ class Partition:
 
     def vertices(self) -> Vertices:
         return (np.flatnonzero(self._exists) * self.partitions + self.index).astype(np.int32)
+
+    def exist(self, vertices: Vertices) -> Bools:
+        return self._exists[vertices // self.partitions]
 
     def set_existence(self, vertices: Vertices, exists: bool) -> None:
         rows = vertices // self.partitions
