@@ -113,7 +113,8 @@ def _complete_graphs() -> None:
             np.triu(np.random.default_rng(count).random((count, count)), 1),
             Engine(False),
         )
-        engine.apply(Batch.from_edges(*np.nonzero(weights), weights[weights > 0]))
+        src, dst = np.nonzero(weights)
+        engine.apply(Batch.from_edges(src, dst, weights[src, dst]))
         for limit, target in ((loose, "<= 1.00001"), (_limit(engine, 0, 0.1, "edges"), "")):
             summary, seconds = _solve(engine, Rdcmst(0, limit), SECONDS)
             ratio = summary["cost"] / csgraph.minimum_spanning_tree(weights).sum()

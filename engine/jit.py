@@ -17,6 +17,7 @@ import numba
 import numpy as np
 from llvmlite import ir
 from numba.core import cgutils, types
+from numba.core.types.misc import unliteral
 from numba.extending import intrinsic
 
 Function = TypeVar("Function", bound=Callable[..., Any])
@@ -64,7 +65,7 @@ def _widening(dispatcher: Any) -> Any:
     resolve = dispatcher.get_call_template
 
     def widen(kind: Any) -> Any:
-        return types.int64 if isinstance(kind, types.Integer) else types.unliteral(kind)
+        return types.int64 if isinstance(kind, types.Integer) else unliteral(kind)
 
     dispatcher.get_call_template = lambda given, named: resolve(tuple(map(widen, given)), named)
     return dispatcher

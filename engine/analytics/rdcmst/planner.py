@@ -134,7 +134,7 @@ class Planner:
 
 def _without_cycles(parents: Vertices, root: int) -> Bools:
     """Which vertices may keep their parents: those that have one, and are not on a cycle."""
-    keeps = parents != NO_VERTEX
+    keeps: Bools = parents != NO_VERTEX
     keeps[root] = False
     ancestors = np.where(keeps, parents, np.arange(len(parents)))
     for _ in range(len(parents).bit_length()):

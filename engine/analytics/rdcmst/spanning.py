@@ -28,6 +28,12 @@ class Spanning(NamedTuple):
         return Spanning.of(grown(self.parent, capacity, NO_VERTEX), grown(self.weight, capacity))
 
 
+@inline
+def _wide(vertex: int) -> int:
+    """A vertex in 64 bits, since the items of a list must be of one type."""
+    return vertex
+
+
 @allocating_kernel
 def respan(
     tree: Spanning,
@@ -38,10 +44,10 @@ def respan(
     arrived: Vertices,
 ) -> None:
     """Catch up with changed edges, and with vertices that stopped or began to be served."""
-    cut = [np.int64(vertex) for vertex in left]
-    offers = [(0.0, np.int64(0), np.int64(0))][:0]
+    cut = [_wide(vertex) for vertex in left]
+    offers = [(0.0, 0, 0)][:0]
     for change in changes:
-        vertex, neighbour = np.int64(change["vertex"]), np.int64(change["neighbour"])
+        vertex, neighbour = _wide(change["vertex"]), _wide(change["neighbour"])
         if tree.parent[vertex] == neighbour:
             cut.append(vertex)
         if vertex < neighbour:
@@ -49,12 +55,12 @@ def respan(
     for vertex in left:
         for slot in slots(near, vertex):
             if near.neighbours[slot] != NO_VERTEX and tree.parent[near.neighbours[slot]] == vertex:
-                cut.append(np.int64(near.neighbours[slot]))
+                cut.append(_wide(near.neighbours[slot]))
     for vertex in cut:
         tree.parent[vertex], tree.weight[vertex] = NO_VERTEX, 0.0
 
     earlier = tree.stamps[-1]
-    for top in cut + [np.int64(vertex) for vertex in arrived]:
+    for top in cut + [_wide(vertex) for vertex in arrived]:
         if not served[top] or tree.stamps[top] > earlier:
             continue
         tree.stamps[-1] += 1
@@ -66,10 +72,10 @@ def respan(
                     near.neighbours[slot] != NO_VERTEX
                     and tree.parent[near.neighbours[slot]] == vertex
                 ):
-                    piece.append(np.int64(near.neighbours[slot]))
+                    piece.append(_wide(near.neighbours[slot]))
         for vertex in piece:
             for slot in slots(near, vertex):
-                neighbour = np.int64(near.neighbours[slot])
+                neighbour = _wide(near.neighbours[slot])
                 if neighbour != NO_VERTEX and tree.stamps[neighbour] <= earlier:
                     offers.append((weight_at(near, slot), vertex, neighbour))
     for at in np.argsort(np.array([offer[0] for offer in offers])):

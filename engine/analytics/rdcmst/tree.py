@@ -64,9 +64,20 @@ class Tree(NamedTuple):
     @staticmethod
     def _around(nodes: Records, root: int, limit: float) -> "Tree":
         size = len(nodes)
-        sets = (VertexSet.empty(size) for _ in range(3))
-        scratch = np.empty(size, MESSAGE), np.zeros(size, np.uint8), *np.empty((2, size), np.int32)
-        return Tree(nodes, root, limit, Heap.empty(size), *sets, *scratch, np.zeros(1, np.int64))
+        return Tree(
+            nodes,
+            root,
+            limit,
+            stirred=Heap.empty(size),
+            relinked=VertexSet.empty(size),
+            bereft=VertexSet.empty(size),
+            changed=VertexSet.empty(size),
+            before=np.empty(size, MESSAGE),
+            marks=np.zeros(size, np.uint8),
+            marked=np.empty(size, np.int32),
+            path=np.empty(size, np.int32),
+            work=np.zeros(1, np.int64),
+        )
 
     def fitted(self, capacity: int) -> "Tree":
         """This tree, with room for `capacity` vertices. All must be kept or undone."""

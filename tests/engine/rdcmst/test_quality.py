@@ -53,7 +53,6 @@ def test_small_tight_instances_against_an_exact_solver():
         best = trees.optimum(trees.usable_edges(engine.to_networkx(), over), "0", limit)
         ratios.append(summary["cost"] / best)
         binding += best > summary["lower_bound"] * (1 + 1e-6)
-    print(sorted(ratios)[-8:], binding)
     assert binding >= 45
     assert 1 - 1e-6 <= min(ratios) <= max(ratios) <= 1.02
     assert sum(ratio < 1 + 1e-6 for ratio in ratios) >= 45
