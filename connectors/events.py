@@ -7,6 +7,7 @@ no Python per event; the others are taken apart to find what is wrong, and where
 
 import codecs
 import re
+import sys
 from collections.abc import Iterator, Sequence
 from itertools import compress
 from operator import attrgetter
@@ -18,6 +19,7 @@ import numpy as np
 from ..engine import columns as layout
 from ..engine.columns import Columns
 from ..engine.ids import IdColumn, check_id
+from .units import show_size
 
 Id: TypeAlias = str | int
 Weight: TypeAlias = Annotated[float, msgspec.Meta(ge=0)]
@@ -87,6 +89,8 @@ Event: TypeAlias = AddEdge | RemoveEdge | AddVertex | RemoveVertex
 _decode_event = msgspec.json.Decoder(Event).decode
 _decode_array = msgspec.json.Decoder(list[msgspec.Raw]).decode
 _decode_any = msgspec.json.Decoder(msgspec.Raw).decode
+MAX_BAD_EVENTS = 10_000
+"""In one document. Beyond that it is no document of events, and its reasons would fill memory."""
 UNDECODABLE = (ValueError, RecursionError)
 """What msgspec raises for bad JSON, bad UTF-8, a wrong type and too deep a nesting."""
 
@@ -110,20 +114,32 @@ class Decoded(NamedTuple):
         return Piece(event, 0, self.documents[event]) if self.pieces is None else self.pieces[event]
 
 
-def decode(documents: Sequence[bytes]) -> Decoded:
-    """The good events in order, and the reason for each bad one. Never raises."""
+def decode(documents: Sequence[bytes], limit: int = sys.maxsize) -> Decoded:
+    """The good events in order, and the reason for each bad one. Never raises.
+
+    A document of more than `limit` bytes is rejected unread.
+    """
+    if max(map(len, documents), default=0) > limit:
+        decoded = decode([document if len(document) <= limit else b"" for document in documents])
+        reason = f"it is longer than the limit of {show_size(limit)}"
+        overlong = [
+            (Piece(number, 0, document), reason)
+            for number, document in enumerate(documents)
+            if len(document) > limit
+        ]
+        return decoded._replace(rejected=sorted(decoded.rejected + overlong))
     try:
         return Decoded(to_columns(list(map(_decode_event, documents))), documents, None, [])
     except UNDECODABLE:
         pass
-    events, pieces, rejected = [], [], []
+    events: list[Event] = []
+    pieces: list[Piece] = []
+    rejected: list[tuple[Piece, str]] = []
     for number, document in enumerate(documents):
-        for place, original in enumerate(_split(document)):
-            try:
-                events.append(_decode_event(original))
-                pieces.append(Piece(number, place, original))
-            except UNDECODABLE as error:
-                rejected.append((Piece(number, place, original), explain(error, original)))
+        found = _take_apart(number, document)
+        events += found[0]
+        pieces += found[1]
+        rejected += found[2]
     try:
         return Decoded(to_columns(events), documents, pieces, rejected)
     except ValueError:
@@ -134,17 +150,37 @@ def decode(documents: Sequence[bytes]) -> Decoded:
     return Decoded(columns, documents, list(compress(pieces, good)), sorted(rejected))
 
 
+def _take_apart(
+    number: int, document: bytes
+) -> tuple[list[Event], list[Piece], list[tuple[Piece, str]]]:
+    events, pieces, rejected = [], [], []
+    for place, original in enumerate(_split(document)):
+        try:
+            events.append(_decode_event(original))
+            pieces.append(Piece(number, place, original))
+        except UNDECODABLE as error:
+            rejected.append((Piece(number, place, original), explain(error, original)))
+            if len(rejected) > MAX_BAD_EVENTS:
+                reason = f"over {MAX_BAD_EVENTS:,} of its events are bad, so none is applied"
+                return (
+                    [],
+                    [],
+                    [(Piece(number, 0, document), f"{reason}; the first: {rejected[0][1]}")],
+                )
+    return events, pieces, rejected
+
+
 def _split(document: bytes) -> Iterator[bytes]:
     text = document.removeprefix(codecs.BOM_UTF8).strip()
     try:
         yield from map(bytes, _decode_array(text) if text[:1] == b"[" else [_decode_any(text)])
     except UNDECODABLE:
-        lines = text.splitlines()
-        if len(lines) == 1 or spans_lines(text):
-            yield text
+        if spans_lines(text) or not re.search(rb"[\r\n]", text):
+            yield from filter(None, [text])
         else:
-            for line in lines:
-                yield from _split(line)
+            for line in re.finditer(rb"[^\r\n]+", text):
+                is_object = line[0][0] == ord("{") and line[0][-1] == ord("}")
+                yield from [line[0]] if is_object else _split(line[0])
 
 
 def is_json(text: bytes) -> bool:

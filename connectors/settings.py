@@ -1,4 +1,4 @@
-"""The kinds of source, as the configuration spells them."""
+"""The kinds of source and sink, as the configuration spells them."""
 
 from pathlib import Path
 from typing import Annotated, TypeAlias
@@ -7,18 +7,21 @@ import msgspec
 
 from .formats.options import ReadOptions
 from .kafka.client import Cluster
+from .sink import Sink
 from .source import Name, Source
-from .units import Duration
+from .units import MIB, Duration, Size
 
 
 class KafkaSourceSettings(Cluster, frozen=True, tag="kafka", tag_field="kind"):
     name: Name | None = None
     topics: Annotated[tuple[Name, ...], msgspec.Meta(min_length=1)] = ("graph-updates",)
+    group: str = "tidegraph"
+    max_record_size: Size = Size(64 * MIB)
 
     def open(self, name: str, directed: bool) -> Source:
         from .kafka.source import KafkaSource  # slow to import, and not everybody needs it
 
-        return KafkaSource(name, self, self.topics)
+        return KafkaSource(name, self, self.topics, self.group or None, self.max_record_size)
 
 
 class FilesSourceSettings(ReadOptions, frozen=True, tag="files", tag_field="kind"):
@@ -37,3 +40,38 @@ class FilesSourceSettings(ReadOptions, frozen=True, tag="files", tag_field="kind
 
 
 AnySource: TypeAlias = KafkaSourceSettings | FilesSourceSettings
+
+
+class KafkaSinkSettings(Cluster, frozen=True, tag="kafka", tag_field="kind"):
+    name: Name | None = None
+    topic: Name = "graph-changes"
+    tombstones: bool = False
+    transactional_id: str | None = None
+
+    def open(self, name: str) -> Sink:
+        from .kafka.sink import ChangeTopic
+
+        return ChangeTopic(name, self, self.topic, self.transactional_id, self.tombstones)
+
+
+class KafkaDeadLetterSettings(Cluster, frozen=True, tag="kafka", tag_field="kind"):
+    topic: Name = "graph-dead-letters"
+    transactional_id: str | None = None
+
+    def open(self, name: str, state: Path) -> Sink:
+        from .kafka.sink import DeadLetterTopic
+
+        return DeadLetterTopic(name, self, self.topic, self.transactional_id)
+
+
+class FileDeadLetterSettings(msgspec.Struct, frozen=True, tag="file", tag_field="kind"):
+    path: str | None = None
+
+    def open(self, name: str, state: Path) -> Sink:
+        from .files.dead_letters import DeadLetterFile
+
+        return DeadLetterFile(name, Path(self.path or state / "dead-letters.jsonl"))
+
+
+AnySink: TypeAlias = KafkaSinkSettings
+AnyDeadLetters: TypeAlias = FileDeadLetterSettings | KafkaDeadLetterSettings

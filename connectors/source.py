@@ -94,6 +94,13 @@ class Connector:
 
 
 class Source(Connector, ABC):
+    applied: Position
+    """The position that is durable. The daemon keeps this current."""
+
+    def __init__(self, name: str, kind: str) -> None:
+        super().__init__(name, kind)
+        self.applied = {}
+
     def __str__(self) -> str:
         return f"source {self.name}"
 
@@ -102,8 +109,12 @@ class Source(Connector, ABC):
         """Deliver all that follows `position`, which is the source's to change, until stopped."""
 
     @abstractmethod
-    def progress(self, applied: Position) -> dict[str, Any]:
+    def progress(self) -> dict[str, Any]:
         """For the status: `lag`, which is how much waits beyond `applied`, and any details."""
+
+    def reset(self, to: Literal["earliest", "latest"]) -> None:
+        """Go on past whatever has stopped the source."""
+        raise NotImplementedError
 
 
 def advance(position: Position, changes: Position) -> Position:

@@ -24,9 +24,10 @@ class Checkpointer:
         interval: float,
         metrics: Metrics,
         wake: Callable[[], None],
+        published: Callable[[], int],
     ) -> None:
         self._folder, self._interval, self._metrics, self._wake = folder, interval, metrics, wake
-        self._newest = newest
+        self._newest, self._published = newest, published
         self._due = time.monotonic() + interval
         self._requests: queue.SimpleQueue[Future[int]] = queue.SimpleQueue()
         self._writer = ThreadPoolExecutor(1, "checkpoint")
@@ -42,15 +43,16 @@ class Checkpointer:
         return future
 
     def patience(self, state: State) -> float | None:
-        """How long until `tend` has something to do, unless it wakes the loop itself."""
+        """How long until one `is_due`, unless it wakes the loop itself."""
         if self._is_writing() or state.core.epoch == self._newest:
             return None
         return max(0.0, self._due - time.monotonic())
 
-    def tend(self, state: State) -> None:
-        """Between epochs: start a checkpoint if one is due or asked for."""
-        if self._is_writing() or (self._requests.empty() and self.patience(state) != 0):
-            return
+    def is_due(self, state: State) -> bool:
+        return not self._is_writing() and (not self._requests.empty() or self.patience(state) == 0)
+
+    def begin(self, state: State) -> None:
+        """Between epochs: copy the state, and have it written."""
         waiting = [self._requests.get() for _ in range(self._requests.qsize())]
         waiting = [future for future in waiting if future.set_running_or_notify_cancel()]
         if state.core.epoch == self._newest:
@@ -60,6 +62,7 @@ class Checkpointer:
         started = time.monotonic()
         try:
             self._folder.journal.start_segment(state.core.epoch + 1)
+            self._folder.outbox.start_segment(state.core.epoch + 1)
         except OSError as error:
             self._fail(error, waiting)
             return
@@ -72,8 +75,7 @@ class Checkpointer:
         """Write a last checkpoint. Without it nothing is lost, and the next start is slower."""
         if self._writing:
             self._writing.result()
-        self._due = 0
-        self.tend(state)
+        self.begin(state)
         self._writer.shutdown()
 
     def _is_writing(self) -> bool:
@@ -86,7 +88,9 @@ class Checkpointer:
         try:
             self._folder.checkpoints.write(checkpoint)
             self._newest = checkpoint.snapshot.epoch
-            self._folder.journal.cut(self._folder.checkpoints.prune())  # step 5
+            needless = self._folder.checkpoints.prune()
+            self._folder.journal.cut(needless)  # step 5
+            self._folder.outbox.cut(min(needless, self._published()))
         except OSError as error:
             self._fail(error, waiting)
             return

@@ -9,6 +9,7 @@ from typer import Argument, Option
 
 from .errors import FatalError
 from .logs import printable, set_up_logging
+from .output import show_fields, show_rows
 
 app = typer.Typer(
     help="Keeps answers about a changing graph current.",
@@ -30,14 +31,13 @@ Delimiter = Annotated[
 ]
 Decimal = Annotated[str | None, Option(help="point or comma.", rich_help_panel=_READING)]
 Encoding = Annotated[str | None, Option(help="Like cp1252.", rich_help_panel=_READING)]
+Config = Annotated[Path | None, Option("--config", "-c", help="The daemon's YAML file.")]
 Json = Annotated[bool, Option("--json", help="Print JSON, for scripts.")]
 
 
 @app.command()
 def run(
-    config: Annotated[
-        Path | None, Option("--config", "-c", help="A YAML file. Every key has a default.")
-    ] = None,
+    config: Config = None,
 ) -> None:
     """Run the daemon until SIGTERM or Ctrl-C."""
     from .service import serve
@@ -101,6 +101,47 @@ def compute(
     computation.load(files, options, not undirected, partitions)
     computation.solve(start_tree, time_limit)
     computation.report(json)
+
+
+checkpoint = typer.Typer(help="Look into a state folder.", no_args_is_help=True)
+app.add_typer(checkpoint, name="checkpoint")
+StateDir = Annotated[Path | None, Argument(help="The state folder; ./state by default.")]
+
+
+@checkpoint.command("list")
+def list_checkpoints(state: StateDir = None, config: Config = None, json: Json = False) -> None:
+    """Show the checkpoints, oldest first."""
+    from .inspection import Inspection
+
+    show_rows(Inspection(state, config).checkpoints(), json)
+
+
+@checkpoint.command()
+def verify(state: StateDir = None, config: Config = None, json: Json = False) -> None:
+    """Check every checksum, recover, and check every answer. Exits 1 on any damage."""
+    from .inspection import Inspection
+
+    show_fields({"sound": True, **Inspection(state, config).verify()}, json)
+
+
+@checkpoint.command()
+def export(
+    state: StateDir = None,
+    config: Config = None,
+    output: Annotated[Path | None, Option("--output", "-o", help="In place of stdout.")] = None,
+) -> None:
+    """Write the graph, as of its last epoch, as events."""
+    from .inspection import Inspection
+
+    Inspection(state, config).export(output)
+
+
+@checkpoint.command()
+def salvage(state: StateDir = None, config: Config = None) -> None:
+    """Make a damaged folder usable, giving up the epochs from the damage on."""
+    from .inspection import Inspection
+
+    print(Inspection(state, config).salvage())
 
 
 def _read_options(*given: Any) -> Any:

@@ -1,20 +1,18 @@
 """`tidegraph compute`: one analytic over files, with no daemon."""
 
 import contextlib
+import itertools
 import logging
 import math
 import signal
 import sys
 import threading
 import time
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
 import msgspec
-from rich.console import Console
-from rich.table import Table
-from rich.text import Text
 
 from ..connectors.formats.options import ReadOptions
 from ..connectors.tree_export import EXPORTS
@@ -25,7 +23,7 @@ from ..engine.core import Core
 from .config_file import from_flags, nearest
 from .errors import FatalError
 from .inputs import read_batches, read_tree
-from .logs import printable
+from .output import in_words, show_json, show_rows
 from .warm_up import announce_compiling, warm_up
 
 log = logging.getLogger(__name__)
@@ -71,13 +69,20 @@ class Computation:
         with _interruption() as interrupted:
             if isinstance(self._analytic, Rdcmst):
                 self._analytic = self._complete(self._analytic, start_tree)
-            core.add_analytic(_NAME, self._analytic)
-            while core.refining and time.monotonic() < deadline and not interrupted.is_set():
-                summary = core.program(_NAME).summary()
-                log.info("%s; Ctrl-C takes the best so far", _in_words(summary, _PROGRESS))
+            core.running.add(_NAME, self._analytic)
+            while (
+                core.running.refining and time.monotonic() < deadline and not interrupted.is_set()
+            ):
+                summary = core.running[_NAME].summary()
+                log.info(
+                    "%s; Ctrl-C takes the best so far",
+                    in_words({name: summary[name] for name in _PROGRESS if name in summary}),
+                )
                 until = min(deadline, time.monotonic() + _PROGRESS_SECONDS)
-                while core.refining and time.monotonic() < until and not interrupted.is_set():
-                    core.refine()
+                while (
+                    core.running.refining and time.monotonic() < until and not interrupted.is_set()
+                ):
+                    core.running.refine()
                 core.apply(Columns.empty())
 
     def _complete(self, analytic: Rdcmst, start_tree: Path | None) -> Rdcmst:
@@ -86,8 +91,8 @@ class Computation:
         if self._flags["over"] is None and not core.graph.edge_count:
             analytic = replace(analytic, over="points")
         if self._share:
-            core.add_analytic(_NAME, analytic)
-            free = core.program(_NAME).summary()
+            core.running.add(_NAME, analytic)
+            free = core.running[_NAME].summary()
             limit = free["smallest_limit"] + self._share * (
                 free["farthest"] - free["smallest_limit"]
             )
@@ -102,15 +107,13 @@ class Computation:
     def report(self, as_json: bool) -> None:
         core = self._core
         size = {"vertices": core.graph.vertex_count, "edges": core.graph.edge_count}
-        summary = core.program(_NAME).summary() | size
+        summary = core.running[_NAME].summary() | size
         if isinstance(self._analytic, Rdcmst):
             summary["max_distance"] = self._analytic.max_distance
             _explain_unserved(summary)
         values = {k: v for chunk in core.values(_NAME) for k, v in zip(*chunk, strict=True)}
         if as_json:
-            sys.stdout.buffer.write(
-                msgspec.json.encode({"summary": summary, "values": values}) + b"\n"
-            )
+            show_json({"summary": summary, "values": values})
         else:
             _show(summary, values)
         for path in self._exports:
@@ -152,21 +155,9 @@ def _explain_unserved(summary: dict[str, Any]) -> None:
         )
 
 
-def _in_words(summary: dict[str, Any], names: Iterable[str]) -> str:
-    shown = {name: summary[name] for name in names if name in summary and name != "refining"}
-    layouts = {
-        name: ".3%" if name == "gap" else ".8g" if isinstance(value, float) else ""
-        for name, value in shown.items()
-    }
-    return ", ".join(f"{name} {value:{layouts[name]}}" for name, value in shown.items())
-
-
 def _show(summary: dict[str, Any], values: dict[str, Any]) -> None:
-    console = Console(highlight=False)
-    console.print(Text(_in_words(summary, summary)))
-    table = Table("vertex", "value")
-    for id_, value in list(values.items())[:_ROWS_SHOWN]:
-        table.add_row(Text(printable(id_)), Text("-" if value is None else printable(str(value))))
-    console.print(table)
+    print(in_words({name: value for name, value in summary.items() if name != "refining"}))
+    rows = itertools.islice(values.items(), _ROWS_SHOWN)
+    show_rows([{"vertex": id_, "value": value} for id_, value in rows], as_json=False)
     if len(values) > _ROWS_SHOWN:
-        console.print(f"and {len(values) - _ROWS_SHOWN:,} more; --json prints them all")
+        print(f"and {len(values) - _ROWS_SHOWN:,} more; --json prints them all")

@@ -4,7 +4,7 @@ import threading
 from collections import deque
 from concurrent.futures import Future
 from dataclasses import dataclass, field
-from typing import NamedTuple
+from typing import Literal, NamedTuple
 
 from ..connectors.source import Parcel, Rejection
 from ..connectors.units import KIB
@@ -21,6 +21,10 @@ class UnavailableError(Exception):
     """The daemon cannot take this now; it was not applied."""
 
 
+class LimitError(Exception):
+    """This would pass a limit that the configuration sets."""
+
+
 @dataclass(slots=True)
 class Entry:
     source: str
@@ -32,6 +36,11 @@ class Entry:
     def __post_init__(self) -> None:
         rejected = sum(KIB + len(rejection.original) for rejection in self.parcel.rejected)
         self.size = KIB + self.parcel.columns.nbytes + self.parcel.held_bytes + rejected
+
+    def refuse(self, error: Exception) -> Literal[False]:
+        if self.receipt:
+            self.receipt.set_exception(error)
+        return False
 
 
 class Injector:
@@ -67,6 +76,15 @@ class Injector:
                 self.bytes -= taken[-1].size
             self._changed.notify_all()
         return taken
+
+    def take_awaited(self) -> list[Entry]:
+        """Just the entries that somebody waits for."""
+        with self._changed:
+            awaited = [entry for entry in self._entries if entry.receipt]
+            self._entries = deque(entry for entry in self._entries if not entry.receipt)
+            self.bytes -= sum(entry.size for entry in awaited)
+            self._changed.notify_all()
+        return awaited
 
     def nudge(self) -> None:
         """End the wait in `take`, though there may be nothing to take."""

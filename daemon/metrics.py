@@ -98,8 +98,21 @@ class Metrics(Collector):
         yield _by("partition", partitions, "vertices", "Vertices that a partition owns")
         yield _by("partition", partitions, "edges", "Out-edges that a partition holds")
         yield _by("source", sources, "lag", "Kafka records, or bytes of files, not yet applied")
-        up = {name: {"up": source["state"] == "running"} for name, source in sources.items()}
-        yield _by("source", up, "up", "Whether a source is running")
+        yield _by("sink", status["sinks"], "lag", "Epochs that a sink has yet to publish")
+        for role in ("source", "sink"):
+            states = {
+                name: {"up": each["state"] == "running", "stopped": each["state"] == "stopped"}
+                for name, each in status[f"{role}s"].items()
+            }
+            yield _by(role, states, "up", f"Whether a {role} is running")
+            yield _by(role, states, "stopped", f"Whether a {role} waits for an operator")
+        yield _gauge("memory_ceiling_bytes", "Where ingest pauses", status["memory_ceiling"])
+        yield _gauge("followers", "Readers of /v1/changes", status["followers"]["connected"])
+        yield CounterMetricFamily(
+            "tidegraph_followers_dropped",
+            "Readers of /v1/changes that were too slow",
+            status["followers"]["dropped"],
+        )
 
         summary = GaugeMetricFamily(
             "tidegraph_analytic_summary",

@@ -2,8 +2,11 @@
 
 from typing import Any, NamedTuple
 
+import msgspec
+
 from ..connectors.source import Position
 from ..engine.analytics.base import Analytic
+from ..engine.analytics.running import UnknownAnalyticError
 from ..engine.store.keeper import Census
 from .state.machine import State
 
@@ -27,9 +30,21 @@ class Overview(NamedTuple):
             graph.vertex_count,
             graph.edge_count,
             list(graph.census),
-            dict(core.analytics),
-            {name: core.program(name).summary() for name in core.analytics},
+            dict(core.running.analytics),
+            {name: core.running[name].summary() for name in core.running.analytics},
             state.positions,
             graph.runtime.supersteps,
             graph.runtime.messages,
         )
+
+    def describe(self, name: str) -> dict[str, Any]:
+        """An analytic's kind, parameters and summary."""
+        if name not in self.analytics:
+            raise UnknownAnalyticError(name)
+        parameters = msgspec.structs.asdict(self.analytics[name])
+        parameters.pop("tree", None)  # as long as the graph
+        return {
+            "kind": self.analytics[name].kind,
+            "parameters": parameters,
+            "summary": self.summaries[name],
+        }

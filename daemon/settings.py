@@ -1,20 +1,31 @@
 """The configuration's keys and their defaults."""
 
+import ipaddress
 import re
 from collections import Counter
 from collections.abc import Sequence
+from pathlib import Path
 from typing import Annotated, Literal, Protocol, TypeVar
 
 from msgspec import Meta, Struct
 
-from ..connectors.settings import AnySource
+from ..connectors.kafka.client import Cluster
+from ..connectors.settings import (
+    AnyDeadLetters,
+    AnySink,
+    AnySource,
+    FileDeadLetterSettings,
+    KafkaSourceSettings,
+)
 from ..connectors.source import Name
 from ..connectors.units import MIB, Duration, Size
 from ..engine.analytics import AnyAnalytic
 from ..engine.core import MAX_PARTITIONS
 from ..engine.resolver import MissingVertex
 
-HTTP_SOURCE = "http"
+HTTP_SOURCE, DEAD_LETTERS = "http", "dead-letters"
+
+Count = Annotated[int, Meta(ge=1, le=10**15)]
 
 
 class GraphSettings(Struct, frozen=True):
@@ -29,11 +40,28 @@ class StateSettings(Struct, frozen=True):
     checkpoint_interval: Duration = Duration(60)
 
 
+class HttpTls(Struct, frozen=True):
+    cert_file: str
+    key_file: str
+
+
 class HttpSettings(Struct, frozen=True):
     listen: str = "127.0.0.1:8470"
+    token_file: str | None = None
+    allow_unauthenticated: bool = False
+    tls: HttpTls | None = None
 
     def __post_init__(self) -> None:
-        self.address()
+        host, _ = self.address()
+        try:
+            is_loopback = ipaddress.ip_address(host).is_loopback
+        except ValueError:
+            is_loopback = host == "localhost"
+        if not (is_loopback or self.token_file or self.allow_unauthenticated):
+            raise ValueError(
+                f"on {self.listen} other machines could read and change the graph; set "
+                "`token_file`, or `allow_unauthenticated: true`"
+            )
 
     def address(self) -> tuple[str, int]:
         match = re.fullmatch(r"(?:\[(.+)\]|([^:]+)):(\d{1,5})", self.listen)
@@ -44,7 +72,12 @@ class HttpSettings(Struct, frozen=True):
 
 class Limits(Struct, frozen=True):
     queue_size: Size = Size(32 * MIB)
-    body_size: Size = Size(64 * MIB)
+    body_size: Size = Size(32 * MIB)
+    memory: Size | None = None
+    analytics: Count = 64
+    search_edges: Count = 200_000_000
+    followers: Count = 100
+    follower_backlog: Count = 1_000_000
 
 
 class Settings(Struct, frozen=True):
@@ -53,11 +86,37 @@ class Settings(Struct, frozen=True):
     http: HttpSettings = HttpSettings()
     limits: Limits = Limits()
     sources: tuple[AnySource, ...] = ()
+    sinks: tuple[AnySink, ...] = ()
+    dead_letters: AnyDeadLetters = FileDeadLetterSettings()
     analytics: dict[Name, AnyAnalytic] = {}
 
     def __post_init__(self) -> None:
         if HTTP_SOURCE in by_name(self.sources):
             raise ValueError(f'the source name "{HTTP_SOURCE}" is taken by POST /v1/events')
+        if DEAD_LETTERS in by_name(self.sinks):
+            raise ValueError(f'the sink name "{DEAD_LETTERS}" is taken by the dead letters')
+        if len(self.analytics) > self.limits.analytics:
+            raise ValueError(
+                f"there are over {self.limits.analytics} analytics (`limits.analytics`)"
+            )
+        self._refuse_loops()
+
+    def _refuse_loops(self) -> None:
+        """What is written where a source reads would be rejected, and written again, for ever."""
+        letters = self.dead_letters
+        for source in self.sources:
+            if isinstance(source, KafkaSourceSettings):
+                for sink in (*self.sinks, letters):
+                    if (
+                        isinstance(sink, Cluster)
+                        and sink.topic in source.topics
+                        and {*sink.brokers} & {*source.brokers}
+                    ):
+                        raise ValueError(f'the topic "{sink.topic}" is both read and written')
+                continue
+            for written in filter(None, (self.state.dir, getattr(letters, "path", None))):
+                if Path(written).resolve().is_relative_to(Path(source.path).resolve()):
+                    raise ValueError(f"{written} lies within the watched folder {source.path}")
 
 
 class _Nameable(Protocol):

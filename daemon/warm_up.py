@@ -51,9 +51,9 @@ def warm_up(kind: type[Analytic], partitions: int) -> None:
         data, _ = parse_graph(content, Path(), ReadOptions(), directed=True)
         core.apply(difference(GraphData.empty(), data, [], directed=True))
     for number, sample in enumerate(kind._samples()):
-        core.add_analytic(str(number), sample)
+        core.running.add(str(number), sample)
     for update in _UPDATES:
-        core.refine()
+        core.running.refine()
         core.apply(decode([update]).columns)
     core.search("a", "e", weighted=False, limit=None)
     core.vertex("c")

@@ -3,19 +3,21 @@
 `Engine` is the small public face of this. The daemon uses it directly.
 """
 
-import time
+import sys
 from collections.abc import Iterator, Mapping
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from .analytics.base import Analytic, Program, render
+from .analytics.base import Analytic, render
+from .analytics.running import Repair, Running
 from .analytics.search import Search
 from .analytics.trees import TreeProgram, TreeView
-from .arrays import NO_VERTEX, Array, Vertices
+from .arrays import NO_VERTEX, Array
 from .columns import ATTRIBUTES, Columns
 from .graph import Graph
 from .ids import Id, IdColumn
+from .ledger import Changes
 from .numbering import Numbering
 from .resolver import MissingVertex, Resolver
 from .results import Route
@@ -24,15 +26,11 @@ MAX_PARTITIONS = 256
 _RENDER_ROWS = 8192
 
 
-class Repair(NamedTuple):
-    seconds: float
-    touched: Vertices
-
-
 class Epoch(NamedTuple):
     number: int
     rejected: dict[int, str]  # by the event's place in the batch
     repairs: dict[str, Repair]  # by analytic
+    changes: dict[str, Changes]  # by analytic, if they are tracked
 
 
 class Snapshot(NamedTuple):
@@ -46,11 +44,6 @@ class Snapshot(NamedTuple):
     saved: Mapping[str, dict[str, Array]]
 
 
-class UnknownAnalyticError(KeyError):
-    def __str__(self) -> str:
-        return f'there is no analytic named "{self.args[0]}"'
-
-
 class Core:
     """Not thread safe: even a search writes to scratch space."""
 
@@ -60,8 +53,7 @@ class Core:
         self.epoch = 0
         self.numbering = Numbering(ids)
         self.graph = Graph(directed, partitions, self.numbering)
-        self.analytics: dict[str, Analytic] = {}
-        self._programs: dict[str, Program] = {}
+        self.running = Running(self.graph)
         self._resolver = Resolver(self.numbering, directed)
         self._search = Search(self.graph.runtime)
 
@@ -71,59 +63,22 @@ class Core:
         core.epoch = snapshot.epoch
         core.graph.load(snapshot.parts)
         for name, analytic in snapshot.analytics.items():
-            core.add_analytic(name, analytic, snapshot.saved[name])
+            core.running.add(name, analytic, snapshot.saved[name])
         return core
 
     def snapshot(self) -> Snapshot:
-        saved = {name: program.save() for name, program in self._programs.items()}
-        graph, analytics = self.graph, dict(self.analytics)
+        graph, analytics, saved = self.graph, dict(self.running.analytics), self.running.saved()
         return Snapshot(self.epoch, graph.directed, self.ids(), graph.export(), analytics, saved)
 
     def apply(self, batch: Columns, on_missing_vertex: MissingVertex = "create") -> Epoch:
         mutations, rejected = self._resolver.resolve(batch, on_missing_vertex)
         delta = self.graph.mutate(mutations)
-        repairs = {}
-        for name, program in self._programs.items():
-            started = time.perf_counter()
-            touched = program.repair(delta)
-            repairs[name] = Repair(time.perf_counter() - started, touched)
+        repairs, changes = self.running.repair(delta)
         if len(delta.gone):
             self._resolver.release(delta.gone)
         self.graph.forget(delta)
         self.epoch += 1
-        return Epoch(self.epoch, rejected, repairs)
-
-    @property
-    def refining(self) -> bool:
-        return any(program.refining for program in self._programs.values())
-
-    @property
-    def has_news(self) -> bool:
-        """Whether an epoch, even an empty one, would show the results of refinement."""
-        return any(program.has_news for program in self._programs.values())
-
-    def refine(self) -> None:
-        """One short slice of work for each analytic that can still improve."""
-        for program in self._programs.values():
-            if program.refining:
-                program.refine()
-
-    def add_analytic(
-        self, name: str, analytic: Analytic, saved: dict[str, Array] | None = None
-    ) -> None:
-        program = analytic._start(self.graph, saved or {})
-        if name in self._programs:
-            self.drop_analytic(name)
-        self.analytics[name], self._programs[name] = analytic, program
-
-    def drop_analytic(self, name: str) -> None:
-        self.program(name).job.close()
-        del self.analytics[name], self._programs[name]
-
-    def program(self, name: str) -> Program:
-        if name not in self._programs:
-            raise UnknownAnalyticError(name)
-        return self._programs[name]
+        return Epoch(self.epoch, rejected, repairs, changes)
 
     def ids(self) -> IdColumn:
         """A copy of each vertex number's id."""
@@ -134,7 +89,7 @@ class Core:
         return self.numbering.find(id_) != NO_VERTEX
 
     def value(self, name: str, id_: Id) -> Any:
-        program, vertex = self.program(name), self.numbering.find(id_)
+        program, vertex = self.running[name], self.numbering.find(id_)
         if vertex == NO_VERTEX:
             return None
         return render(
@@ -143,7 +98,7 @@ class Core:
 
     def values(self, name: str) -> Iterator[tuple[list[str], list[Any]]]:
         """Ids and their values, in chunks. They are of this epoch however late they are read."""
-        program, vertices, ids = self.program(name), self.numbering.in_use(), self.ids()
+        program, vertices, ids = self.running[name], self.numbering.in_use(), self.ids()
         values = program.values(vertices)
         chunks = (slice(at, at + _RENDER_ROWS) for at in range(0, len(vertices), _RENDER_ROWS))
         return (
@@ -152,13 +107,13 @@ class Core:
         )
 
     def path(self, name: str, id_: Id) -> list[str] | None:
-        program, vertex = self.program(name), self.numbering.find(id_)
+        program, vertex = self.running[name], self.numbering.find(id_)
         path = None if vertex == NO_VERTEX else program.path(vertex)
         return None if path is None else self.numbering.ids.strings(np.array(path))
 
     def tree(self, name: str) -> TreeView:
-        if not isinstance(program := self.program(name), TreeProgram):
-            raise ValueError(f"the answer of {self.analytics[name].kind} is not a tree")
+        if not isinstance(program := self.running[name], TreeProgram):
+            raise ValueError(f"the answer of {self.running.analytics[name].kind} is not a tree")
         return program.view()
 
     def vertex(self, id_: Id) -> dict[str, Any]:
@@ -171,12 +126,15 @@ class Core:
             "in_degree": in_degree,
         }
 
-    def search(self, source: Id, target: Id, weighted: bool, limit: float | None) -> Route | None:
+    def search(
+        self, source: Id, target: Id, weighted: bool, limit: float | None, work: int = sys.maxsize
+    ) -> Route | None:
+        """Raises TooMuchWorkError if it would have to look at more than `work` edges."""
         ends = self.numbering.find(source), self.numbering.find(target)
         if NO_VERTEX in ends:
             return None
         distance, path = self._search.run(
-            *ends, not weighted, np.inf if limit is None else float(limit)
+            *ends, not weighted, np.inf if limit is None else float(limit), work
         )
         if not path:
             return None

@@ -86,18 +86,18 @@ class Engine:
         What was gained appears as a new epoch.
         """
         deadline = time.monotonic() + (math.inf if seconds is None else seconds)
-        while self._core.refining and time.monotonic() < deadline:
-            self._core.refine()
-        if self._core.has_news:
+        while self._core.running.refining and time.monotonic() < deadline:
+            self._core.running.refine()
+        if self._core.running.has_news:
             self.apply(Batch())
-        return not self._core.refining
+        return not self._core.running.refining
 
     def add_analytic(self, name: str, analytic: Analytic) -> None:
         """Compute an analytic and keep it current, in place of any other of that name."""
-        self._core.add_analytic(name, analytic)
+        self._core.running.add(name, analytic)
 
     def drop_analytic(self, name: str) -> None:
-        self._core.drop_analytic(name)
+        self._core.running.drop(name)
 
     def value(self, name: str, id: Id) -> Any:
         """A vertex's value; None if it is unreached or absent."""
@@ -113,7 +113,7 @@ class Engine:
         return self._core.path(name, id)
 
     def summary(self, name: str) -> dict[str, Any]:
-        return self._core.program(name).summary()
+        return self._core.running[name].summary()
 
     def search(
         self, source: Id, target: Id, *, weighted: bool = False, max_depth: float | None = None

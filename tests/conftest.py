@@ -4,7 +4,7 @@ from pathlib import Path
 import pytest
 from hypothesis import HealthCheck, Phase, settings
 
-from tests.support.broker import Broker, missing_tools
+from tests.support.broker import SecureBroker, missing_tools
 from tests.support.daemon import Daemon
 
 os.environ.setdefault("NUMBA_BOUNDSCHECK", "1")  # before Numba loads; daemons inherit it
@@ -50,7 +50,7 @@ def shared_data():
 def broker(tmp_path_factory):
     if reason := missing_tools():
         pytest.skip(reason)
-    with Broker(tmp_path_factory.mktemp("kafka")) as running:
+    with SecureBroker(tmp_path_factory.mktemp("kafka")) as running:
         yield running
 
 

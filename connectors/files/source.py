@@ -28,7 +28,8 @@ class FilesSource(Source):
         self._refused: dict[str, tuple[Stamp, str]] = {}
         self._unread: dict[str, int] = {}  # the sizes of files that have more to give
 
-    def progress(self, applied: Position) -> dict[str, Any]:
+    def progress(self) -> dict[str, Any]:
+        applied = self.applied
         read = {name: at["log"]["offset"] for name, at in applied.items() if "log" in at}
         lag = sum(max(0, size - read.get(name, 0)) for name, size in self._unread.items())
         refused = {name: reason for name, (_, reason) in self._refused.copy().items()}

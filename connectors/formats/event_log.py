@@ -7,8 +7,8 @@ from pathlib import Path
 from typing import IO
 
 from ..events import decode, is_json, spans_lines
-from ..source import Parcel, Rejection
-from ..units import KIB, show_size
+from ..source import Parcel
+from ..units import KIB
 from .options import InputError, ReadOptions
 from .text import decompressed, gzip_errors, marked_encoding, read_all
 
@@ -44,7 +44,7 @@ def read_events(
             text += file.read(options.max_file_size)
             if not is_json(text):
                 raise InputError(path, line, decode([text]).rejected[0][1], text[:_BLOCK])
-            yield text, _parcel([text], path, line)
+            yield text, _parcel([text], path, line, options.max_file_size)
             return
         if not text.endswith(b"\n"):
             text += file.readline(options.max_file_size)
@@ -58,19 +58,5 @@ def read_events(
         line += text.count(b"\n")
 
 
-def _parcel(lines: list[bytes], path: Path, first: int, limit: int | None = None) -> Parcel:
-    def origin(number: int) -> str:
-        return f"{path} line {first + number}"
-
-    overlong = []
-    if limit and max(map(len, lines)) > limit:
-        reason = f"the line is longer than {show_size(limit)}, which is `max_line_size`"
-        overlong = [
-            Rejection(origin(number), reason, text[:limit])
-            for number, text in enumerate(lines)
-            if len(text) > limit
-        ]
-        lines = [text if len(text) <= limit else b"" for text in lines]
-    parcel = Parcel.of(decode(lines), origin, {})
-    parcel.rejected += overlong
-    return parcel
+def _parcel(lines: list[bytes], path: Path, first: int, limit: int) -> Parcel:
+    return Parcel.of(decode(lines, limit), lambda number: f"{path} line {first + number}", {})

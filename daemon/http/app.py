@@ -8,14 +8,21 @@ from starlette.exceptions import HTTPException
 from starlette.requests import ClientDisconnect, Request
 from starlette.responses import Response
 from starlette.routing import Route
-from starlette.types import ASGIApp, Receive, Scope, Send
+from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
-from ...engine.core import UnknownAnalyticError
+from ...engine.analytics.running import UnknownAnalyticError
 from ..daemon import Daemon
-from ..injector import UnavailableError
+from ..injector import LimitError, UnavailableError
+from .access import Access
+from .changes import ChangeStream
 from .queries import Queries
 from .requests import answer
 from .updates import Updates
+
+_SAFE_HEADERS = [
+    (b"x-content-type-options", b"nosniff"),
+    (b"content-security-policy", b"default-src 'self'; frame-ancestors 'none'"),
+]
 
 
 def make_app(daemon: Daemon) -> ASGIApp:
@@ -34,16 +41,33 @@ def make_app(daemon: Daemon) -> ASGIApp:
         Route("/v1/analytics/{name}/values", queries.values),
         Route("/v1/analytics/{name}/tree", queries.tree),
         Route("/v1/search", queries.search),
+        Route("/v1/changes", ChangeStream(daemon), methods=["GET"]),
+        Route("/v1/sources/{name}/reset", updates.reset_source, methods=["POST"]),
         Route("/v1/checkpoint", updates.checkpoint, methods=["POST"]),
     ]
-    expected = (HTTPException, UnknownAnalyticError, UnavailableError, ClientDisconnect, OSError)
+    expected = (
+        HTTPException,
+        UnknownAnalyticError,
+        UnavailableError,
+        LimitError,
+        ClientDisconnect,
+        OSError,
+    )
     app = Starlette(routes=routes, exception_handlers=dict.fromkeys((*expected, Exception), _error))
     app.router.redirect_slashes = False
 
-    async def with_encoded_path(scope: Scope, receive: Receive, send: Send) -> None:
-        await app({**scope, "path": quote_from_bytes(scope["raw_path"], "/%")}, receive, send)
+    access = Access(daemon.settings.http)
 
-    return with_encoded_path
+    async def guarded(scope: Scope, receive: Receive, send: Send) -> None:
+        async def send_safely(message: Message) -> None:
+            if message["type"] == "http.response.start":
+                message["headers"] = [*message["headers"], *_SAFE_HEADERS]
+            await send(message)
+
+        scope = {**scope, "path": quote_from_bytes(scope["raw_path"], "/%")}  # see `path_part`
+        await (access.refusal(scope) or app)(scope, receive, send_safely)
+
+    return guarded
 
 
 async def _error(request: Request, error: Exception) -> Response:
@@ -57,6 +81,8 @@ async def _error(request: Request, error: Exception) -> Response:
             return answer({"error": str(error)}, 404)
         case UnavailableError():
             return answer({"error": str(error)}, 503, {"Retry-After": "1"})
+        case LimitError():
+            return answer({"error": str(error)}, 422)
         case ClientDisconnect():
             return answer({"error": "the request was cut short"}, 400)
         case OSError():

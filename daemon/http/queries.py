@@ -12,9 +12,11 @@ from starlette.requests import Request
 from starlette.responses import Response, StreamingResponse
 
 from ...connectors.tree_export import EXPORTS
-from ...engine.core import Core, UnknownAnalyticError
+from ...engine.analytics.search import TooMuchWorkError
+from ...engine.core import Core
 from ..config_file import nearest
-from ..daemon import Daemon, describe
+from ..daemon import Daemon
+from ..injector import LimitError
 from .requests import Query, answer, path_part
 
 Result = TypeVar("Result")
@@ -31,10 +33,10 @@ class Queries:
         self._reader = ThreadPoolExecutor(1, "queries")  # off the event loop, which serves probes
 
     async def _read(self, question: Callable[[Core], Result]) -> tuple[int, Result]:
-        loop = self._daemon.loop
+        committer = self._daemon.committer
 
         def ask() -> tuple[int, Result]:
-            with loop.core() as core:
+            with committer.core() as core:
                 return core.epoch, question(core)
 
         return await asyncio.wrap_future(self._reader.submit(ask))
@@ -47,7 +49,7 @@ class Queries:
         return answer({"alive": True})
 
     async def readiness(self, request: Request) -> Response:
-        return answer({"ready": True, "epoch": self._daemon.loop.overview.epoch})
+        return answer({"ready": True, "epoch": self._daemon.committer.overview.epoch})
 
     async def metrics(self, request: Request) -> Response:
         return Response(
@@ -55,20 +57,18 @@ class Queries:
         )
 
     async def status(self, request: Request) -> Response:
-        return answer(self._daemon.loop and self._daemon.status())
+        return answer(self._daemon.committer and self._daemon.status())
 
     async def analytic(self, request: Request) -> Response:
-        name, overview = path_part(request, "name"), self._daemon.loop.overview
-        if name not in overview.analytics:
-            raise UnknownAnalyticError(name)
-        return answer({"epoch": overview.epoch, **describe(overview, name)})
+        name, overview = path_part(request, "name"), self._daemon.committer.overview
+        return answer({"epoch": overview.epoch, **overview.describe(name)})
 
     async def vertex(self, request: Request) -> Response:
         id_ = path_part(request, "id")
 
         def question(core: Core) -> dict[str, Any]:
             _require_vertex(core, id_)
-            values = {name: core.value(name, id_) for name in core.analytics}
+            values = {name: core.value(name, id_) for name in core.running.analytics}
             return {"id": id_, **core.vertex(id_), "values": values}
 
         return await self._answer(question)
@@ -111,15 +111,22 @@ class Queries:
         ends = query.text("source"), query.text("target")
         weighted, limit = query.flag("weighted"), query.amount("max_depth")
 
+        most = self._daemon.settings.limits.search_edges
+
         def question(core: Core) -> dict[str, Any]:
-            if route := core.search(*ends, weighted, limit):
+            if route := core.search(*ends, weighted, limit, most):
                 return {"found": True, "distance": route.distance, "path": route.path}
             missing = [end for end in ends if end not in core]
             return {"found": False, "distance": None, "path": None} | (
                 {"missing": missing} if missing else {}
             )
 
-        return await self._answer(question)
+        try:
+            return await self._answer(question)
+        except TooMuchWorkError:
+            raise LimitError(
+                f"the search passed {most:,} edges (`limits.search_edges`); give a max_depth"
+            ) from None
 
 
 def _require_vertex(core: Core, id_: str) -> None:

@@ -1,6 +1,10 @@
 """Reading requests and writing answers, the same way on every route."""
 
+import asyncio
+import gzip
+import io
 import math
+import zlib
 from typing import Any
 from urllib.parse import unquote
 
@@ -11,6 +15,8 @@ from starlette.responses import Response
 
 from ...connectors.units import show_size
 from ..config_file import nearest
+
+_BODY_SECONDS = 60
 
 
 def answer(content: Any, status: int = 200, headers: dict[str, str] | None = None) -> Response:
@@ -26,14 +32,30 @@ def path_part(request: Request, name: str) -> str:
 
 
 async def read_body(request: Request, limit: int) -> bytes:
-    too_large = HTTPException(413, f"the body is over {show_size(limit)}; send it in parts")
+    """The body, gunzipped if it says so. The limit holds before and after that."""
+    too_large = HTTPException(413, f"the body is over {show_size(limit)} (`limits.body_size`)")
+    encoding = request.headers.get("content-encoding", "identity").lower()
+    if encoding not in ("identity", "gzip"):
+        raise HTTPException(415, f'the Content-Encoding is "{encoding}"; only gzip is understood')
     if int(request.headers.get("content-length", 0)) > limit:
         raise too_large
     body = bytearray()
-    async for chunk in request.stream():
-        body += chunk
-        if len(body) > limit:
-            raise too_large
+    try:
+        async with asyncio.timeout(_BODY_SECONDS):
+            async for chunk in request.stream():
+                body += chunk
+                if len(body) > limit:
+                    raise too_large
+        if encoding == "gzip":
+            body[:] = await asyncio.to_thread(
+                gzip.GzipFile(fileobj=io.BytesIO(body)).read, limit + 1
+            )
+    except TimeoutError:
+        raise HTTPException(408, f"the body did not arrive in {_BODY_SECONDS} s") from None
+    except (EOFError, gzip.BadGzipFile, zlib.error) as error:
+        raise HTTPException(400, f"the body is not sound gzip: {error}") from None
+    if len(body) > limit:
+        raise too_large
     return bytes(body)
 
 

@@ -15,7 +15,7 @@ _GRACE_SECONDS = 3
 class HttpServer:
     def __init__(self, settings: HttpSettings, app: ASGIApp) -> None:
         host, port = settings.address()
-        ipv6 = ":" in host
+        tls, ipv6 = settings.tls, ":" in host
         try:
             listener = socket.create_server(
                 (host, port), family=socket.AF_INET6 if ipv6 else socket.AF_INET, backlog=1024
@@ -24,7 +24,8 @@ class HttpServer:
             reason = error.strerror.split(" (while")[0] if error.strerror else error
             raise FatalError(f"cannot listen on {settings.listen}: {reason}") from None
         listener.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)  # connections inherit it
-        self.url = f"http://{f'[{host}]' if ipv6 else host}:{listener.getsockname()[1]}"
+        port = listener.getsockname()[1]
+        self.url = f"{'https' if tls else 'http'}://{f'[{host}]' if ipv6 else host}:{port}"
         config = uvicorn.Config(
             app,
             interface="asgi3",
@@ -35,7 +36,15 @@ class HttpServer:
             proxy_headers=False,
             server_header=False,
             timeout_graceful_shutdown=_GRACE_SECONDS,
+            ssl_certfile=tls.cert_file if tls else None,
+            ssl_keyfile=tls.key_file if tls else None,
         )
+        try:
+            config.load()
+        except OSError as error:
+            raise FatalError(
+                f"cannot load the certificate and key of `http.tls`: {error.strerror}"
+            ) from None
         self._server = uvicorn.Server(config)
         self._thread = threading.Thread(
             target=self._server.run, args=([listener],), name="http", daemon=True

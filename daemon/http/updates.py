@@ -13,10 +13,10 @@ from ...connectors.events import UNDECODABLE, decode, explain, is_json
 from ...connectors.source import NAME_PATTERN, NAME_RULE, Parcel
 from ...engine.analytics import KINDS, AnyAnalytic
 from ...engine.analytics.base import Analytic
-from ..daemon import Daemon, describe
+from ..daemon import Daemon
 from ..injector import Receipt
 from ..warm_up import warm_up
-from .requests import answer, path_part, read_body
+from .requests import Query, answer, path_part, read_body
 
 _BODIES_IN_MEMORY = 8
 
@@ -58,15 +58,15 @@ class Updates:
             raise HTTPException(400, reason + kinds) from None
         await asyncio.to_thread(warm_up, type(analytic), self._daemon.settings.graph.partitions)
         receipt = await self._change_analytic(name, analytic)
-        overview = self._daemon.loop.overview
+        overview = self._daemon.committer.overview
         if name not in overview.analytics:  # dropped again already
             return answer({"epoch": receipt.epoch, "kind": analytic.kind, "summary": {}})
-        return answer({"epoch": overview.epoch, **describe(overview, name)})
+        return answer({"epoch": overview.epoch, **overview.describe(name)})
 
     async def delete_analytic(self, request: Request) -> Response:
-        name, overview = path_part(request, "name"), self._daemon.loop.overview
+        name, overview = path_part(request, "name"), self._daemon.committer.overview
         receipt = await self._change_analytic(name, None)
-        last = describe(overview, name) if name in overview.analytics else {}
+        last = overview.describe(name) if name in overview.analytics else {}
         return answer({"epoch": receipt.epoch, **last})
 
     async def _change_analytic(self, name: str, analytic: Analytic | None) -> Receipt:
@@ -76,5 +76,16 @@ class Updates:
         return await asyncio.wrap_future(await asyncio.wrap_future(queued))
 
     async def checkpoint(self, request: Request) -> Response:
-        epoch = await asyncio.wrap_future(self._daemon.loop.checkpointer.request())
-        return answer({"epoch": epoch})
+        self._daemon.committer.require_disk()
+        return answer({"epoch": await asyncio.wrap_future(self._daemon.checkpointer.request())})
+
+    async def reset_source(self, request: Request) -> Response:
+        name, to = path_part(request, "name"), Query(request, "to").text("to")
+        if not (source := self._daemon.sources.get(name)):
+            raise HTTPException(404, f'there is no source named "{name}"')
+        if to not in ("earliest", "latest"):
+            raise HTTPException(400, f'to is "{to}"; it must be earliest or latest')
+        if source.state != "stopped":
+            raise HTTPException(409, f"the {source} is {source.state}; only a stopped one is reset")
+        source.reset("earliest" if to == "earliest" else "latest")
+        return answer({"source": name, "to": to})

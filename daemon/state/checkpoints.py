@@ -17,10 +17,24 @@ from .journal import DamageError
 _KEPT = 2
 
 
+class Configured(NamedTuple):
+    """What the configuration said when it was last read."""
+
+    analytics: dict[str, Analytic]
+    sinks: dict[str, tuple[str, int]]  # each one's topic, and the epoch at which it started
+
+    @staticmethod
+    def from_stored(stored: list[Any]) -> "Configured":
+        analytics, sinks = stored
+        return Configured(
+            analytics_from(analytics), {name: tuple(at) for name, at in sinks.items()}
+        )
+
+
 class Checkpoint(NamedTuple):
     snapshot: Snapshot
     positions: dict[str, Position]  # by source
-    configured: dict[str, Analytic]  # the analytics in the configuration, when it was last read
+    configured: Configured
 
 
 def analytics_from(stored: Any) -> Any:
@@ -82,7 +96,9 @@ class Checkpoints:
             analytics_from(manifest["analytics"]),
             manifest["saved"],
         )
-        return Checkpoint(snapshot, manifest["positions"], analytics_from(manifest["configured"]))
+        return Checkpoint(
+            snapshot, manifest["positions"], Configured.from_stored(manifest["configured"])
+        )
 
 
 def _read_frame(path: Path) -> Any:

@@ -1,6 +1,7 @@
 """The state folder: its format version, its lock, and what is where in it."""
 
 import fcntl
+import secrets
 from pathlib import Path
 
 import msgspec
@@ -19,33 +20,38 @@ class _Version(msgspec.Struct):
 
 class _Identity(_Version):
     directed: bool
+    id: str = "0"  # tells this state's feed from any other's
 
 
 class StateFolder:
     def __init__(self, path: Path) -> None:
         self.path = path
         self.journal = Journal(path / "journal")
+        self.outbox = Journal(path / "outbox", every_epoch=False)
+        self.sink_notes = path / "sinks"
         self.checkpoints = Checkpoints(path / "checkpoints")
-        self._identity = path / "format.json"
+        self._format = path / "format.json"
 
     def directed(self) -> bool | None:
         """What kind of graph is stored; None if the folder is new. Refuses a newer format."""
         try:
-            content = self._identity.read_bytes()
+            content = self._format.read_bytes()
             version = msgspec.json.decode(content, type=_Version).format
             if version > FORMAT:
                 raise FatalError(
                     f"{self.path} is in state format {version}, and this release reads formats up "
                     f"to {FORMAT}; run the newer release that wrote it"
                 )
-            return msgspec.json.decode(content, type=_Identity).directed
+            identity = msgspec.json.decode(content, type=_Identity)
+            self.identity = identity.id
+            return identity.directed
         except FileNotFoundError:
             if not (disk.numbered(self.journal.folder) or self.checkpoints.paths()):
                 return None
         except ValueError:
             pass
         raise FatalError(
-            f"{self._identity} is missing or damaged; for a directed graph it holds "
+            f"{self._format} is missing or damaged; for a directed graph it holds "
             f'{{"format":{FORMAT},"directed":true}}'
         )
 
@@ -57,10 +63,18 @@ class StateFolder:
             self._lock = (self.path / "lock").open("w")
             fcntl.flock(self._lock, fcntl.LOCK_EX | fcntl.LOCK_NB)
             stored = self.directed()
-            self.journal.folder.mkdir(exist_ok=True)
-            self.checkpoints.folder.mkdir(exist_ok=True)
+            for folder in (
+                self.journal.folder,
+                self.outbox.folder,
+                self.checkpoints.folder,
+                self.sink_notes,
+            ):
+                folder.mkdir(exist_ok=True)
             if stored is None:
-                disk.replace_file(self._identity, msgspec.json.encode(_Identity(FORMAT, directed)))
+                self.identity = secrets.token_hex(6)
+                disk.replace_file(
+                    self._format, msgspec.json.encode(_Identity(FORMAT, directed, self.identity))
+                )
                 disk.sync(self.path.absolute().parent)
         except BlockingIOError:
             raise FatalError(f"another tidegraph is using the state folder {self.path}") from None
@@ -72,7 +86,3 @@ class StateFolder:
                 "edges cannot be read the other way; restore `graph.directed`, or start on a new "
                 "`state.dir`"
             )
-
-    def release(self) -> None:
-        self.journal.close()
-        self._lock.close()

@@ -1,4 +1,6 @@
-"""The journal: a record for each epoch, in segments that are named for their first.
+"""Records of epochs, in segments that are named for the first epoch that they may hold.
+
+The journal proper has a record for every epoch. The outbox, for those with something to tell.
 
 A record is a frame, synced, and then a mark. The mark tells damage from a torn write: a bad frame
 with no mark after it was never synced, so it was never acknowledged, and can be dropped.
@@ -8,6 +10,7 @@ import itertools
 import logging
 import mmap
 import os
+import threading
 from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
@@ -16,7 +19,7 @@ from . import disk, frames
 
 log = logging.getLogger(__name__)
 
-_MARK = b"\xff\x9d\xc1sync\xfe"
+MARK = b"\xff\x9d\xc1sync\xfe"
 
 
 class DamageError(Exception):
@@ -24,8 +27,10 @@ class DamageError(Exception):
 
 
 class Journal:
-    def __init__(self, folder: Path) -> None:
-        self.folder = folder
+    def __init__(self, folder: Path, every_epoch: bool = True) -> None:
+        self.folder, self._every_epoch = folder, every_epoch
+        self.end = 0, 0  # the last segment, and the size of what is durable in it
+        self._grown, self._waiting_is_over = threading.Condition(), False
         self._descriptor = -1
         self._size = 0  # of the whole records in the last segment
 
@@ -41,15 +46,15 @@ class Journal:
         for epoch, path in segments.items():
             if epoch < first:
                 continue
-            if epoch != expected:
+            if epoch < expected or (epoch > expected and self._every_epoch):
                 raise DamageError(f"{self.folder} lacks the epochs {expected} to {epoch - 1}")
             for record in self._records(path, is_last=epoch == max(segments)):
-                if record["epoch"] != expected:
+                if record["epoch"] < expected or (record["epoch"] > expected and self._every_epoch):
                     raise DamageError(f"{path} has epoch {record['epoch']} in place of {expected}")
-                expected += 1
+                expected = record["epoch"] + 1
                 if record["epoch"] > after:
                     yield record
-        if expected <= after:
+        if expected <= after and self._every_epoch:
             raise DamageError(f"{self.folder} ends at epoch {expected - 1}, before the checkpoint")
 
     def _records(self, path: Path, is_last: bool) -> Iterator[dict[str, Any]]:
@@ -60,12 +65,12 @@ class Journal:
                     record = frames.read(file, size)
                 except frames.BadFrameError as error:
                     with mmap.mmap(file.fileno(), 0, access=mmap.ACCESS_READ) as content:
-                        if not is_last or content.find(_MARK, self._size) >= 0:
+                        if not is_last or content.find(MARK, self._size) >= 0:
                             where = f"the record at byte {self._size} of {path}"
                             raise DamageError(f"{where} is damaged: {error}") from None
                     log.warning("dropping a half-written record at the end of %s", path)
                     return
-                self._size = file.seek(len(_MARK), os.SEEK_CUR)
+                self._size = file.seek(len(MARK), os.SEEK_CUR)
                 yield record
 
     def open(self) -> None:
@@ -78,20 +83,39 @@ class Journal:
         os.ftruncate(self._descriptor, self._size)
         os.fsync(self._descriptor)  # its last record may never have been
         if self._size:
-            os.pwrite(self._descriptor, _MARK, self._size - len(_MARK))
+            os.pwrite(self._descriptor, MARK, self._size - len(MARK))
+        self._move_end(max(segments))
 
     def append(self, record: dict[str, Any]) -> None:
         """Returns once the record is durable. After an OSError the journal is as it was."""
         pieces = frames.encode(record)
         os.lseek(self._descriptor, self._size, os.SEEK_SET)
         try:
-            disk.write_all(self._descriptor, pieces)  # step 1
-            os.fsync(self._descriptor)  # step 2
-            disk.write_all(self._descriptor, [_MARK])  # step 3
+            disk.write_all(self._descriptor, pieces)
+            os.fsync(self._descriptor)
+            disk.write_all(self._descriptor, [MARK])
         except OSError:
             os.ftruncate(self._descriptor, self._size)
             raise
-        self._size += sum(map(len, pieces)) + len(_MARK)
+        self._size += sum(map(len, pieces)) + len(MARK)
+        self._move_end(self.end[0])
+
+    def _move_end(self, segment: int) -> None:
+        with self._grown:
+            self.end = segment, self._size
+            self._grown.notify_all()
+
+    def wait_beyond(self, position: tuple[int, int], timeout: float) -> bool:
+        """For readers. False if the time ran out with the end still there."""
+        with self._grown:
+            return self._grown.wait_for(
+                lambda: self.end > position or self._waiting_is_over, timeout
+            )
+
+    def end_waiting(self) -> None:
+        with self._grown:
+            self._waiting_is_over = True
+            self._grown.notify_all()
 
     def start_segment(self, epoch: int) -> None:
         """Put the records from this epoch on in a new file, so that earlier ones can be cut."""
@@ -103,6 +127,7 @@ class Journal:
         descriptor = os.open(path, os.O_WRONLY | os.O_CREAT, 0o666)
         self.close()
         self._descriptor, self._size = descriptor, 0
+        self._move_end(epoch)
         disk.sync(self.folder)
 
     def cut(self, through: int) -> None:

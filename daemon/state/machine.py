@@ -3,21 +3,17 @@
 Running and recovering both go through `State.apply`, so a replayed journal gives what was there.
 """
 
-import logging
-from pathlib import Path
 from typing import Any, NamedTuple
 
-from ...connectors.source import Position, advance
+from ...connectors.sink import Outcome
+from ...connectors.source import Position, Rejection, advance
 from ...engine.analytics.base import Analytic
 from ...engine.columns import Columns
 from ...engine.core import Core, Epoch
 from ...engine.ids import IdColumn
+from ...engine.ledger import Changes
 from ...engine.resolver import MissingVertex
-from .checkpoints import Checkpoint, analytics_from
-from .folder import StateFolder
-from .journal import DamageError
-
-log = logging.getLogger(__name__)
+from .checkpoints import Checkpoint, Configured, analytics_from
 
 
 class Record(NamedTuple):
@@ -27,73 +23,68 @@ class Record(NamedTuple):
     batch: Columns
     on_missing_vertex: MissingVertex
     positions: list[tuple[str, Position]]  # changes, by source, in order
+    letters: list[tuple[str, Rejection]]  # for what could not be decoded
     analytics: dict[str, Analytic | None]  # to add, or to drop
-    configured: dict[str, Analytic] | None
-
-    def stored(self) -> dict[str, Any]:
-        return self._asdict()
+    configured: Configured | None
 
     @staticmethod
     def from_stored(stored: dict[str, Any]) -> "Record":
         ops, ends, weights, attributes = stored["batch"]
-        configured = stored["configured"]
         return Record(**stored)._replace(
             batch=Columns(ops, IdColumn(*ends), weights, attributes),
+            letters=_letters_from(stored["letters"]),
             analytics=analytics_from(stored["analytics"]),
-            configured=None if configured is None else analytics_from(configured),
+            configured=stored["configured"] and Configured.from_stored(stored["configured"]),
         )
 
 
+def outcome_from(stored: dict[str, Any]) -> Outcome:
+    def changes_from(told: dict[str, Any]) -> dict[str, Changes]:
+        return {name: Changes(IdColumn(*ids), *rest) for name, (ids, *rest) in told.items()}
+
+    baseline = stored["baseline"] and changes_from(stored["baseline"])
+    return Outcome(
+        stored["epoch"], changes_from(stored["changes"]), _letters_from(stored["letters"]), baseline
+    )
+
+
+def _letters_from(stored: list[Any]) -> list[tuple[str, Rejection]]:
+    return [(source, Rejection(*rejection)) for source, rejection in stored]
+
+
 class State:
-    def __init__(self, core: Core, positions: dict[str, Position], configured: dict[str, Analytic]):
+    def __init__(self, core: Core, positions: dict[str, Position], configured: Configured) -> None:
         self.core, self.positions, self.configured = core, positions, configured
+        core.running.track_changes()
 
     def apply(self, record: Record) -> Epoch:
         for name, analytic in record.analytics.items():
             if analytic is None:
-                self.core.drop_analytic(name)
+                self.core.running.drop(name)
             else:
-                self.core.add_analytic(name, analytic)
+                self.core.running.add(name, analytic)
         epoch = self.core.apply(record.batch, record.on_missing_vertex)
         for source, changes in record.positions:
             moved = advance(self.positions.get(source, {}), changes)
             self.positions = self.positions | {source: moved}
-        if record.configured is not None:
-            self.configured = record.configured
+        self.configured = record.configured or self.configured
         return epoch
+
+    def outcome(self, epoch: Epoch, letters: list[tuple[str, Rejection]]) -> Outcome | None:
+        """What the outbox must hold of the latest epoch: for the sinks, and for recovery."""
+        running, sinks = self.core.running, self.configured.sinks
+        changes = {
+            name: changes
+            for name, changes in epoch.changes.items()
+            if sinks or (name in running.analytics and running.analytics[name].refines)
+        }
+        starting = any(since == epoch.number for _, since in sinks.values())
+        baseline = running.baseline() if starting else None
+        return (
+            Outcome(epoch.number, changes, letters, baseline)
+            if changes or letters or baseline
+            else None
+        )
 
     def checkpoint(self) -> Checkpoint:
         return Checkpoint(self.core.snapshot(), self.positions, self.configured)
-
-
-class Recovery(NamedTuple):
-    state: State
-    checkpoint: int  # the epoch that it started from, or -1
-    damaged: list[Path]  # newer checkpoints
-
-
-def recover(folder: StateFolder, directed: bool, partitions: int) -> Recovery:
-    """The newest sound checkpoint, and the journal after it. Changes nothing on disk.
-
-    A new folder gives the epoch -1, so that the record of the first configuration is epoch 0.
-    """
-    paths, damaged = folder.checkpoints.paths(), []
-    for path in reversed(paths.values()):
-        try:
-            snapshot, positions, configured = folder.checkpoints.read(path)
-        except DamageError as error:
-            log.warning("%s; recovering from the checkpoint before it and the journal", error)
-            damaged.append(path)
-            continue
-        state = State(Core.restore(snapshot, partitions), positions, configured)
-        del snapshot
-        break
-    else:
-        state = State(Core(directed, partitions), {}, {})
-        state.core.epoch = -1
-    start = state.core.epoch
-    for stored in folder.journal.replay(after=start):
-        state.apply(Record.from_stored(stored))
-    if state.core.epoch < max(paths, default=-1):
-        raise DamageError(f"{folder.journal.folder} ends before the damaged checkpoint")
-    return Recovery(state, start, damaged)

@@ -1,7 +1,7 @@
 """What the engine asks of an analytic."""
 
 from abc import ABC, abstractmethod
-from typing import Any, Literal, TypeAlias
+from typing import Any, ClassVar, Literal, TypeAlias
 
 import msgspec
 import numpy as np
@@ -16,6 +16,10 @@ ValueKind: TypeAlias = Literal["number", "integer", "vertex"]
 
 class Analytic(msgspec.Struct, frozen=True, tag_field="kind", forbid_unknown_fields=True):
     """An analytic's parameters. Configuration, the API and checkpoints all spell them so."""
+
+    refines: ClassVar[bool] = False
+    """Whether the graph alone does not decide its values. Such an analytic must be able to start
+    from `saved["values"]`, by vertex; they are newer than the rest if "replayed" is there too."""
 
     @property
     def kind(self) -> str:

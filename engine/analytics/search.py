@@ -16,7 +16,7 @@ import numpy as np
 
 from ..arrays import NO_VERTEX, Floats, Records
 from ..bsp.host import Step
-from ..bsp.messages import MESSAGE, Aggregator, Channel, keep_least
+from ..bsp.messages import MESSAGE, Aggregator, Channel, counter, keep_least
 from ..bsp.runtime import Runtime
 from ..jit import inline, kernel
 from ..store.adjacency import Adjacency, degree, slots
@@ -31,24 +31,33 @@ _LARGEST_BUDGET = 1 << 15
 OFFERS = (Channel("forward", keep_least), Channel("backward", keep_least))
 PENDING = (Aggregator("forward", min, math.inf), Aggregator("backward", min, math.inf))
 MEETING = Aggregator[tuple[float, int]]("meeting", min, (math.inf, NO_VERTEX))
+WORK = counter("edges looked at")
+
+
+class TooMuchWorkError(Exception):
+    pass
 
 
 class Search:
     def __init__(self, runtime: Runtime) -> None:
         self._job = runtime.start(_Worker)
 
-    def run(self, source: int, target: int, hops: bool, limit: float) -> tuple[float, list[int]]:
+    def run(
+        self, source: int, target: int, hops: bool, limit: float, work: int
+    ) -> tuple[float, list[int]]:
         """The distance and the path, which is empty if none is within the limit."""
         job = self._job
         for channel, end in zip(OFFERS, (source, target), strict=True):
             job.send(channel, np.array([(end, end, 0.0)], MESSAGE))
-        best, budget = (math.nextafter(limit, math.inf), NO_VERTEX), _FIRST_BUDGET
-        while not job.halted:
+        best = math.nextafter(limit, math.inf), NO_VERTEX
+        budget = work if len(job.everyone) == 1 else _FIRST_BUDGET
+        while not job.halted and work > 0:
             totals = job.superstep(_Worker.advance, hops, best[0], budget)
             best = min(best, totals[MEETING])
             budget = min(2 * budget, _LARGEST_BUDGET)
             if best[0] <= totals[PENDING[0]] + totals[PENDING[1]] + hops:
                 break
+            work -= totals[WORK]
         # Offers still under way may meet, so they are delivered, with no budget to go further.
         best = min(best, job.superstep(_Worker.advance, hops, best[0], 0)[MEETING])
 
@@ -58,6 +67,8 @@ class Search:
             path = trace(job, _Worker.climb, meeting, 0)[::-1]
             path = _without_cycles(path + trace(job, _Worker.climb, meeting, 1)[1:])
         job.ask_all(_Worker.clear)
+        if work <= 0:
+            raise TooMuchWorkError
         return distance, path
 
 
@@ -95,10 +106,11 @@ class _Worker:
         sides = self._sides
         sides.meeting[:] = best, NO_VERTEX
         offers = step.received(OFFERS[0]), step.received(OFFERS[1])
-        _advance(partition.shard, sides, *offers, hops, budget)
+        left = _advance(partition.shard, sides, *offers, hops, budget)
+        step.aggregate(WORK, budget - left)
         if sides.meeting[1] != NO_VERTEX:
             step.aggregate(MEETING, (sides.meeting.item(0), int(sides.meeting[1])))
-        if partition.partitions == 1 or not budget:
+        if not budget or (partition.partitions == 1 and left > 0):
             return
         for side, labels in enumerate(sides[:2]):
             others = drain(partition.shard, labels)[1]
@@ -136,23 +148,25 @@ def _advance(
     backward_offers: Records,
     hops: bool,
     budget: int,
-) -> None:
+) -> int:
+    """Returns what is left of the budget."""
     forward, backward = sides.forward, sides.backward
     for offer in forward_offers:
         _label(shard, sides, forward, backward, offer["to"], offer["value"], offer["sender"])
     for offer in backward_offers:
         _label(shard, sides, backward, forward, offer["to"], offer["value"], offer["sender"])
     alone = shard.out.partitions == 1
-    while alone or budget > 0:
+    while budget > 0:
         ahead, behind = forward.pending.size[0], backward.pending.size[0]
         # In hops, a path no longer than the two distances has both labels on some vertex already.
         bound = least(forward.pending) + least(backward.pending) + hops if alone else -1.0
         if ahead + behind == 0 or sides.meeting[0] <= bound:
-            return
+            break
         if behind == 0 or 0 < ahead <= behind:
             budget -= _settle(shard, shard.out, sides, forward, backward, hops, bound)
         else:
             budget -= _settle(shard, shard.into, sides, backward, forward, hops, bound)
+    return budget
 
 
 @kernel

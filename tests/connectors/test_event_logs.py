@@ -148,4 +148,4 @@ def test_an_overlong_line_is_rejected_alone(watcher):
         events(0, 1) + lines([add("x" * 100, 1)]) + events(1, 2)
     )
     watcher.start().wait_for(lambda: watcher.targets() == ["0", "1"])
-    assert "max_line_size" in watcher.rejected[0].reason
+    assert "limit of 100 bytes" in watcher.rejected[0].reason

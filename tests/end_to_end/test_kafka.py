@@ -7,24 +7,15 @@ import json
 import networkx as nx
 
 from tests.support import oracle
+from tests.support.daemon import encoded
 from tests.support.oracle import add, remove
-
-
-def encoded(events):
-    return [json.dumps(event).encode() for event in events]
-
-
-def read_from(daemon, broker, *topics, **settings):
-    source = {"kind": "kafka", "brokers": [broker.address], "topics": list(topics)}
-    daemon.settings["sources"] = [source | settings]
-    return daemon
 
 
 def test_several_topics_and_partitions(daemon, broker):
     first, second = broker.create_topic(partitions=3), broker.create_topic()
     for partition, edge in enumerate(["ab", "bc", "cd"]):
         broker.send(first, encoded([add(*edge)]), partition)
-    read_from(daemon, broker, first, second).start()
+    daemon.read_from(broker, first, second).start()
     broker.send(
         second,
         [
@@ -42,7 +33,7 @@ def test_several_topics_and_partitions(daemon, broker):
 
 def test_tombstones_and_bad_records(daemon, broker):
     topic = broker.create_topic()
-    read_from(daemon, broker, topic).start()
+    daemon.read_from(broker, topic).start()
     with broker.producer() as producer:
         for value in [*encoded([add("a", 7), add(7, "c")]), b"\xff", *encoded([add("a", "d")])]:
             producer.send(topic, value)
@@ -57,7 +48,7 @@ def test_tombstones_and_bad_records(daemon, broker):
 def test_a_restart_neither_skips_nor_repeats(daemon, broker):
     topic = broker.create_topic()
     broker.send(topic, encoded([add("a", "b"), add("a", "c")]))
-    read_from(daemon, broker, topic).start().wait_for(lambda: daemon.status()["edges"] == 2)
+    daemon.read_from(broker, topic).start().wait_for(lambda: daemon.status()["edges"] == 2)
     daemon.post([remove("a", "b")])  # reading the topic again would undo this
     for end, target in ((daemon.kill, "d"), (daemon.stop, "e")):
         end()
@@ -72,7 +63,7 @@ def test_as_733_gives_networkx_depths_on_every_day(daemon, broker, shared_data):
         "graph": {"directed": False, "partitions": 2},
         "analytics": {"reach": {"kind": "bfs", "source": 701}},
     }
-    read_from(daemon, broker, topic).start()
+    daemon.read_from(broker, topic).start()
     with gzip.open(shared_data / "streams" / "as-733-events.txt.gz", "rt") as file:
         rows = [tuple(map(int, line.split())) for line in file]
     days = sent = 0

@@ -40,8 +40,8 @@ class Pair:
     def __init__(self, partitions, directed):
         self.core = Core(directed, partitions)
         self.graph = nx.DiGraph() if directed else nx.Graph()
-        self.core.add_analytic("hops", Bfs(0))
-        self.core.add_analytic("cost", Sssp(0))
+        self.core.running.add("hops", Bfs(0))
+        self.core.running.add("cost", Sssp(0))
 
     def apply(self, batch, policy="create"):
         accepted = [oracle.apply_event(self.graph, event, policy == "reject") for event in batch]
@@ -53,8 +53,8 @@ class Pair:
         oracle.assert_same_graph(graph_to_networkx(core.graph), graph)
         assert (core.graph.vertex_count, core.graph.edge_count) == (len(graph), graph.size())
         assert len(core.numbering) == len(graph)
-        for name, analytic in core.analytics.items():
-            core.program(name).verify()
+        for name, analytic in core.running.analytics.items():
+            core.running[name].verify()
             self.check_paths(name, analytic.source, isinstance(analytic, Sssp))
 
     def check_paths(self, name, source, weighted):
@@ -62,7 +62,7 @@ class Pair:
         values = {k: v for chunk in self.core.values(name) for k, v in zip(*chunk, strict=True)}
         assert values == expected
         reached = sum(value is not None for value in expected.values())
-        assert self.core.program(name).summary() == {"reached": reached}
+        assert self.core.running[name].summary() == {"reached": reached}
         for vertex, distance in list(expected.items())[:20]:
             path = self.core.path(name, vertex)
             assert (path is None) == (distance is None)
@@ -107,9 +107,9 @@ def test_state_machine(partitions, directed):
         @rule(analytic=st.none() | analytics)
         def replace_an_analytic(self, analytic):
             if analytic:
-                self.pair.core.add_analytic("extra", analytic)
-            elif "extra" in self.pair.core.analytics:
-                self.pair.core.drop_analytic("extra")
+                self.pair.core.running.add("extra", analytic)
+            elif "extra" in self.pair.core.running.analytics:
+                self.pair.core.running.drop("extra")
 
         @rule(ends=st.tuples(ids, ids), weighted=st.booleans(), limit=st.none() | st.integers(0, 4))
         def search(self, ends, weighted, limit):

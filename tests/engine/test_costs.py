@@ -21,7 +21,7 @@ def ladder():
         (0, 3),
         *((v, v + 2 - v % 2 + side) for v in range(2, 4000) for side in (0, 1)),
     )
-    core.add_analytic("reach", Bfs(0))
+    core.running.add("reach", Bfs(0))
     return core
 
 

@@ -2,6 +2,7 @@
 
 import base64
 import contextlib
+import itertools
 import shutil
 import signal
 import socket
@@ -11,7 +12,7 @@ import tempfile
 import uuid
 from pathlib import Path
 
-from kafka import KafkaAdminClient, KafkaProducer
+from kafka import KafkaAdminClient, KafkaConsumer, KafkaProducer, TopicPartition
 
 from .waiting import free_port, wait_until
 
@@ -37,7 +38,18 @@ def fetch_jars():
             draft.rename(JARS)
 
 
+def make_certificate(folder):
+    """A certificate for 127.0.0.1 that signs itself, and its key."""
+    certificate, key = folder / "certificate.pem", folder / "key.pem"
+    request = "req -x509 -newkey rsa:2048 -nodes -days 2 -subj /CN=tidegraph-tests"
+    files = ["-addext", "subjectAltName=IP:127.0.0.1", "-out", certificate, "-keyout", key]
+    subprocess.run(["openssl", *request.split(), *files], check=True, capture_output=True)
+    return certificate, key
+
+
 class Broker:
+    extra_formatting = ()
+
     def __init__(self, folder, port=None):
         fetch_jars()
         self.folder, self.port = Path(folder), port or free_port()
@@ -46,7 +58,15 @@ class Broker:
         self._config = self.folder / "server.properties"
         self._config.write_text("".join(f"{k}={v}\n" for k, v in self.properties().items()))
         cluster = base64.urlsafe_b64encode(b"\0" + uuid.uuid4().bytes[1:]).decode().rstrip("=")
-        command = ["format", "--standalone", "-t", cluster, "-c", self._config]
+        command = [
+            "format",
+            "--standalone",
+            "-t",
+            cluster,
+            "-c",
+            self._config,
+            *self.extra_formatting,
+        ]
         assert self._java("kafka.tools.StorageTool", *command).wait() == 0, self.log()
 
     def properties(self):
@@ -119,6 +139,68 @@ class Broker:
             producer.flush()
             assert all(future.succeeded() for future in futures)
 
+    def read(self, topic):
+        """All that is committed in a topic now."""
+        consumer = KafkaConsumer(
+            bootstrap_servers=self.address, isolation_level="read_committed", fetch_max_wait_ms=50
+        )
+        try:
+            parts = [
+                TopicPartition(topic, number) for number in consumer.partitions_for_topic(topic)
+            ]
+            consumer.assign(parts)
+            consumer.seek_to_beginning()
+            ends, records = consumer.end_offsets(parts), []
+            while any(consumer.position(part) < ends[part] for part in parts):
+                records += [record for some in consumer.poll(100, 5000).values() for record in some]
+            return records
+        finally:
+            consumer.close()
+
+
+class SecureBroker(Broker):
+    """Also listens with TLS, with SASL, and with both."""
+
+    PASSWORD = "correct-horse-battery"
+    extra_formatting = tuple(
+        f"--add-scram=SCRAM-SHA-{bits}=[name=tide,password=correct-horse-battery]"
+        for bits in (256, 512)
+    )
+
+    def properties(self):
+        self.certificate, key = make_certificate(self.folder)
+        (self.folder / "store.pem").write_text(key.read_text() + self.certificate.read_text())
+        self.addresses = {
+            name: f"127.0.0.1:{free_port()}" for name in ("SSL", "SASL_PLAINTEXT", "SASL_SSL")
+        }
+        properties = super().properties()
+        listeners = properties["listeners"] + "".join(
+            f",{name}://{at}" for name, at in self.addresses.items()
+        )
+        modules = {
+            "plain": f'plain.PlainLoginModule required user_tide="{self.PASSWORD}"',
+            "scram-sha-256": "scram.ScramLoginModule required",
+            "scram-sha-512": "scram.ScramLoginModule required",
+        }
+        for listener, (mechanism, module) in itertools.product(
+            ("sasl_plaintext", "sasl_ssl"), modules.items()
+        ):
+            key = f"listener.name.{listener}.{mechanism}.sasl.jaas.config"
+            properties[key] = f"org.apache.kafka.common.security.{module};"
+        return properties | {
+            "listeners": listeners,
+            "advertised.listeners": listeners,
+            "listener.security.protocol.map": ",".join(
+                [
+                    "CONTROLLER:PLAINTEXT",
+                    *(f"{name}:{name}" for name in ("PLAINTEXT", *self.addresses)),
+                ]
+            ),
+            "sasl.enabled.mechanisms": ",".join(modules).upper(),
+            "ssl.keystore.type": "PEM",
+            "ssl.keystore.location": self.folder / "store.pem",
+        }
+
 
 def main(port):
     if reason := missing_tools():
@@ -130,8 +212,9 @@ def main(port):
         Broker(folder, port) as broker,
     ):
         broker.create_topic("graph-updates", partitions=2)
+        broker.create_topic("graph-changes", **{"cleanup.policy": "compact"})
         print(
-            f"Kafka is on {broker.address} with the topic graph-updates; Ctrl-C erases it.",
+            f"Kafka is on {broker.address} with graph-updates and graph-changes, until Ctrl-C.",
             flush=True,
         )
         signal.pause()

@@ -21,8 +21,12 @@ def tidegraph(*arguments, **options):
     return subprocess.run(command, capture_output=True, text=True, timeout=240, **options)
 
 
+def encoded(events):
+    return [json.dumps(event).encode() for event in events]
+
+
 def lines(events):
-    return b"".join(json.dumps(event).encode() + b"\n" for event in events)
+    return b"".join(each + b"\n" for each in encoded(events))
 
 
 class Daemon:
@@ -102,6 +106,27 @@ class Daemon:
             json.loads, self.request("GET", f"/v1/analytics/{name}/values").content.splitlines()
         )
         return {row["id"]: row["value"] for row in rows}
+
+    def read_from(self, broker, *topics, **settings):
+        source = {"kind": "kafka", "brokers": [broker.address], "topics": list(topics)}
+        self.settings["sources"] = [source | settings]
+        return self
+
+    def publish_to(self, broker, topic, **settings):
+        sink = {"kind": "kafka", "brokers": [broker.address], "topic": topic}
+        self.settings.setdefault("sinks", []).append(sink | settings)
+        return self
+
+    def sink(self, name):
+        return self.status()["sinks"][name]
+
+    def dead_letters(self):
+        path = self.state / "dead-letters.jsonl"
+        return (
+            [json.loads(line) for line in path.read_bytes().split(b"\n")[:-1]]
+            if path.exists()
+            else []
+        )
 
     def metric(self, name, **labels):
         """The sum of the samples that have these labels."""

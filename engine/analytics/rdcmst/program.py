@@ -43,6 +43,8 @@ class Rdcmst(Analytic, frozen=True, tag="rdcmst", omit_defaults=True):
     docs/rdcmst.md explains the other parameters.
     """
 
+    refines = True
+
     root: Id
     max_distance: Annotated[float, Meta(ge=0, le=sys.float_info.max)]
     over: Literal["edges", "points"] = "edges"
@@ -72,10 +74,11 @@ class _Master(TreeProgram):
         self._analytic = analytic
         self.job = graph.runtime.start(Worker)
         self._rounds = self._moves = self._trials = 0
-        self._restart(graph.numbering.find(analytic.root), saved.get("parents"))
-        if saved:
+        parents = np.nan_to_num(saved["values"], nan=NO_VERTEX).astype(np.int32) if saved else None
+        self._restart(graph.numbering.find(analytic.root), parents)
+        if "counts" in saved:
             self._rounds, self._moves, self._trials, refining = saved["counts"].tolist()
-            self.refining = bool(refining)
+            self.refining &= bool(refining) or "replayed" in saved
             self.job.ask_all(Worker.resume, saved["tried"], self.refining)
         self._publish()
 
@@ -208,7 +211,7 @@ class _Master(TreeProgram):
     def save(self) -> dict[str, Array]:
         counts = self._rounds, self._summary["moves"], self._trials, self._summary["refining"]
         return {
-            "parents": self.parents.copy(),
+            "values": self.values(np.arange(len(self.parents), dtype=np.int32)),
             "tried": np.min(self.job.ask_all(Worker.trials_made), axis=0),
             "counts": np.array(counts, np.int64),
         }

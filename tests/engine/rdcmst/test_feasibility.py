@@ -20,11 +20,11 @@ class Pair:
     def __init__(self, analytic, partitions, directed=False, distance=math.dist):
         self.core, self.graph = Core(directed, partitions), nx.DiGraph() if directed else nx.Graph()
         self.analytic, self.distance = analytic, distance
-        self.core.add_analytic("tree", analytic)
+        self.core.running.add("tree", analytic)
 
     def apply(self, batch, slices=0):
         for _ in range(slices):
-            self.core.refine()
+            self.core.running.refine()
         for event in batch:
             oracle.apply_event(self.graph, event)
         self.core.apply(oracle.columns(batch))
@@ -34,7 +34,7 @@ class Pair:
         return {k: v for chunk in self.core.values("tree") for k, v in zip(*chunk, strict=True)}
 
     def check(self):
-        analytic, program = self.analytic, self.core.program("tree")
+        analytic, program = self.analytic, self.core.running["tree"]
         usable = trees.usable_edges(self.graph, analytic.over, self.distance)
         trees.check_tree(
             usable, analytic.root, analytic.max_distance, self.values(), program.summary()
@@ -43,10 +43,10 @@ class Pair:
         return program.summary()
 
     def restore(self, partitions):
-        before = self.values(), self.core.program("tree").summary()
+        before = self.values(), self.core.running["tree"].summary()
         self.core = Core.restore(self.core.snapshot(), partitions)
         assert self.values() == before[0]
-        assert self.core.program("tree").summary() == pytest.approx(before[1])
+        assert self.core.running["tree"].summary() == pytest.approx(before[1])
 
 
 ids, small = st.integers(0, 9), st.integers(0, 3)

@@ -1,0 +1,184 @@
+"""Making one epoch, in steps whose order is the guarantee:
+
+1. its record is synced to the journal;
+2. it is applied, and readers see it;
+3. its outcome is synced to the outbox, from which sinks publish it;
+4. it is acknowledged.
+"""
+
+import bisect
+import contextlib
+import itertools
+import logging
+import threading
+import time
+from collections.abc import Callable, Iterator
+
+from ..connectors.sink import Outcome
+from ..connectors.source import Rejection
+from ..engine.analytics.base import Analytic
+from ..engine.analytics.running import UnknownAnalyticError
+from ..engine.columns import Columns
+from ..engine.core import Core, Epoch
+from .errors import FatalError
+from .injector import Entry, Injector, LimitError, Receipt
+from .metrics import Metrics
+from .overview import Overview
+from .settings import Settings, by_name
+from .state.checkpoints import Configured
+from .state.folder import StateFolder
+from .state.machine import Record, State
+
+log = logging.getLogger(__name__)
+
+_RETRY_SECONDS = 0.25
+
+
+class Committer:
+    """Only `core`, `overview` and the disk's error are for threads other than the epoch loop's."""
+
+    def __init__(
+        self,
+        settings: Settings,
+        folder: StateFolder,
+        state: State,
+        injector: Injector,
+        metrics: Metrics,
+        on_epoch: Callable[[Overview, Outcome], None],
+    ) -> None:
+        self._settings, self._folder, self.state = settings, folder, state
+        self._injector, self._metrics, self._on_epoch = injector, metrics, on_epoch
+        self._lock, self._turn = threading.Lock(), threading.Lock()
+        self.overview = Overview.of(state)
+        self.disk_error: OSError | None = None  # while ingest is paused for it
+
+    @contextlib.contextmanager
+    def core(self) -> Iterator[Core]:
+        """The engine, between epochs. Readers and the loop take turns, so neither starves."""
+        with self._turn:
+            self._lock.acquire()
+        try:
+            yield self.state.core
+        finally:
+            self._lock.release()
+
+    def require_disk(self) -> None:
+        if error := self.disk_error:
+            raise OSError(error.errno, error.strerror)
+
+    def configure(self) -> None:
+        """Take over what has changed in the configuration since it was last read.
+
+        An analytic that the API added or dropped stays so, unless the configuration changes it.
+        """
+        before, running = self.state.configured, self.state.core.running.analytics
+        wanted: dict[str, Analytic] = dict(self._settings.analytics)
+        changes: dict[str, Analytic | None] = {
+            name: wanted.get(name)
+            for name in before.analytics | wanted
+            if wanted.get(name) not in (before.analytics.get(name), running.get(name))
+        }
+        for name, analytic in wanted.items():
+            if name not in changes and running.get(name) != analytic:
+                log.info('the analytic "%s" stays as it was set through the API', name)
+        record, sinks = self._record([]), {}
+        for name, sink in by_name(self._settings.sinks).items():
+            topic, since = before.sinks.get(name, (None, 0))
+            sinks[name] = sink.topic, since if topic == sink.topic else record.epoch
+        if Configured(wanted, sinks) != before or record.epoch == 0:
+            record = record._replace(analytics=changes, configured=Configured(wanted, sinks))
+            self._folder.journal.append(record._asdict())
+            self._finish(record, [])
+
+    def commit(self, entries: list[Entry]) -> None:
+        """Returns once the entries are acknowledged or refused, however long the disk is full."""
+        entries = list(filter(self._admit, entries))
+        while entries or self.disk_error:  # an empty epoch finds out when there is room again
+            record = self._record(entries)
+            try:
+                self._folder.journal.append(record._asdict())
+            except OSError as error:
+                waiting = [entry for entry in entries if entry.receipt]
+                entries = [entry for entry in entries if not entry.receipt]
+                self._pause(error, waiting)
+            else:
+                self._finish(record, entries)
+                return
+
+    def _admit(self, entry: Entry) -> bool:
+        """Refuse what must not reach the journal. A change of analytics always ends its batch."""
+        running, most = self.state.core.running.analytics, self._settings.limits.analytics
+        for name, analytic in entry.analytics.items():
+            if name not in running and analytic is None:
+                return entry.refuse(UnknownAnalyticError(name))
+            if name not in running and len(running) >= most:
+                return entry.refuse(
+                    LimitError(f"{most} analytics run already (`limits.analytics`)")
+                )
+        return True
+
+    def _record(self, entries: list[Entry]) -> Record:
+        batches = [entry.parcel.columns for entry in entries if len(entry.parcel.columns.ops)]
+        return Record(
+            self.state.core.epoch + 1,
+            Columns.concatenate(batches),
+            self._settings.graph.on_missing_vertex,
+            [(entry.source, entry.parcel.position) for entry in entries if entry.parcel.position],
+            [(entry.source, letter) for entry in entries for letter in entry.parcel.rejected],
+            entries[-1].analytics if entries else {},
+            None,
+        )
+
+    def _pause(self, error: OSError, waiting: list[Entry]) -> None:
+        """Turn away those who wait for an answer, and give the disk a moment."""
+        if not self.disk_error:
+            log.error("cannot write to %s: %s; ingest is paused", self._folder.path, error.strerror)
+        self.disk_error = error
+        for entry in waiting + self._injector.take_awaited():
+            entry.refuse(error)
+        if self._injector.closed:  # nothing may follow a gap; the sources will read it all again
+            raise FatalError(f"stopped with no checkpoint, and nothing lost: {error.strerror}")
+        time.sleep(_RETRY_SECONDS)
+
+    def _finish(self, record: Record, entries: list[Entry]) -> None:
+        with self.core():
+            epoch = self.state.apply(record)
+            self.overview = Overview.of(self.state)
+            refused = _refused_by_entry(entries, epoch)
+            late = [
+                (entry.source, each)
+                for entry, own in zip(entries, refused, strict=True)
+                for each in own
+            ]
+            outcome = self.state.outcome(epoch, record.letters + late)
+        while outcome:
+            try:
+                self._folder.outbox.append(outcome._asdict())
+                break
+            except OSError as error:
+                self._pause(error, [])
+        if self.disk_error:
+            log.info("%s can be written again; ingest resumes", self._folder.path)
+            self.disk_error = None
+
+        self._on_epoch(self.overview, Outcome(epoch.number, epoch.changes))
+        self._metrics.applied(epoch, dropped=[n for n, new in record.analytics.items() if not new])
+        for entry, own in zip(entries, refused, strict=True):
+            accepted = entry.parcel.columns.event_count() - len(own)
+            receipt = Receipt(epoch.number, accepted, entry.parcel.rejected + own)
+            self._metrics.received(entry, receipt)
+            for rejection in receipt.rejected:
+                log.warning("rejected %s: %s", rejection.origin, rejection.reason)
+            if entry.receipt:
+                entry.receipt.set_result(receipt)
+
+
+def _refused_by_entry(entries: list[Entry], epoch: Epoch) -> list[list[Rejection]]:
+    """The events that the resolver rejected, traced to where they came from."""
+    refused: list[list[Rejection]] = [[] for _ in entries]
+    if epoch.rejected:
+        starts = [0, *itertools.accumulate(entry.parcel.columns.event_count() for entry in entries)]
+        for event, reason in epoch.rejected.items():
+            at = bisect.bisect_right(starts, event) - 1
+            refused[at].append(entries[at].parcel.reject(event - starts[at], reason))
+    return refused

@@ -1,0 +1,68 @@
+"""Who may ask: the bearer token, and keeping other sites' pages out."""
+
+import hmac
+import ipaddress
+from pathlib import Path
+from urllib.parse import urlsplit
+
+from starlette.datastructures import Headers
+from starlette.responses import Response
+from starlette.types import Scope
+
+from ..errors import FatalError
+from ..settings import HttpSettings
+from .requests import answer
+
+OPEN_PATHS = ("/healthz", "/readyz", "/metrics")
+
+
+def read_token(path: Path) -> bytes:
+    try:
+        token = path.read_bytes().strip()
+    except OSError as error:
+        raise FatalError(f"cannot read the token in {path}: {error.strerror}") from None
+    if not token or len(token.split()) > 1:
+        raise FatalError(f"{path} must hold the token alone, on one line")
+    return token
+
+
+class Access:
+    def __init__(self, settings: HttpSettings) -> None:
+        self._token = read_token(Path(settings.token_file)) if settings.token_file else None
+        self._checks_host = not (self._token or settings.allow_unauthenticated)
+
+    def refusal(self, scope: Scope) -> Response | None:
+        if scope["path"] in OPEN_PATHS:
+            return None
+        headers = Headers(scope=scope)
+        host = headers.get("host", "localhost")
+        if scope["method"] not in ("GET", "HEAD") and _is_from_another_site(headers, host):
+            return answer({"error": "a page on another site may not change anything here"}, 403)
+        # A hostile site can point its own name at 127.0.0.1, and then counts as this site.
+        if self._checks_host and not _is_unforgeable(host):
+            reason = "behind a proxy, set `http.token_file` or `http.allow_unauthenticated`"
+            return answer({"error": f"ask for localhost or an address, not a name; {reason}"}, 403)
+        scheme, _, given = headers.get("authorization", "").partition(" ")
+        if self._token and not (
+            scheme.lower() == "bearer"
+            and hmac.compare_digest(given.strip().encode("latin-1"), self._token)
+        ):
+            error = "the token is wrong" if given else "send the header Authorization: Bearer TOKEN"
+            return answer({"error": error}, 401, {"WWW-Authenticate": "Bearer"})
+        return None
+
+
+def _is_from_another_site(headers: Headers, host: str) -> bool:
+    if site := headers.get("sec-fetch-site"):
+        return site not in ("same-origin", "none")
+    return "origin" in headers and headers["origin"].partition("://")[2] != host
+
+
+def _is_unforgeable(host: str) -> bool:
+    try:
+        name = urlsplit(f"//{host}").hostname or ""
+        return (
+            name == "localhost" or name.endswith(".localhost") or bool(ipaddress.ip_address(name))
+        )
+    except ValueError:
+        return False

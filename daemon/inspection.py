@@ -1,0 +1,106 @@
+"""`tidegraph checkpoint`: looking into a state folder, and saving what can be saved of one."""
+
+import contextlib
+import sys
+import time
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any
+
+from ..connectors.event_writer import encode, to_events
+from ..connectors.formats.data import edge_columns, vertex_columns
+from ..engine.store.keeper import exported_edges
+from .config_file import load_settings
+from .errors import FatalError
+from .state import recovery
+from .state.folder import StateFolder
+from .state.journal import DamageError
+
+
+class Inspection:
+    """All but `salvage` only read, and so can run beside the daemon."""
+
+    def __init__(self, path: Path | None, config: Path | None) -> None:
+        self._folder = StateFolder(
+            path or Path(load_settings(config).state.dir if config else "state")
+        )
+        with self._errors():
+            directed = self._folder.directed()
+        if directed is None:
+            raise FatalError(f"{self._folder.path} is not a state folder")
+        self._directed = directed
+
+    @contextlib.contextmanager
+    def _errors(self) -> Iterator[None]:
+        try:
+            yield
+        except DamageError as error:
+            raise FatalError(str(error)) from None
+        except FileNotFoundError as error:
+            raise FatalError(f"{error.filename} went while it was being read; try again") from None
+        except OSError as error:
+            raise FatalError(f"{error.filename or self._folder.path}: {error.strerror}") from None
+
+    def checkpoints(self) -> list[dict[str, Any]]:
+        with self._errors():
+            return [
+                {
+                    "epoch": epoch,
+                    "written": time.strftime(
+                        "%Y-%m-%dT%H:%M:%SZ", time.gmtime(path.stat().st_mtime)
+                    ),
+                    "bytes": sum(file.stat().st_size for file in path.iterdir()),
+                    "path": str(path),
+                }
+                for epoch, path in self._folder.checkpoints.paths().items()
+            ]
+
+    def verify(self) -> dict[str, Any]:
+        """Check every checksum, recover, and check each analytic's invariant."""
+        folder = self._folder
+        with self._errors():
+            paths = folder.checkpoints.paths()
+            for path in paths.values():
+                folder.checkpoints.read(path)
+            for journal in (folder.journal, folder.outbox):
+                for _ in journal.replay(after=min(paths, default=-1)):
+                    pass
+            core = recovery.recover(folder, self._directed, 1).state.core
+        for name in core.running.analytics:
+            try:
+                core.running[name].verify()
+            except AssertionError as error:
+                raise FatalError(f'the analytic "{name}": {error}') from None
+        return {
+            "epoch": core.epoch,
+            "vertices": core.graph.vertex_count,
+            "edges": core.graph.edge_count,
+            "checkpoints": len(paths),
+        }
+
+    def export(self, output: Path | None) -> None:
+        """The graph at the last epoch, as events."""
+        with self._errors():
+            core = recovery.recover(self._folder, self._directed, 1).state.core
+            (part,), ids = core.graph.export(), core.numbering.ids
+            edges = exported_edges(part)
+            edges = edges if self._directed else edges[edges["sender"] <= edges["to"]]
+            vertices = vertex_columns(
+                ids, part["vertices"], core.graph.attributes(part["vertices"])
+            )
+            with output.open("wb") if output else contextlib.nullcontext(sys.stdout.buffer) as file:
+                for columns in (
+                    vertices,
+                    edge_columns(ids, edges["sender"], edges["to"], edges["value"]),
+                ):
+                    file.writelines(encode(event) + b"\n" for event in to_events(columns))
+
+    def salvage(self) -> str:
+        self._folder.claim(self._directed)
+        with self._errors():
+            try:
+                recovery.recover(self._folder, self._directed, 1)
+            except DamageError:
+                saved, aside = recovery.salvage(self._folder, self._directed)
+                return f"kept the epochs up to {saved}; the damaged files are in {aside}"
+        return "nothing is lost, so nothing was changed"

@@ -1,0 +1,122 @@
+"""Getting the state back from its folder: the newest sound checkpoint, and the journal after it."""
+
+import itertools
+import logging
+import time
+from pathlib import Path
+from typing import NamedTuple
+
+from ...connectors.event_writer import encode, to_events
+from ...connectors.sink import Outcome
+from ...connectors.source import Rejection
+from ...engine.core import Core, Epoch
+from . import disk
+from .checkpoints import Configured
+from .folder import StateFolder
+from .journal import DamageError
+from .machine import Record, State, outcome_from
+
+log = logging.getLogger(__name__)
+
+_SMALLEST_RECORD = 64  # bytes
+
+
+class Recovery(NamedTuple):
+    state: State
+    checkpoint: int  # the epoch that it started from, or -1
+    damaged: list[Path]  # newer checkpoints
+    untold: list[Outcome]  # of the epochs that a crash kept from the outbox
+
+
+def recover(folder: StateFolder, directed: bool, partitions: int) -> Recovery:
+    """Changes nothing on disk. Raises DamageError rather than lose what was acknowledged.
+
+    A new folder gives the epoch -1, so that the record of the first configuration is epoch 0.
+    """
+    state, damaged = _from_checkpoint(folder, directed, partitions)
+    start, running = state.core.epoch, state.core.running
+    records = map(Record.from_stored, folder.journal.replay(after=start))
+    told = map(outcome_from, folder.outbox.replay(after=start))
+    if first := next(told, None):
+        running.suspend()
+        for outcome in itertools.chain([first], told):
+            for record in itertools.islice(records, outcome.epoch - state.core.epoch):
+                state.apply(record)
+            _require_epoch(folder, state, outcome.epoch)
+            running.follow(outcome.changes)
+        running.resume()
+    untold = []
+    for record in records:
+        epoch = state.apply(record)
+        untold.append(state.outcome(epoch, record.letters + _late_letters(record, epoch)))
+    _require_epoch(folder, state, max(folder.checkpoints.paths(), default=-1))
+    return Recovery(state, start, damaged, list(filter(None, untold)))
+
+
+def _require_epoch(folder: StateFolder, state: State, known: int) -> None:
+    if state.core.epoch < known:
+        raise DamageError(f"{folder.journal.folder} ends before epoch {known}, which there was")
+
+
+def _from_checkpoint(
+    folder: StateFolder, directed: bool, partitions: int
+) -> tuple[State, list[Path]]:
+    damaged: list[Path] = []
+    for path in reversed(folder.checkpoints.paths().values()):
+        try:
+            snapshot, positions, configured = folder.checkpoints.read(path)
+        except DamageError as error:
+            log.warning("%s; recovering from the checkpoint before it and the journal", error)
+            damaged.append(path)
+        else:
+            return State(Core.restore(snapshot, partitions), positions, configured), damaged
+    core = Core(directed, partitions)
+    core.epoch = -1
+    return State(core, {}, Configured({}, {})), damaged
+
+
+def _late_letters(record: Record, epoch: Epoch) -> list[tuple[str, Rejection]]:
+    """For events that the resolver rejected. Their origins and bytes were lost in the crash."""
+    events = enumerate(to_events(record.batch)) if epoch.rejected else ()
+    return [
+        (
+            "journal",
+            Rejection(f"epoch {epoch.number} event {at + 1}", epoch.rejected[at], encode(event)),
+        )
+        for at, event in events
+        if at in epoch.rejected
+    ]
+
+
+def salvage(folder: StateFolder, directed: bool) -> tuple[int, Path]:
+    """Start afresh from all that precedes the damage, and keep the old files beside.
+
+    Returns the last epoch that was saved, and where the old files are.
+    """
+    state, _ = _from_checkpoint(folder, directed, 1)
+    try:
+        for stored in folder.journal.replay(after=state.core.epoch):
+            state.apply(Record.from_stored(stored))
+    except DamageError as error:
+        log.warning("%s", error)
+    saved = state.core.epoch
+
+    # No number of a lost epoch may come again, and sinks must start over with every value.
+    segments = disk.numbered(folder.journal.folder)
+    bounds = [first + path.stat().st_size // _SMALLEST_RECORD for first, path in segments.items()]
+    state.core.epoch = max(saved, *bounds, *folder.checkpoints.paths(), 0) + 1
+    state.configured = state.configured._replace(sinks={})
+    folder.checkpoints.write(state.checkpoint())
+    aside = folder.path / time.strftime("damaged-%Y%m%d-%H%M%S")
+    for path in list(folder.checkpoints.paths().values())[:-1]:
+        _move(path, aside)
+    for journal in (folder.journal, folder.outbox):
+        journal.start_segment(state.core.epoch + 1)
+        for path in list(disk.numbered(journal.folder).values())[:-1]:
+            _move(path, aside)
+    return saved, aside
+
+
+def _move(path: Path, aside: Path) -> None:
+    (aside / path.parent.name).mkdir(parents=True, exist_ok=True)
+    path.replace(aside / path.parent.name / path.name)

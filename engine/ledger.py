@@ -1,0 +1,75 @@
+"""The values that each analytic had at the last epoch, from which its changes are told."""
+
+from collections.abc import Iterator
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from .analytics.base import Program, ValueKind, render
+from .arrays import NO_VERTEX, Floats, Vertices, grown
+from .ids import IdColumn
+from .numbering import Numbering
+
+_ROWS_AT_A_TIME = 4096
+
+
+class Changes(NamedTuple):
+    """One analytic's changed values. It holds its own ids, and so outlives the epoch."""
+
+    ids: IdColumn  # of the vertices that changed, and after them of those that values name
+    old: Floats
+    new: Floats
+    old_kind: ValueKind
+    new_kind: ValueKind
+
+    def rows(self) -> Iterator[tuple[str, Any, Any]]:
+        """Each id with its old and new value, as users see them."""
+        for first in range(0, len(self.new), _ROWS_AT_A_TIME):
+            rows = slice(first, min(first + _ROWS_AT_A_TIME, len(self.new)))
+            old = render(self.old[rows], self.old_kind, self.ids)
+            new = render(self.new[rows], self.new_kind, self.ids)
+            yield from zip(self.ids.strings(rows), old, new, strict=True)
+
+
+class Ledger:
+    """One analytic's values, by vertex."""
+
+    def __init__(self, numbering: Numbering) -> None:
+        self._numbering = numbering
+        self._values: Floats = np.empty(0)
+        self._kind: ValueKind = "number"
+
+    @property
+    def values(self) -> Floats:
+        if len(self._values) < self._numbering.capacity:
+            self._values = grown(self._values, self._numbering.capacity, np.nan)
+        return self._values
+
+    def settle(self, program: Program | None, vertices: Vertices) -> Changes | None:
+        """Note these distinct vertices' present values, which are null if there is no program."""
+        old, old_kind = self.values[vertices], self._kind
+        new = program.values(vertices) if program else np.full(len(vertices), np.nan)
+        self._kind = program.value_kind if program else old_kind
+        comparable = (old_kind == "vertex") == (self._kind == "vertex")
+        changed = ~(((old == new) & comparable) | (np.isnan(old) & np.isnan(new)))
+        if not changed.any():
+            return None
+        self._values[vertices] = new
+        named, columns = [vertices[changed]], [old[changed], new[changed]]
+        for values, kind in zip(columns, (old_kind, self._kind), strict=True):
+            if kind == "vertex":  # point into the changes' own ids
+                known = ~np.isnan(values)
+                named.append(values[known].astype(np.int32))
+                values[known] = sum(map(len, named[:-1])) + np.arange(len(named[-1]))
+        ids = self._numbering.ids.take(np.concatenate(named))
+        return Changes(ids, columns[0], columns[1], old_kind, self._kind)
+
+    def follow(self, changes: Changes) -> None:
+        """Take the values from changes that were told before, for the vertices that still exist."""
+        vertices = self._numbering.number(changes.ids, np.zeros(len(changes.ids.keys), np.bool_))
+        new, known = changes.new.copy(), ~np.isnan(changes.new)
+        if changes.new_kind == "vertex":
+            new[known] = vertices[new[known].astype(np.int64)]
+        exists = vertices[: len(new)] != NO_VERTEX
+        self.values[vertices[: len(new)][exists]] = new[exists]
+        self._kind = changes.new_kind
