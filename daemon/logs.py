@@ -1,8 +1,11 @@
 """How the log looks. Each entry is one line whatever it quotes, and input cannot flood it."""
 
+import json
 import logging
 import time
 from dataclasses import dataclass
+from datetime import UTC, datetime
+from typing import Literal
 
 _BURST, _WINDOW_SECONDS = 20, 10.0
 _LONGEST = 2000
@@ -21,6 +24,18 @@ class _Lines(logging.Formatter):
     def formatMessage(self, record: logging.LogRecord) -> str:  # noqa: N802
         record.message = printable(record.message[:_LONGEST])
         return super().formatMessage(record)
+
+
+class _JsonLines(logging.Formatter):
+    def format(self, record: logging.LogRecord) -> str:
+        entry = {
+            "time": datetime.fromtimestamp(record.created, UTC).isoformat(timespec="milliseconds"),
+            "level": record.levelname.lower(),
+            "message": record.getMessage()[:_LONGEST],
+        }
+        if record.exc_info:
+            entry["traceback"] = self.formatException(record.exc_info)
+        return json.dumps(entry)
 
 
 @dataclass
@@ -51,12 +66,15 @@ class _RateLimit(logging.Filter):
         return window.entries <= _BURST
 
 
-def set_up_logging(timestamps: bool) -> None:
+def set_up_logging(style: Literal["plain", "text", "json"], level: str = "info") -> None:
+    """`plain` is for commands; the daemon's entries carry their time and level."""
     handler = logging.StreamHandler()
-    layout = "%(asctime)s %(levelname)-7s %(message)s" if timestamps else "tidegraph: %(message)s"
-    handler.setFormatter(_Lines(layout, "%Y-%m-%d %H:%M:%S"))
+    layout = (
+        "tidegraph: %(message)s" if style == "plain" else "%(asctime)s %(levelname)-7s %(message)s"
+    )
+    handler.setFormatter(_JsonLines() if style == "json" else _Lines(layout, "%Y-%m-%d %H:%M:%S"))
     handler.addFilter(_RateLimit())
     logging.basicConfig(level=logging.WARNING, handlers=[handler], force=True)
-    logging.getLogger("tidegraph").setLevel(logging.INFO)
+    logging.getLogger("tidegraph").setLevel(level.upper())
     # The sources report outages themselves, once; and this library can log passwords.
     logging.getLogger("kafka").setLevel(logging.CRITICAL + 1)

@@ -38,7 +38,7 @@ def _resident() -> int:
 
 class MemoryCeiling:
     def __init__(self, ceiling: int | None) -> None:
-        self.ceiling = ceiling or default_ceiling()
+        self.ceiling = int(ceiling or default_ceiling())
         self._looked = 0.0
         self._problem: str | None = None
 

@@ -7,14 +7,21 @@ import queue
 import signal
 import sys
 from pathlib import Path
-from typing import NoReturn
+from typing import Literal, NoReturn
 
 from .errors import FatalError
+from .logs import set_up_logging
+from .systemd import heartbeat_seconds, notify
 
 log = logging.getLogger(__name__)
 
 
-def serve(config: Path | None) -> NoReturn:
+def _on_ready() -> None:
+    gc.freeze()  # what exists by now is there to stay
+    notify("READY=1")
+
+
+def serve(config: Path | None, log_format: Literal["text", "json"] | None) -> NoReturn:
     endings: queue.SimpleQueue[BaseException | None] = queue.SimpleQueue()
     for number in (signal.SIGTERM, signal.SIGINT):
         signal.signal(number, lambda *_: endings.put(None))
@@ -28,15 +35,23 @@ def serve(config: Path | None) -> NoReturn:
     from .warm_up import announce_compiling
 
     settings = load_settings(config) if config else Settings()
+    set_up_logging(log_format or settings.log.format, settings.log.level)
     announce_compiling()
     sys.setswitchinterval(0.001)  # an epoch gives up the GIL at every kernel, and needs it back
     daemon = Daemon(settings, on_failure=endings.put)
     server = HttpServer(settings.http, make_app(daemon))
     log.info("listening on %s", server.url)
-    daemon.start(on_ready=gc.freeze)  # what exists by then is there to stay
+    daemon.start(_on_ready)
 
-    failure = endings.get()
+    while True:
+        try:
+            failure = endings.get(timeout=heartbeat_seconds())
+            break
+        except queue.Empty:  # alive means what it does to /healthz; a recovery may take its time
+            if server.is_responsive():
+                notify("WATCHDOG=1", "EXTEND_TIMEOUT_USEC=30000000")
     if failure is None:
+        notify("STOPPING=1")
         log.info("stopping")
         daemon.stop()
         server.stop()

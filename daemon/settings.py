@@ -70,6 +70,11 @@ class HttpSettings(Struct, frozen=True):
         return match[1] or match[2], int(match[3])
 
 
+class LogSettings(Struct, frozen=True):
+    format: Literal["text", "json"] = "text"
+    level: Literal["info", "warning", "error"] = "info"
+
+
 class Limits(Struct, frozen=True):
     queue_size: Size = Size(32 * MIB)
     body_size: Size = Size(32 * MIB)
@@ -84,6 +89,7 @@ class Settings(Struct, frozen=True):
     graph: GraphSettings = GraphSettings()
     state: StateSettings = StateSettings()
     http: HttpSettings = HttpSettings()
+    log: LogSettings = LogSettings()
     limits: Limits = Limits()
     sources: tuple[AnySource, ...] = ()
     sinks: tuple[AnySink, ...] = ()

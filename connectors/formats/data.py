@@ -11,6 +11,7 @@ from ...engine.columns import ATTRIBUTES, NO_ATTRIBUTES, NO_WEIGHTS, Columns
 from ...engine.ids import IdColumn
 from ...engine.numbering import Numbering
 
+BOUNDS = {"lat": (-90, 90), "lon": (-360, 360), "prize": (0, np.inf), "weight": (0, np.inf)}
 NO_IDS = IdColumn(np.empty(0, np.int64))
 
 

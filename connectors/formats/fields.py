@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...engine.arrays import Array, Bytes, Floats, Ints
+from ...engine.arrays import Array, Bools, Bytes, Floats, Ints
 from ...engine.ids import MAX_ID_BYTES, IdColumn
 from ...engine.jit import inline, kernel
 from .text import Text
@@ -62,13 +62,21 @@ class Fields(NamedTuple):
         fields[fields >= self.rows[1:][rows]] = -1
         return fields
 
+    def starts_with(self, keyword: bytes) -> Bools:
+        """Which rows have this, in any case, as their first field."""
+        starts = self.starts[self.rows[:-1]]
+        matches: Bools = self.stops[self.rows[:-1]] - starts == len(keyword)
+        for at, letter in enumerate(keyword):
+            matches[matches] = self.buffer[starts[matches] + at] | 0x20 == letter
+        return matches
+
     def require_width(
         self, least: int, most: int, shape: str, rows: Array | slice = slice(None)
     ) -> None:
         widths = self.widths[rows]
         if (bad := (widths < least) | (widths > most)).any():
             row, width = np.arange(len(self.rows) - 1)[rows][bad.argmax()], widths[bad.argmax()]
-            cause = f"this row has {width} field{'s' * (width != 1)}, but {shape}"
+            cause = f"this row has {width} field{'' if width == 1 else 's'}, but {shape}"
             raise self.text.error(self.offset(row), cause)
 
     def ids(self, *columns: Ints) -> IdColumn:

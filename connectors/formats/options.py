@@ -7,7 +7,19 @@ import msgspec
 
 from ..units import GIB, MIB, Size
 
-Format: TypeAlias = Literal["auto", "events", "giraph", "table", "tsplib"]
+Format: TypeAlias = Literal[
+    "auto",
+    "events",
+    "table",
+    "adjacency",
+    "giraph",
+    "dimacs",
+    "matrix_market",
+    "tsplib",
+    "steinlib",
+    "graphml",
+    "node_link",
+]
 Role: TypeAlias = Literal[
     "source", "target", "weight", "id", "x", "y", "lat", "lon", "prize", "value", "skip"
 ]

@@ -1,16 +1,27 @@
 """Telling a file's format from its content, and reading it."""
 
 import re
+from collections.abc import Callable
 from pathlib import Path
 
 from ..units import KIB
-from . import giraph, table, tsplib
+from . import adjacency, dimacs, giraph, matrix_market, networkx_files, steinlib, table, tsplib
 from .data import GraphData
-from .options import ReadOptions
-from .text import decompressed, gzip_errors, marked_encoding, to_text
+from .options import Format, ReadOptions
+from .text import Text, decompressed, gzip_errors, marked_encoding, to_text
 
-_READERS = {"giraph": giraph, "tsplib": tsplib, "table": table}
-"""Each has `recognises` and `parse`. The first to recognise a file reads it."""
+_READERS: dict[Format, tuple[Callable[[bytes], bool], Callable[[Text], GraphData]]] = {
+    "node_link": (networkx_files.is_node_link, networkx_files.parse_node_link),
+    "graphml": (networkx_files.is_graphml, networkx_files.parse_graphml),
+    "giraph": (giraph.recognises, giraph.parse),
+    "matrix_market": (matrix_market.recognises, matrix_market.parse),
+    "dimacs": (dimacs.recognises, dimacs.parse),
+    "steinlib": (steinlib.recognises, steinlib.parse),
+    "tsplib": (tsplib.recognises, tsplib.parse),
+    "table": (lambda head: True, table.parse),
+    "adjacency": (lambda head: False, adjacency.parse),  # `table` hands over what looks like one
+}
+"""How each format is recognised, and parsed. The first to recognise a file reads it."""
 
 
 def is_event_log(path: Path, options: ReadOptions) -> bool | None:
@@ -25,6 +36,8 @@ def starts_event_log(head: bytes, path: Path, options: ReadOptions) -> bool | No
     text = head.decode(marked_encoding(head) or "utf-8", "ignore")
     if not text.strip("[] \t\r\n"):
         return None
+    if networkx_files.is_node_link(text.encode()):
+        return False
     # A log may start with a bad line, so an event in the lines after it counts too.
     return bool(re.match(r"\s*(\[\s*)?\{", text) or re.search(r'^\s*\{.*"op"\s*:', text, re.M))
 
@@ -34,8 +47,10 @@ def parse_graph(
 ) -> tuple[GraphData, list[str]]:
     """What a graph file says, and remarks on how it was read. Raises only InputError."""
     text = to_text(content, path, options)
-    head = text.content[: 64 * KIB]
-    recognised = (name for name, reader in _READERS.items() if reader.recognises(head))
-    format = next(recognised) if options.format == "auto" else options.format
-    data: GraphData = _READERS[format].parse(text)
-    return data, text.notes
+    format, head = options.format, text.content[: 64 * KIB]
+    if format == "auto" and {".adj", ".adjlist"} & set(path.suffixes):
+        format = "adjacency"
+    elif format == "auto":
+        format = next(name for name, (recognises, _) in _READERS.items() if recognises(head))
+    data = _READERS[format][1](text)
+    return data.both_ways() if text.undirected and directed else data, text.notes

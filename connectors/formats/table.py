@@ -6,33 +6,44 @@ import numpy as np
 
 from ...engine.arrays import Floats, Ints
 from ...engine.columns import NO_WEIGHTS
-from .data import GraphData
+from . import adjacency
+from .data import BOUNDS, GraphData
 from .fields import Fields
 from .options import Role
 from .table_layout import Layout, find_layout
 from .text import Text
 
-BOUNDS = {"lat": (-90, 90), "lon": (-360, 360), "prize": (0, np.inf)}
 _UNIX_TIMES = (1e8, 5e12)  # in seconds or milliseconds
-
-
-def recognises(head: bytes) -> bool:
-    return True
 
 
 def parse(text: Text) -> GraphData:
     if re.search(rb" \{('.*)?\}\n", text.content[:4096]):  # NetworkX's `a b {'weight': 2}`
         text.content = re.sub(rb" \{(?:.*'weight': ([^,}\n]+))?.*\}\n", rb" \1\n", text.content)
+    if re.match(rb"\s*%\s*bip\b", text.content) and text.options.format == "auto":
+        cause = "each side of this bipartite graph is numbered from 1, so vertices would merge"
+        raise text.error(0, f"{cause}; set `format` to table if the ids are distinct")
+    text.undirected = bool(re.match(rb"\s*(%\s*sym\b|#\s*Undirected graph)", text.content))
     layout = find_layout(text)
     fields = Fields.split(text, layout.delimiter, layout.start)
     if len(fields.rows) == 1:
         return GraphData.empty()
     if tagged := re.compile(rb"\n[#%][^\s#%]").search(text.content, max(0, layout.start - 1)):
         text.note(tagged.end(), "skipped as a comment; put an id that starts with # or % in quotes")
-    return from_fields(fields, layout)
+    if (
+        not (layout.roles or layout.headings)
+        and text.options.format == "auto"
+        and adjacency.could_be(fields)
+    ):
+        if len(np.unique(fields.widths)) > 2 or fields.widths.max() > 4:
+            text.note(
+                None, "read as an adjacency list; set `format` to adjacency or table to decide"
+            )
+            return adjacency.from_fields(fields)
+        text.note(None, "read as a list of edges; if it is an adjacency list, set `format`")
+    return _from_fields(fields, layout)
 
 
-def from_fields(fields: Fields, layout: Layout) -> GraphData:
+def _from_fields(fields: Fields, layout: Layout) -> GraphData:
     text, roles = fields.text, layout.roles or _roles_by_place(fields)
     named = [role for role in roles if role != "skip"]
     if twice := next((role for role in named if named.count(role) > 1), None):
@@ -66,7 +77,7 @@ def from_fields(fields: Fields, layout: Layout) -> GraphData:
 
 def _roles_by_place(fields: Fields) -> list[Role]:
     width = fields.widths.max()
-    if width == 1:
+    if width == 1 or ".v" in fields.text.path.suffixes:
         return ["id"]
     if fields.widths[0] > 3:
         fields.text.note(

@@ -64,6 +64,14 @@ def find_layout(text: Text) -> Layout:
     return layout._replace(roles=list(options.columns)) if options.columns else layout
 
 
+def guess_delimiter(text: Text) -> int:
+    lines = (
+        line[:1000].decode(errors="ignore") for _, line in text.lines() if line[0] not in b"#%"
+    )
+    given = _DELIMITERS.get(text.options.delimiter or "")
+    return ord(given or _delimiter(list(itertools.islice(lines, _SAMPLE_LINES))))
+
+
 def _after(text: Text, offset: int) -> int:
     return text.content.index(b"\n", offset) + 1
 
@@ -103,17 +111,21 @@ def _cells(line: str, delimiter: str) -> list[str]:
     return [cell.strip() for cell in cells]
 
 
+def role_of(heading: str) -> Role:
+    word = re.sub(r"\(.*\)|\[.*\]|[\s_.-]", "", heading.lower()[:100])
+    return _ROLES.get(word) or _ROLES.get(word.removesuffix("id"), "skip")
+
+
 def _roles(headings: list[str]) -> list[Role] | None:
     """What the headings mean, if they are those of a table of edges or of vertices."""
-    words = [re.sub(r"\(.*\)|\[.*\]|[\s_.-]", "", heading.lower()) for heading in headings]
-    roles = [_ROLES.get(word) or _ROLES.get(word.removesuffix("id"), "skip") for word in words]
+    roles = list(map(role_of, headings))
     if {"source", "target"} <= set(roles):
         return [role if role in ("source", "target", "weight") else "skip" for role in roles]
     placed = {"x", "y"} <= set(roles) or {"lat", "lon"} <= set(roles)
     if "id" not in roles and placed and roles[0] == "skip":
         roles[0] = "id"
     if "id" in roles and (
-        placed or {"prize", "value"} & set(roles) or words[roles.index("id")] == "id"
+        placed or {"prize", "value"} & set(roles) or headings[roles.index("id")].lower() == "id"
     ):
         return ["skip" if role in ("source", "target", "weight") else role for role in roles]
     return None

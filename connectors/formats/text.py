@@ -3,6 +3,7 @@
 import codecs
 import contextlib
 import gzip
+import re
 import zlib
 from collections.abc import Iterator
 from dataclasses import dataclass, field
@@ -36,6 +37,7 @@ class Text:
     path: Path
     options: ReadOptions
     notes: list[str] = field(default_factory=list)
+    undirected: bool = False  # the file says that its edges run both ways
 
     def line_at(self, offset: int) -> int:
         return self.content.count(b"\n", 0, offset) + 1
@@ -117,6 +119,10 @@ def to_text(content: bytes, path: Path, options: ReadOptions) -> Text:
         if content.startswith(magic):
             raise text.error(None, f"this is not text but {what}")
     encoding = marked_encoding(content) or options.encoding
+    if not encoding and re.match(
+        rb"(?i)\s*<\?xml[^>]*encoding=.(ISO-8859-1|windows-1252)", content
+    ):
+        encoding = "cp1252"
     if encoding or not content.isascii():
         content = _decode(text, encoding).encode().replace(codecs.BOM_UTF8, b"")
     if b"\r" in content:

@@ -2,6 +2,7 @@
 
 import contextlib
 import ssl
+import threading
 from collections.abc import Iterator
 from typing import Annotated, Any, Literal
 
@@ -11,6 +12,7 @@ from ..units import Secret
 
 TIMEOUT_MS = 5000
 RETRY_SECONDS = 1.0
+_PREPARING = threading.Lock()
 
 
 class Tls(msgspec.Struct, frozen=True):
@@ -48,6 +50,7 @@ class Cluster(msgspec.Struct, frozen=True, kw_only=True):
     @contextlib.contextmanager
     def connect(self, client_class: Any, **options: Any) -> Iterator[Any]:
         """A kafka-python client, closed on leaving even if it never got as far as connecting."""
+        _prepare_protocol()
         networks = []
 
         def make_network(**config: Any) -> Any:
@@ -95,6 +98,20 @@ class Cluster(msgspec.Struct, frozen=True, kw_only=True):
         return f"Kafka at {brokers}: {error}"
 
 
+def _prepare_protocol() -> None:
+    """Have kafka-python make its classes of response now, on one thread.
+
+    It makes each on first use and registers it weakly. When two clients race to make one, the
+    loser's can be the one registered, and then every client in the process fails for ever.
+    """
+    from kafka.protocol.api_header import ResponseClassRegistry
+
+    with _PREPARING:
+        for response in list(ResponseClassRegistry._response_class_registry.values()):
+            for version in range(response.min_version, response.max_version + 1):
+                response[version]
+
+
 def describe_topics(admin: Any, names: tuple[str, ...]) -> tuple[dict[str, Any], str | None]:
     """The topics that exist, by name, and what is wrong with the others. Creates none."""
     from kafka.errors import UnknownTopicOrPartitionError, for_code
@@ -104,7 +121,7 @@ def describe_topics(admin: Any, names: tuple[str, ...]) -> tuple[dict[str, Any],
         if not topic["error_code"]:
             found[topic["name"]] = topic
         elif topic["error_code"] == UnknownTopicOrPartitionError.errno:
-            problems.append(f'the topic "{topic["name"]}" does not exist; waiting for it')
+            problems.append(f'the topic "{topic["name"]}" does not exist')
         else:
             problems.append(f'the topic "{topic["name"]}": {for_code(topic["error_code"]).message}')
     return found, "; ".join(sorted(problems)) or None

@@ -9,26 +9,19 @@ from starlette.datastructures import Headers
 from starlette.responses import Response
 from starlette.types import Scope
 
-from ..errors import FatalError
 from ..settings import HttpSettings
+from ..token_file import read_token
+from .page import PAGE_PATHS
 from .requests import answer
 
-OPEN_PATHS = ("/healthz", "/readyz", "/metrics")
-
-
-def read_token(path: Path) -> bytes:
-    try:
-        token = path.read_bytes().strip()
-    except OSError as error:
-        raise FatalError(f"cannot read the token in {path}: {error.strerror}") from None
-    if not token or len(token.split()) > 1:
-        raise FatalError(f"{path} must hold the token alone, on one line")
-    return token
+OPEN_PATHS = ("/healthz", "/readyz", "/metrics", *PAGE_PATHS)
 
 
 class Access:
     def __init__(self, settings: HttpSettings) -> None:
-        self._token = read_token(Path(settings.token_file)) if settings.token_file else None
+        self._token = (
+            read_token(Path(settings.token_file)).encode() if settings.token_file else None
+        )
         self._checks_host = not (self._token or settings.allow_unauthenticated)
 
     def refusal(self, scope: Scope) -> Response | None:

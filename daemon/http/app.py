@@ -15,19 +15,24 @@ from ..daemon import Daemon
 from ..injector import LimitError, UnavailableError
 from .access import Access
 from .changes import ChangeStream
+from .page import page_routes
 from .queries import Queries
 from .requests import answer
 from .updates import Updates
 
 _SAFE_HEADERS = [
     (b"x-content-type-options", b"nosniff"),
-    (b"content-security-policy", b"default-src 'self'; frame-ancestors 'none'"),
+    (
+        b"content-security-policy",
+        b"default-src 'self'; img-src 'self' blob:; frame-ancestors 'none'",
+    ),
 ]
 
 
 def make_app(daemon: Daemon) -> ASGIApp:
     queries, updates = Queries(daemon), Updates(daemon)
     routes = [
+        *page_routes(),
         Route("/healthz", queries.health),
         Route("/readyz", queries.readiness),
         Route("/metrics", queries.metrics),
@@ -40,6 +45,7 @@ def make_app(daemon: Daemon) -> ASGIApp:
         Route("/v1/analytics/{name}/vertices/{id:path}", queries.value),
         Route("/v1/analytics/{name}/values", queries.values),
         Route("/v1/analytics/{name}/tree", queries.tree),
+        Route("/v1/analytics/{name}/histogram", queries.histogram),
         Route("/v1/search", queries.search),
         Route("/v1/changes", ChangeStream(daemon), methods=["GET"]),
         Route("/v1/sources/{name}/reset", updates.reset_source, methods=["POST"]),

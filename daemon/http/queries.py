@@ -1,11 +1,13 @@
 """The routes that read. Each answer is of one epoch."""
 
 import asyncio
+import itertools
 from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from typing import Any, TypeVar
 
 import msgspec
+import numpy as np
 from prometheus_client import CONTENT_TYPE_LATEST, generate_latest
 from starlette.exceptions import HTTPException
 from starlette.requests import Request
@@ -13,11 +15,14 @@ from starlette.responses import Response, StreamingResponse
 
 from ...connectors.tree_export import EXPORTS
 from ...engine.analytics.search import TooMuchWorkError
+from ...engine.arrays import Floats
 from ...engine.core import Core
 from ..config_file import nearest
 from ..daemon import Daemon
 from ..injector import LimitError
 from .requests import Query, answer, path_part
+
+_BINS = 40
 
 Result = TypeVar("Result")
 
@@ -95,6 +100,20 @@ class Queries:
             lines(), 200, {"Tidegraph-Epoch": str(epoch)}, "application/x-ndjson"
         )
 
+    async def histogram(self, request: Request) -> Response:
+        name = path_part(request, "name")
+        epoch, (kind, values) = await self._read(
+            lambda core: (
+                core.running[name].value_kind,
+                core.running[name].values(core.numbering.in_use()),
+            )
+        )
+        if kind == "vertex":
+            raise HTTPException(400, f'the values of "{name}" are vertices, not numbers')
+        return answer(
+            {"epoch": epoch, **await asyncio.to_thread(_histogram, values, kind == "integer")}
+        )
+
     async def tree(self, request: Request) -> Response:
         name, format = path_part(request, "name"), Query(request, "format").text("format", "csv")
         if format not in EXPORTS:
@@ -127,6 +146,21 @@ class Queries:
             raise LimitError(
                 f"the search passed {most:,} edges (`limits.search_edges`); give a max_depth"
             ) from None
+
+
+def _histogram(values: Floats, whole: bool) -> dict[str, Any]:
+    known = values[~np.isnan(values)]
+    bins = []
+    if len(known):
+        low, span = known.min(), np.ptp(known)
+        width = span // _BINS + 1 if whole else span / _BINS or 1.0
+        counts = np.bincount(np.minimum((known - low) // width, _BINS - 1).astype(np.int64))
+        edges = (low + width * np.arange(len(counts) + 1)).tolist()
+        bins = [
+            {"from": start, "to": stop, "count": count}
+            for (start, stop), count in zip(itertools.pairwise(edges), counts.tolist(), strict=True)
+        ]
+    return {"bins": bins, "nulls": len(values) - len(known)}
 
 
 def _require_vertex(core: Core, id_: str) -> None:

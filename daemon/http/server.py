@@ -1,5 +1,6 @@
 """Serving the API on a thread of its own."""
 
+import asyncio
 import socket
 import threading
 
@@ -45,11 +46,19 @@ class HttpServer:
             raise FatalError(
                 f"cannot load the certificate and key of `http.tls`: {error.strerror}"
             ) from None
-        self._server = uvicorn.Server(config)
+        self._server, self._loop = uvicorn.Server(config), asyncio.new_event_loop()
         self._thread = threading.Thread(
-            target=self._server.run, args=([listener],), name="http", daemon=True
+            target=self._loop.run_until_complete,
+            args=(self._server.serve([listener]),),
+            name="http",
+            daemon=True,
         )
         self._thread.start()
+
+    def is_responsive(self) -> bool:
+        answered = threading.Event()
+        self._loop.call_soon_threadsafe(answered.set)
+        return answered.wait(_GRACE_SECONDS)
 
     def stop(self) -> None:
         """Finish the answers under way, for a short while."""

@@ -42,20 +42,18 @@ def recover(folder: StateFolder, directed: bool, partitions: int) -> Recovery:
         for outcome in itertools.chain([first], told):
             for record in itertools.islice(records, outcome.epoch - state.core.epoch):
                 state.apply(record)
-            _require_epoch(folder, state, outcome.epoch)
+            if state.core.epoch < outcome.epoch:
+                raise DamageError(f"{folder.journal.folder} ends before epoch {outcome.epoch}")
             running.follow(outcome.changes)
         running.resume()
     untold = []
     for record in records:
         epoch = state.apply(record)
         untold.append(state.outcome(epoch, record.letters + _late_letters(record, epoch)))
-    _require_epoch(folder, state, max(folder.checkpoints.paths(), default=-1))
+    for known in folder.checkpoints.paths():  # each began a segment, which may since have been cut
+        if known >= max(disk.numbered(folder.journal.folder), default=-1):
+            raise DamageError(f"{folder.journal.folder} lacks the epochs from {known + 1} on")
     return Recovery(state, start, damaged, list(filter(None, untold)))
-
-
-def _require_epoch(folder: StateFolder, state: State, known: int) -> None:
-    if state.core.epoch < known:
-        raise DamageError(f"{folder.journal.folder} ends before epoch {known}, which there was")
 
 
 def _from_checkpoint(

@@ -61,7 +61,7 @@ def test_damage_is_refused_or_harmless(tmp_path_factory, data):
     sound = FIXTURES / f"format-{FORMAT}"
     copy = shutil.copytree(sound, tmp_path_factory.mktemp("fuzz") / "state")
     files = sorted(path for path in copy.rglob("*") if path.is_file() and path.stat().st_size)
-    for path in data.draw(st.sets(st.sampled_from(files), min_size=1, max_size=3)):
+    for path in data.draw(st.lists(st.sampled_from(files), min_size=1, max_size=3, unique=True)):
         content = bytearray(path.read_bytes())
         # Damage that reaches the very last mark cannot be told from a torn write.
         at = data.draw(st.integers(0, max(0, len(content) - 13)))

@@ -90,6 +90,13 @@ def test_search(api):
     assert api.get("/v1/search", source="a", target="nobody")["missing"] == ["nobody"]
 
 
+def test_a_histogram_of_depths(api):
+    api.post([add("x", "y")])
+    histogram = api.get("/v1/analytics/reach/histogram")
+    assert [(each["from"], each["count"]) for each in histogram["bins"]] == [(0, 1), (1, 2), (2, 2)]
+    assert histogram["nulls"] == 2
+
+
 def test_analytics_come_and_go(api):
     added = api.request("PUT", "/v1/analytics/cost", json={"kind": "sssp", "source": "a"}).json()
     assert (added["kind"], added["summary"]) == ("sssp", {"reached": 5})

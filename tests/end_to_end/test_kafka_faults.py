@@ -45,7 +45,6 @@ def test_tls_and_sasl(daemon, broker):
     for name in ("wrong", "untrusted"):
         daemon.wait_for(lambda name=name: daemon.source(name)["state"] == "waiting")
         assert daemon.events(source=name) == 0
-    print(daemon.log())
     assert broker.PASSWORD not in daemon.log() + daemon.http.get("/v1/status").text
     assert not any(
         broker.PASSWORD.encode() in path.read_bytes()

@@ -47,7 +47,7 @@ class Daemon:
     def start(self, *flags, **options):
         self.launch(*flags, **options)
         self.wait_for(lambda: "ready in" in self.log(), timeout=240)
-        self.url = re.search(r"listening on (\S+)", self.log())[1]
+        self.url = re.search(r"listening on (\S+\d)", self.log())[1]
         if self.http:
             self.http.close()
         self.http = httpx.Client(base_url=self.url, timeout=60, trust_env=False, verify=False)
@@ -55,7 +55,9 @@ class Daemon:
 
     def refusal(self, *flags):
         """The last line from a daemon that must not start."""
-        assert self.launch(*flags).process.wait(240) == 1, self.log()
+        self.launch(*flags)
+        wait_until(lambda: self.process.poll() is not None or "ready in" in self.log(), 240)
+        assert self.process.poll() == 1, self.log()
         assert "Traceback" not in self.log()
         return self.log().splitlines()[-1]
 

@@ -7,14 +7,14 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
-from ..connectors.event_writer import encode, to_events
-from ..connectors.formats.data import edge_columns, vertex_columns
-from ..engine.store.keeper import exported_edges
-from .config_file import load_settings
-from .errors import FatalError
-from .state import recovery
-from .state.folder import StateFolder
-from .state.journal import DamageError
+from ...connectors.event_writer import encode, to_events
+from ...connectors.formats.data import edge_columns, vertex_columns
+from ...engine.store.keeper import exported_edges
+from ..config_file import load_settings
+from ..errors import FatalError
+from ..state import recovery
+from ..state.folder import StateFolder
+from ..state.journal import DamageError
 
 
 class Inspection:

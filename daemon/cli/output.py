@@ -8,7 +8,7 @@ from rich.console import Console
 from rich.table import Table
 from rich.text import Text
 
-from .logs import printable
+from ..logs import printable
 
 
 def show_json(content: Any) -> None:

@@ -14,17 +14,17 @@ from typing import Any
 
 import msgspec
 
-from ..connectors.formats.options import ReadOptions
-from ..connectors.tree_export import EXPORTS
-from ..engine import Rdcmst
-from ..engine.analytics import KINDS
-from ..engine.columns import Columns
-from ..engine.core import Core
-from .config_file import from_flags, nearest
-from .errors import FatalError
-from .inputs import read_batches, read_tree
+from ...connectors.formats.options import ReadOptions
+from ...connectors.tree_export import EXPORTS
+from ...engine import Rdcmst
+from ...engine.analytics import KINDS
+from ...engine.columns import Columns
+from ...engine.core import Core
+from ..config_file import from_flags, nearest
+from ..errors import FatalError
+from ..warm_up import announce_compiling, warm_up
+from .inputs import read_parcels, read_tree, with_companions
 from .output import in_words, show_json, show_rows
-from .warm_up import announce_compiling, warm_up
 
 log = logging.getLogger(__name__)
 
@@ -52,9 +52,11 @@ class Computation:
         self, paths: list[Path], options: ReadOptions, directed: bool, partitions: int
     ) -> None:
         self._core = core = Core(directed, partitions)
-        for path in paths:
-            for batch in read_batches(path, options, directed):
-                core.apply(batch)
+        for path in with_companions(paths):
+            for parcel in read_parcels(path, options, directed):
+                for rejection in parcel.rejected:
+                    raise FatalError(f"{rejection.origin}: {rejection.reason}")
+                core.apply(parcel.columns)
         for role in ("source", "root"):
             if self._flags[role] is not None and self._flags[role] not in core:
                 log.warning('there is no vertex "%s", so every value is null', self._flags[role])

@@ -1,0 +1,36 @@
+"""Adjacency lists: on each line a vertex, and then those that it has edges to."""
+
+import numpy as np
+
+from .data import GraphData
+from .fields import Fields
+from .table_layout import guess_delimiter
+from .text import Text
+
+
+def parse(text: Text) -> GraphData:
+    return from_fields(Fields.split(text, guess_delimiter(text)))
+
+
+def from_fields(fields: Fields) -> GraphData:
+    heads = fields.column(0)
+    neighbours = np.delete(np.arange(len(fields.starts)), heads)
+    ends = fields.ids(heads.repeat(fields.widths - 1), neighbours)
+    return GraphData.of(ends, vertices=fields.ids(heads))
+
+
+def could_be(fields: Fields) -> bool:
+    """Whether rows that differ in length read well as an adjacency list.
+
+    They do if no vertex starts two of them, and what would be weights are mostly vertices too.
+    """
+    widths = fields.widths
+    if widths.min() == widths.max() or widths.max() < 3:
+        return False
+    heads = GraphData.of(vertices=fields.ids(fields.column(0)))
+    if len(heads.ids.keys) < len(widths) or (fields.starts == fields.stops).any():
+        return False
+    firsts = np.union1d(fields.column(0), fields.column(1)[widths > 1])
+    named = len(GraphData.of(vertices=fields.ids(firsts)).ids.keys)
+    strangers = len(from_fields(fields).ids.keys) - named
+    return strangers <= named / 4

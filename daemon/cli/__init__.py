@@ -1,0 +1,41 @@
+"""The command line. Each command imports what it needs, so that `--help` answers at once."""
+
+import sys
+from typing import Annotated
+
+import typer
+
+from ..errors import FatalError
+from ..logs import printable, set_up_logging
+from . import local_commands, remote_commands, state_commands
+
+app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False)
+app.add_typer(local_commands.app)
+app.add_typer(remote_commands.app)
+app.add_typer(state_commands.app, name="checkpoint")
+
+
+def _show_version(asked: bool) -> None:
+    if asked:
+        from importlib.metadata import version
+
+        print(f"tidegraph {version('tidegraph')}")
+        raise typer.Exit
+
+
+@app.callback()
+def _tidegraph(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_show_version, help="Print the version.")
+    ] = False,
+) -> None:
+    """Keeps answers about a changing graph current."""
+
+
+def main() -> None:
+    set_up_logging("plain")
+    try:
+        app(prog_name="tidegraph")
+    except FatalError as error:
+        print(f"tidegraph: {printable(str(error))}", file=sys.stderr)
+        sys.exit(error.exit_code)

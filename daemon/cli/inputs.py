@@ -1,0 +1,77 @@
+"""The files that a command is given; `-` is standard input."""
+
+import contextlib
+import io
+import logging
+import sys
+from collections.abc import Iterator
+from pathlib import Path
+
+from ...connectors.events import is_json
+from ...connectors.formats.event_log import open_log, read_events
+from ...connectors.formats.options import InputError, ReadOptions
+from ...connectors.formats.reading import parse_graph, starts_event_log
+from ...connectors.formats.text import read_all, to_text
+from ...connectors.source import Parcel
+from ...connectors.tree_export import from_csv
+from ...connectors.units import KIB, MIB
+from ..errors import FatalError
+
+log = logging.getLogger(__name__)
+
+
+@contextlib.contextmanager
+def _opened(path: Path) -> Iterator[io.BufferedReader]:
+    try:
+        with (
+            open(sys.stdin.fileno(), "rb", closefd=False)
+            if str(path) == "-"
+            else path.open("rb") as file
+        ):
+            yield file
+    except InputError as error:
+        raise FatalError(str(error)) from None
+    except OSError as error:
+        raise FatalError(f"cannot read {path}: {error.strerror}") from None
+
+
+def read_parcels(path: Path, options: ReadOptions, directed: bool) -> Iterator[Parcel]:
+    """A graph file, whole or not at all; or events, which from a pipe come as they arrive."""
+    with _opened(path) as file:
+        start = file.readline(64 * KIB)
+        if is_json(start) and starts_event_log(start, path, options) and b"\0" not in start:
+            yield from _streamed(start, file, path, options)
+            return
+        content = read_all(io.BytesIO(start + file.read()), path, options)
+        if starts_event_log(content[: 64 * KIB], path, options) is False:
+            data, notes = parse_graph(content, path, options, directed)
+            for note in notes:
+                log.warning("%s", note)
+            yield Parcel(data.columns())
+        else:
+            events = open_log(io.BytesIO(content), path, options)
+            yield from (
+                parcel for _, parcel in read_events(events, path, 1, options, finished=True)
+            )
+
+
+def _streamed(
+    text: bytes, file: io.BufferedReader, path: Path, options: ReadOptions
+) -> Iterator[Parcel]:
+    line = 1
+    while text:
+        text += b"" if text.endswith(b"\n") else file.readline()
+        events = open_log(io.BytesIO(text), path, options)
+        yield from (parcel for _, parcel in read_events(events, path, line, options, finished=True))
+        line, text = line + text.count(b"\n"), file.read1(MIB)
+
+
+def with_companions(paths: list[Path]) -> list[Path]:
+    """A Graphalytics `.e` file's isolated vertices are in the `.v` file beside it."""
+    companions = [path.with_suffix(".v") for path in paths if path.suffix == ".e"]
+    return [path for path in companions if path not in paths and path.exists()] + paths
+
+
+def read_tree(path: Path) -> dict[str, str]:
+    with _opened(path) as file:
+        return from_csv(to_text(file.read(), path, ReadOptions()))

@@ -1,0 +1,121 @@
+"""`tidegraph push`: sending files to a daemon or to a Kafka topic, in order."""
+
+import contextlib
+import logging
+import time
+from collections.abc import Callable, Iterator
+from pathlib import Path
+from typing import TypeAlias
+
+from msgspec.structs import replace
+from rich.console import Console
+from rich.progress import Progress, SpinnerColumn, TextColumn, TimeElapsedColumn
+
+from ...connectors.event_writer import encode, to_events
+from ...connectors.formats.options import ReadOptions
+from ...connectors.kafka.client import describe_topics
+from ...connectors.settings import KafkaSourceSettings
+from ...connectors.units import KIB
+from ...engine.columns import Columns
+from ..config_file import load_settings
+from ..errors import FatalError
+from ..logs import printable
+from .client import BusyError, Client
+from .inputs import read_parcels, with_companions
+
+log = logging.getLogger(__name__)
+
+Send: TypeAlias = Callable[[bytes], list[tuple[int, str]]]
+"""Delivers a document durably, and gives the place and reason of each event that was rejected."""
+
+_DOCUMENT_BYTES = 512 * KIB  # well within what a broker takes as one record
+_PATIENCE_SECONDS = 120
+
+
+def to_daemon(client: Client) -> Send:
+    def send(document: bytes) -> list[tuple[int, str]]:
+        deadline = time.monotonic() + _PATIENCE_SECONDS
+        while True:
+            try:
+                receipt = client.ask("events", body=document)
+                return [(each["index"], each["error"]) for each in receipt["rejected"]]
+            except BusyError as error:
+                if time.monotonic() > deadline:
+                    raise
+                log.warning("%s; trying again", error)
+                time.sleep(1)
+
+    return send
+
+
+def destination(config: Path | None, brokers: str | None, topic: str | None) -> KafkaSourceSettings:
+    """Where a source with these settings would read; flags go before the configuration."""
+    sources = load_settings(config).sources if config else (KafkaSourceSettings(),)
+    for source in sources:
+        if isinstance(source, KafkaSourceSettings):
+            addresses = tuple(brokers.split(",")) if brokers else source.brokers
+            return replace(source, brokers=addresses, topics=(topic,) if topic else source.topics)
+    raise FatalError(f"{config} has no Kafka source")
+
+
+@contextlib.contextmanager
+def to_kafka(cluster: KafkaSourceSettings, key: str) -> Iterator[Send]:
+    """All records get one key, and so one partition.
+
+    Keys by edge would spread better, but removing a vertex must follow every edge that it has.
+    """
+    from kafka import KafkaAdminClient, KafkaProducer
+    from kafka.errors import KafkaError
+
+    topic = cluster.topics[0]
+
+    def send(document: bytes) -> list[tuple[int, str]]:
+        producer.send(topic, document, key.encode()).get(_PATIENCE_SECONDS)
+        return []
+
+    try:
+        with cluster.connect(KafkaAdminClient) as admin:
+            if problem := describe_topics(admin, (topic,))[1]:
+                raise FatalError(problem)
+        with cluster.connect(KafkaProducer, compression_type="lz4") as producer:
+            yield send
+    except KafkaError as error:
+        raise FatalError(cluster.describe_failure(error)) from None
+
+
+def _documents(columns: Columns) -> Iterator[list[bytes]]:
+    events: list[bytes] = []
+    size = 0
+    for event in map(encode, to_events(columns)):
+        if events and size + len(event) > _DOCUMENT_BYTES:
+            yield events
+            events, size = [], 0
+        events.append(event)
+        size += len(event) + 1
+    if events:
+        yield events
+
+
+def push(paths: list[Path], options: ReadOptions, send: Send) -> dict[str, int]:
+    """Returns how many events were sent, and how many were rejected here or there."""
+    sent = rejected = 0
+    console = Console(stderr=True)
+    columns = SpinnerColumn(), TextColumn("{task.description}", markup=False), TimeElapsedColumn()
+    with Progress(
+        *columns, console=console, transient=True, disable=not console.is_terminal
+    ) as progress:
+        task = progress.add_task("reading")
+        for path in with_companions(paths):
+            for parcel in read_parcels(path, options, directed=True):
+                refusals, first = list(parcel.rejected), 0
+                for events in _documents(parcel.columns):
+                    refused = send(b"[" + b",".join(events) + b"]")
+                    refusals += [parcel.reject(first + place, reason) for place, reason in refused]
+                    first, sent = first + len(events), sent + len(events) - len(refused)
+                    progress.update(
+                        task, description=f"{printable(str(path))}: {sent:,} events sent"
+                    )
+                for refusal in refusals:
+                    log.warning("rejected %s: %s", refusal.origin, refusal.reason)
+                rejected += len(refusals)
+    return {"sent": sent, "rejected": rejected}
