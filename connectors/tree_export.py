@@ -30,10 +30,12 @@ def _rows(view: TreeView) -> list[tuple[str, str | None, float | None, float | N
     ]
 
 
-def to_csv(view: TreeView) -> bytes:
-    def as_text(id_: str | None) -> str | None:  # a spreadsheet would run it as a formula
-        return f"'{id_}" if id_ and _FORMULA.match(id_) else id_
+def as_text(id_: str | None) -> str | None:
+    """An id for a CSV cell, behind an apostrophe if a spreadsheet would run it as a formula."""
+    return f"'{id_}" if id_ and _FORMULA.match(id_) else id_
 
+
+def to_csv(view: TreeView) -> bytes:
     out = io.StringIO()
     writer = csv.writer(out)
     writer.writerow(["id", "parent", "weight", "distance"])

@@ -17,7 +17,8 @@ def run_epochs(injector: Injector, committer: Committer, checkpointer: Checkpoin
     refined = shown = time.monotonic()
     while True:
         closed = injector.closed
-        if entries := injector.take(0 if running.refining else checkpointer.patience(state)):
+        is_busy = running.refining or running.has_news
+        if entries := injector.take(0 if is_busy else checkpointer.patience(state)):
             committer.commit(entries)
             shown = time.monotonic()
         elif closed:

@@ -81,6 +81,7 @@ class Limits(Struct, frozen=True):
     memory: Size | None = None
     analytics: Count = 64
     search_edges: Count = 200_000_000
+    feature_pairs: Count = 100_000
     followers: Count = 100
     follower_backlog: Count = 1_000_000
 

@@ -14,6 +14,7 @@ from ..connectors.formats.options import ReadOptions
 from ..connectors.formats.reading import parse_graph
 from ..engine.analytics.base import Analytic
 from ..engine.core import Core
+from ..engine.ids import IdColumn
 
 log = logging.getLogger(__name__)
 
@@ -56,5 +57,6 @@ def warm_up(kind: type[Analytic], partitions: int) -> None:
         core.running.refine()
         core.apply(decode([update]).columns)
     core.search("a", "e", weighted=False, limit=None)
+    core.features(IdColumn.of(["a"]), IdColumn.of(["e"]))
     core.vertex("c")
     Core.restore(core.snapshot(), 1)

@@ -1,9 +1,23 @@
 """Tidegraph's engine, for use from Python. The names below are public; its modules are not."""
 
+from .analytics.components import Components
+from .analytics.pagerank import Pagerank
 from .analytics.paths import Bfs, Sssp
+from .analytics.pcst.program import Pcst
 from .analytics.rdcmst.program import Rdcmst
 from .batch import Batch
 from .engine import Engine
 from .results import Applied, Route
 
-__all__ = ["Applied", "Batch", "Bfs", "Engine", "Rdcmst", "Route", "Sssp"]
+__all__ = [
+    "Applied",
+    "Batch",
+    "Bfs",
+    "Components",
+    "Engine",
+    "Pagerank",
+    "Pcst",
+    "Rdcmst",
+    "Route",
+    "Sssp",
+]

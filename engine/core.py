@@ -141,6 +141,29 @@ class Core:
         ids = self.numbering.ids.strings(np.array(path))
         return Route(distance if weighted else int(distance), ids)
 
+    def features(
+        self, one: IdColumn, other: IdColumn, work: int = sys.maxsize
+    ) -> dict[str, list[Any]]:
+        """Link features of pairs, by column. An absent vertex has no edges and no paths."""
+        never = np.zeros(len(one.keys), np.bool_)
+        a, b = self.numbering.number(one, never), self.numbering.number(other, never)
+        (in_a, out_a), (in_b, out_b) = self.graph.degrees(a), self.graph.degrees(b)
+        known = (a != NO_VERTEX) & (b != NO_VERTEX)
+        hops = np.full((2, len(a)), np.inf)
+        ends = np.concatenate([a[known], b[known]]), np.concatenate([b[known], a[known]])
+        hops[:, known] = self._search.detours(*ends, work).reshape(2, -1)
+        forward, backward = (
+            render(np.where(row == np.inf, np.nan, row), "integer", one) for row in hops
+        )
+        degrees = {"in_a": in_a, "in_b": in_b, "out_a": out_a, "out_b": out_b}
+        return {
+            "a": one.strings(),
+            "b": other.strings(),
+            **{name: column.tolist() for name, column in degrees.items()},
+            "forward": forward,
+            "backward": backward,
+        }
+
 
 def named_attributes(row: list[float]) -> dict[str, float]:
     """The attributes that are set. Geographic coordinates appear under both of their names."""

@@ -1,6 +1,6 @@
 """The graph as its master sees it: ids and counts here, and the edges in the partitions."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from typing import NamedTuple
 
 import numpy as np
@@ -37,6 +37,12 @@ class Delta(NamedTuple):
     edge_changes: int
     mutations: Mutations
     gone: Vertices  # no longer in the graph, but numbered until the epoch ends
+
+    def arrivals(self) -> Vertices:
+        """The vertices that are new in the graph."""
+        vertices = self.mutations.vertices
+        new: Vertices = vertices["to"][vertices["marks"] & (EXISTED | EXISTS) == EXISTS]
+        return new[~np.isin(new, self.gone)] if len(self.gone) else new
 
 
 class Graph:
@@ -91,10 +97,16 @@ class Graph:
 
     def attributes(self, vertices: Vertices) -> Floats:
         """A row for each vertex, with NaN for what is not set."""
-        table = np.empty((len(vertices), len(ATTRIBUTES)))
+        return self._gather(Keeper.attributes, vertices, np.empty((len(vertices), len(ATTRIBUTES))))
+
+    def degrees(self, vertices: Vertices) -> Array:
+        """A row of in-degrees and one of out-degrees, with 0 for NO_VERTEX."""
+        return self._gather(Keeper.degrees, vertices, np.zeros((len(vertices), 2), np.int64)).T
+
+    def _gather(self, question: Callable[..., Array], vertices: Vertices, table: Array) -> Array:
         for partition in self._job.everyone:
-            own = vertices % len(self._job.everyone) == partition
-            table[own] = self._job.ask(partition, Keeper.attributes, vertices[own])
+            own = (vertices % len(self._job.everyone) == partition) & (vertices != NO_VERTEX)
+            table[own] = self._job.ask(partition, question, vertices[own])
         return table
 
     def follow(self, id_: Id, vertex: int, delta: Delta) -> int:

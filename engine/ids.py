@@ -126,6 +126,15 @@ def copy_name(key: int, source: Bytes, target: Bytes, at: int) -> int:
     return name_key(at, length)
 
 
+@inline
+def hash_name(key: int, text: Bytes, seed: int) -> int:
+    start, length = name_span(key)
+    for at in range(start, start + length):
+        seed = (seed ^ text[at]) * 0x2545F4914F6CDD1D
+        seed ^= (seed >> 32) & 0xFFFFFFFF
+    return seed
+
+
 @allocating_kernel
 def gather_names(keys: Ints, text: Bytes, spare: int) -> Bytes:
     """Copy just the names in `keys` to new text, with `spare` bytes after. Rewrites `keys`."""

@@ -115,3 +115,14 @@ def power_of_two(at_least: int) -> int:
     while power < at_least:
         power *= 2
     return power
+
+
+def _bit_instruction(build: Callable[[Any, Any], Any]) -> Callable[[int], int]:
+    def typed(_context: Any, value: Any) -> Any:
+        return types.int64(types.int64), lambda _, builder, __, given: build(builder, given[0])
+
+    return cast(Callable[[int], int], intrinsic(typed))
+
+
+count_ones = _bit_instruction(lambda builder, word: builder.ctpop(word))
+lowest_one = _bit_instruction(lambda builder, word: builder.cttz(word, ir.IntType(1)(0)))

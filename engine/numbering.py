@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from .arrays import NO_VERTEX, Bools, Bytes, Ints, Records, Vertices, grown
-from .ids import MAX_ID_BYTES, NO_ID, Id, IdColumn, copy_name, gather_names, name_span
+from .ids import MAX_ID_BYTES, NO_ID, Id, IdColumn, copy_name, gather_names, hash_name, name_span
 from .jit import LOOKAHEAD, inline, kernel, prefetch, scramble
 
 _SLOT = np.dtype([("tag", np.int64), ("vertex", np.int32)], align=True)
@@ -93,14 +93,7 @@ def _build(ids: IdColumn, capacity: int) -> _Table:
 
 @inline
 def _tag(table: _Table, key: int, text: Bytes) -> int:
-    if key >= 0:
-        return key
-    start, length = name_span(key)
-    tag = table.seed
-    for at in range(start, start + length):
-        tag = (tag ^ text[at]) * 0x2545F4914F6CDD1D
-        tag ^= (tag >> 32) & 0xFFFFFFFF
-    return tag | _SIGN
+    return key if key >= 0 else hash_name(key, text, table.seed) | _SIGN
 
 
 @inline

@@ -63,6 +63,11 @@ def _from_fields(fields: Fields, layout: Layout) -> GraphData:
             for role, column in columns.items()
             if role not in ("source", "target", "weight")
         }
+        coordinates = [attributes[role] for role in ("x", "y", "lat", "lon") if role in attributes]
+        if (lost := np.isnan(coordinates).any(axis=0)).any() and not lost.all():
+            text.note(
+                fields.offset(int(lost.argmax())), f"coordinates are missing ({lost.sum()} in all)"
+            )
         return GraphData.of(vertices=ids, attributes=attributes)
     if "weight" not in columns:
         if layout.headings and not text.options.columns and len(roles) == 3:

@@ -54,6 +54,16 @@ def find_layout(text: Text) -> Layout:
     if layout is None:
         delimiter = given or _delimiter([line for _, line in sample])
         rows = [_cells(line, delimiter) for _, line in sample]
+        known = [role_of(cell) for cell in rows[0]]
+        if (
+            options.header is None
+            and not options.columns
+            and len(known) > 1
+            and "skip" not in known
+            and set(known) != {"x", "y"}
+        ):
+            cause = "these headings need a source and a target, or an id; else set `columns`"
+            raise text.error(sample[0][0], cause)
         if options.header or (options.header is None and _starts_with_headings(text, rows)):
             layout = Layout(ord(delimiter), _after(text, sample[0][0]), rows[0], None)
         else:

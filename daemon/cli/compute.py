@@ -14,7 +14,6 @@ from typing import Any
 
 import msgspec
 
-from ...connectors.formats.options import ReadOptions
 from ...connectors.tree_export import EXPORTS
 from ...engine import Rdcmst
 from ...engine.analytics import KINDS
@@ -23,14 +22,14 @@ from ...engine.core import Core
 from ..config_file import from_flags, nearest
 from ..errors import FatalError
 from ..warm_up import announce_compiling, warm_up
-from .inputs import read_parcels, read_tree, with_companions
+from .inputs import read_tree
 from .output import in_words, show_json, show_rows
 
 log = logging.getLogger(__name__)
 
 _NAME = "result"
 _ROWS_SHOWN = 20
-_PROGRESS, _PROGRESS_SECONDS = ("cost", "gap", "moves"), 1.0
+_PROGRESS, _PROGRESS_SECONDS = ("objective", "cost", "gap", "moves"), 1.0
 _SHARES = {"left": 0.25, "medium": 0.5, "right": 0.75}
 
 
@@ -38,27 +37,22 @@ class Computation:
     def __init__(self, kind: str, flags: dict[str, Any], exports: list[Path]) -> None:
         """`flags` are named as the analytic's parameters are."""
         if kind not in KINDS:
-            raise FatalError(f'unknown kind "{kind}"; {nearest(kind, KINDS)}')
+            raise FatalError(
+                f'unknown kind "{kind}"; {nearest(kind, [*KINDS, "apsp", "features"])}'
+            )
         for path in exports:
             if path.suffix[1:].lower() not in EXPORTS:
                 raise FatalError(f"--export {path}: the name must end in .{', .'.join(EXPORTS)}")
-        self._share = _SHARES.get(flags["max_distance"])
+        self._share = _SHARES.get(flags.get("max_distance", ""))
         self._flags, self._exports = flags, exports
         unlimited = {"max_distance": sys.float_info.max} if self._share else {}
         self._analytic = from_flags(KINDS[kind], flags | unlimited)
         announce_compiling()
 
-    def load(
-        self, paths: list[Path], options: ReadOptions, directed: bool, partitions: int
-    ) -> None:
-        self._core = core = Core(directed, partitions)
-        for path in with_companions(paths):
-            for parcel in read_parcels(path, options, directed):
-                for rejection in parcel.rejected:
-                    raise FatalError(f"{rejection.origin}: {rejection.reason}")
-                core.apply(parcel.columns)
+    def load(self, core: Core) -> None:
+        self._core = core
         for role in ("source", "root"):
-            if self._flags[role] is not None and self._flags[role] not in core:
+            if self._flags.get(role) is not None and self._flags[role] not in core:
                 log.warning('there is no vertex "%s", so every value is null', self._flags[role])
 
     def solve(self, start_tree: Path | None, time_limit: float | None) -> None:
@@ -90,7 +84,7 @@ class Computation:
     def _complete(self, analytic: Rdcmst, start_tree: Path | None) -> Rdcmst:
         """Fill in the parameters that depend on the input."""
         core, replace = self._core, msgspec.structs.replace
-        if self._flags["over"] is None and not core.graph.edge_count:
+        if "over" not in self._flags and not core.graph.edge_count:
             analytic = replace(analytic, over="points")
         if self._share:
             core.running.add(_NAME, analytic)

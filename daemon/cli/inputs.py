@@ -15,6 +15,8 @@ from ...connectors.formats.text import read_all, to_text
 from ...connectors.source import Parcel
 from ...connectors.tree_export import from_csv
 from ...connectors.units import KIB, MIB
+from ...engine.core import Core
+from ...engine.ids import IdColumn
 from ..errors import FatalError
 
 log = logging.getLogger(__name__)
@@ -75,3 +77,25 @@ def with_companions(paths: list[Path]) -> list[Path]:
 def read_tree(path: Path) -> dict[str, str]:
     with _opened(path) as file:
         return from_csv(to_text(file.read(), path, ReadOptions()))
+
+
+def read_graph(paths: list[Path], options: ReadOptions, directed: bool, partitions: int) -> Core:
+    """The graph that these files make. A bad event is as fatal as a bad line."""
+    core = Core(directed, partitions)
+    for path in with_companions(paths):
+        for parcel in read_parcels(path, options, directed):
+            for rejection in parcel.rejected:
+                raise FatalError(f"{rejection.origin}: {rejection.reason}")
+            core.apply(parcel.columns)
+    return core
+
+
+def read_pairs(path: Path, options: ReadOptions) -> tuple[IdColumn, IdColumn]:
+    """The two ends of each edge in a graph file, in its order."""
+    with _opened(path) as file:
+        data, notes = parse_graph(
+            read_all(io.BytesIO(file.read()), path, options), path, options, False
+        )
+    for note in notes:
+        log.warning("%s", note)
+    return data.ids.take(data.sources), data.ids.take(data.targets)

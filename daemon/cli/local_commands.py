@@ -5,6 +5,7 @@ from typing import Annotated, Any, Literal
 
 from typer import Argument, Context, Option, Typer
 
+from ..errors import FatalError
 from ..logs import set_up_logging
 from . import flags
 from .flags import Config, Json
@@ -33,7 +34,6 @@ def check_config(
 ) -> None:
     """Read a configuration, and exit 1 if it has a fault. Starts and changes nothing."""
     from ..config_file import load_settings
-    from ..errors import FatalError
     from .output import show_fields
 
     if not (path := file or config):
@@ -54,32 +54,41 @@ def compile() -> None:
         warm_up(kind, partitions=2)
 
 
+def _ranks(help: str) -> Any:
+    return Option(help=help, rich_help_panel="PageRank")
+
+
+def _pairs(help: str) -> Any:
+    return Option(help=help, rich_help_panel="Pairs of vertices")
+
+
 def _trees(help: str, **more: Any) -> Any:
     return Option(help=help, rich_help_panel="Trees", **more)
 
 
-_PARAMETERS = (
-    "source",
-    "root",
-    "max_distance",
-    "over",
-    "metric",
-    "start",
-    "moves",
-    "seed",
-    "iterations",
-)
+_FOR_EVERY_KIND = ("kind", "files", "undirected", "partitions", "json")
 
 
 @app.command()
 def compute(
     context: Context,
-    kind: Annotated[str, Argument(help="bfs, sssp or rdcmst.")],
+    kind: Annotated[
+        str, Argument(help="bfs, sssp, components, pagerank, rdcmst, pcst, apsp or features.")
+    ],
     files: flags.Files,
-    source: Annotated[str | None, Option(help="Where bfs and sssp start.")] = None,
+    source: Annotated[
+        list[str] | None, Option(help="Where paths start; for apsp, one of many.")
+    ] = None,
     undirected: Annotated[bool, Option("--undirected", help="Edges run both ways.")] = False,
     partitions: Annotated[int, Option(min=1, max=256, help="Threads to work on.")] = 1,
     json: Json = False,
+    damping: Annotated[float | None, _ranks("0.85 by default.")] = None,
+    tolerance: Annotated[float | None, _ranks("The errors of all ranks together.")] = None,
+    iterations: Annotated[int | None, _ranks("Just this many; for rdcmst, of trials.")] = None,
+    pairs: Annotated[Path | None, _pairs("features: of these, not of all edges.")] = None,
+    histogram: Annotated[bool | None, _pairs("apsp: only count each distance.")] = None,
+    output: Annotated[Path | None, _pairs("Write the CSV here.")] = None,
+    method: Annotated[str | None, _trees("pcst: mst or gw.")] = None,
     root: Annotated[str | None, _trees("The tree's root.")] = None,
     max_distance: Annotated[str | None, _trees("A number; or left, medium or right.")] = None,
     over: Annotated[str | None, _trees("edges or points.")] = None,
@@ -88,7 +97,6 @@ def compute(
     start_tree: Annotated[Path | None, _trees("Start from this CSV of id,parent.")] = None,
     moves: Annotated[str | None, _trees("Only exchange, or only reinsert.")] = None,
     seed: Annotated[int | None, _trees("For the random moves.")] = None,
-    iterations: Annotated[int | None, _trees("Stop after this many trials.")] = None,
     time_limit: Annotated[float | None, _trees("Stop after this many seconds.", min=0)] = None,
     export: Annotated[list[Path] | None, _trees("Write a .csv, .geojson or .svg.")] = None,
     format: flags.Format = None,
@@ -99,11 +107,33 @@ def compute(
     encoding: flags.Encoding = None,
 ) -> None:
     """Run one analytic over files, with no daemon."""
+    from . import pairs as over_pairs
     from .compute import Computation
+    from .inputs import read_graph
 
+    options = flags.read_options(context)
+    general = (*_FOR_EVERY_KIND, *options.__struct_fields__)
+    given = {
+        name: value
+        for name, value in context.params.items()
+        if name not in general and value not in (None, (), [])
+    }
+    if kind in over_pairs.FLAGS:
+        over_pairs.check_flags(kind, given)
+        core = read_graph(files, options, not undirected, partitions)
+        if kind == "apsp":
+            over_pairs.all_distances(core, source or [], bool(histogram), json, output)
+        else:
+            over_pairs.link_features(core, pairs, options, json, output)
+        return
+    parameters = {
+        name: given[name] for name in given.keys() - {"export", "start_tree", "time_limit"}
+    }
+    if source and len(source) > 1:
+        raise FatalError(f"{kind} takes one --source")
     computation = Computation(
-        kind, {name: context.params[name] for name in _PARAMETERS}, export or []
+        kind, parameters | ({"source": source[0]} if source else {}), export or []
     )
-    computation.load(files, flags.read_options(context), not undirected, partitions)
+    computation.load(read_graph(files, options, not undirected, partitions))
     computation.solve(start_tree, time_limit)
     computation.report(json)

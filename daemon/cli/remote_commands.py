@@ -90,8 +90,10 @@ def search(
     ca_file: CaFile = None,
 ) -> None:
     """Find a shortest path. Exits 1 if there is none."""
-    query = {"source": source, "target": target, "weighted": weighted, "max_depth": max_depth}
-    found = flags.client(url, token_file, ca_file).ask("search", **query)
+    client = flags.client(url, token_file, ca_file)
+    found = client.ask(
+        "search", source=source, target=target, weighted=weighted, max_depth=max_depth
+    )
     if json:
         show_json(found)
     elif found["found"]:

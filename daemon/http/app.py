@@ -47,6 +47,7 @@ def make_app(daemon: Daemon) -> ASGIApp:
         Route("/v1/analytics/{name}/tree", queries.tree),
         Route("/v1/analytics/{name}/histogram", queries.histogram),
         Route("/v1/search", queries.search),
+        Route("/v1/features", queries.features, methods=["POST"]),
         Route("/v1/changes", ChangeStream(daemon), methods=["GET"]),
         Route("/v1/sources/{name}/reset", updates.reset_source, methods=["POST"]),
         Route("/v1/checkpoint", updates.checkpoint, methods=["POST"]),

@@ -13,14 +13,16 @@ from starlette.exceptions import HTTPException
 from starlette.requests import Request
 from starlette.responses import Response, StreamingResponse
 
+from ...connectors.events import UNDECODABLE, Id, explain
 from ...connectors.tree_export import EXPORTS
 from ...engine.analytics.search import TooMuchWorkError
 from ...engine.arrays import Floats
 from ...engine.core import Core
+from ...engine.ids import IdColumn
 from ..config_file import nearest
 from ..daemon import Daemon
 from ..injector import LimitError
-from .requests import Query, answer, path_part
+from .requests import Query, answer, path_part, read_body
 
 _BINS = 40
 
@@ -30,6 +32,10 @@ Result = TypeVar("Result")
 class _Line(msgspec.Struct, gc=False):
     id: str
     value: Any
+
+
+class _Pairs(msgspec.Struct):
+    pairs: list[tuple[Id, Id]]
 
 
 class Queries:
@@ -44,7 +50,13 @@ class Queries:
             with committer.core() as core:
                 return core.epoch, question(core)
 
-        return await asyncio.wrap_future(self._reader.submit(ask))
+        try:
+            return await asyncio.wrap_future(self._reader.submit(ask))
+        except TooMuchWorkError:
+            most = self._daemon.settings.limits.search_edges
+            raise LimitError(
+                f"that needs a look at over {most:,} edges (`limits.search_edges`)"
+            ) from None
 
     async def _answer(self, question: Callable[[Core], dict[str, Any]]) -> Response:
         epoch, content = await self._read(question)
@@ -125,6 +137,26 @@ class Queries:
             raise HTTPException(400, str(error)) from None
         return Response(content, 200, {"Tidegraph-Epoch": str(epoch)}, EXPORTS[format].media_type)
 
+    async def features(self, request: Request) -> Response:
+        limits = self._daemon.settings.limits
+        body = await read_body(request, limits.body_size)
+        try:
+            pairs = msgspec.json.decode(body, type=_Pairs).pairs
+            one, other = (IdColumn.of([pair[end] for pair in pairs]) for end in (0, 1))
+        except UNDECODABLE as error:
+            raise HTTPException(
+                400, f'{explain(error, body)}; send {{"pairs": [[a, b], ...]}}'
+            ) from None
+        if len(pairs) > limits.feature_pairs:
+            raise LimitError(
+                f"that is over {limits.feature_pairs:,} pairs (`limits.feature_pairs`)"
+            )
+        epoch, columns = await self._read(
+            lambda core: core.features(one, other, limits.search_edges)
+        )
+        rows = [dict(zip(columns, row, strict=True)) for row in zip(*columns.values(), strict=True)]
+        return answer({"epoch": epoch, "rows": rows})
+
     async def search(self, request: Request) -> Response:
         query = Query(request, "source", "target", "weighted", "max_depth")
         ends = query.text("source"), query.text("target")
@@ -140,12 +172,7 @@ class Queries:
                 {"missing": missing} if missing else {}
             )
 
-        try:
-            return await self._answer(question)
-        except TooMuchWorkError:
-            raise LimitError(
-                f"the search passed {most:,} edges (`limits.search_edges`); give a max_depth"
-            ) from None
+        return await self._answer(question)
 
 
 def _histogram(values: Floats, whole: bool) -> dict[str, Any]:

@@ -41,10 +41,12 @@ def recover(folder: StateFolder, directed: bool, partitions: int) -> Recovery:
         running.suspend()
         for outcome in itertools.chain([first], told):
             for record in itertools.islice(records, outcome.epoch - state.core.epoch):
+                running.all_was_told = bool(state.configured.sinks)
                 state.apply(record)
             if state.core.epoch < outcome.epoch:
                 raise DamageError(f"{folder.journal.folder} ends before epoch {outcome.epoch}")
             running.follow(outcome.changes)
+            running.follow(outcome.baseline or {})
         running.resume()
     untold = []
     for record in records:

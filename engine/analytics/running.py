@@ -23,10 +23,11 @@ class UnknownAnalyticError(KeyError):
 
 
 class Running:
-    """While a journal is replayed, the analytics that refine are *suspended*.
+    """A replay cannot repeat everything, so while it lasts the ledgers `follow` what was told.
 
-    Their values depend on when they had time to refine, which a replay cannot repeat. So they
-    `follow` the changes that they told then, and `resume` from the values that those lead to.
+    The analytics that refine are *suspended*: their values depend on when they had time to, and
+    they `resume` from those in their ledgers. The others are repaired as ever, and where rounding
+    leads one to other values than were told, the next epoch tells the difference.
     """
 
     def __init__(self, graph: Graph) -> None:
@@ -36,6 +37,7 @@ class Running:
         self._ledgers: dict[str, Ledger] | None = None
         self._unsettled: set[str] = set()  # those of which any value may have changed
         self._suspended: dict[str, dict[str, Array]] | None = None  # what each had saved
+        self.all_was_told = False  # in a replay: whether the coming epoch's changes are all known
 
     def __getitem__(self, name: str) -> Program:
         if name not in self._programs:
@@ -48,7 +50,7 @@ class Running:
         if name in self.analytics:
             self.drop(name)
         self.analytics[name] = analytic
-        self._unsettled.add(name)
+        self._unsettle(name)
         if program:
             self._programs[name] = program
         elif self._suspended is not None:
@@ -59,7 +61,11 @@ class Running:
             self[name].job.close()
             del self._programs[name]
         del self.analytics[name]
-        self._unsettled.add(name)
+        self._unsettle(name)
+
+    def _unsettle(self, name: str) -> None:
+        if self._ledgers is not None:
+            self._unsettled.add(name)
 
     def repair(self, delta: Delta) -> tuple[dict[str, Repair], dict[str, Changes]]:
         repairs = {}
@@ -67,7 +73,7 @@ class Running:
             started = time.perf_counter()
             touched = program.repair(delta)
             repairs[name] = Repair(time.perf_counter() - started, touched)
-        for name in self._suspended or ():
+        for name in self.analytics if self.all_was_told else self._suspended or ():
             self._ledger(name).values[delta.gone] = np.nan
         return repairs, self._settle(repairs)
 
@@ -78,7 +84,7 @@ class Running:
     @property
     def has_news(self) -> bool:
         """Whether an epoch, even an empty one, would show the results of refinement."""
-        return any(program.has_news for program in self._programs.values())
+        return bool(self._unsettled) or any(program.has_news for program in self._programs.values())
 
     def refine(self) -> None:
         """One short slice of work for each analytic that can still improve."""
@@ -113,6 +119,9 @@ class Running:
         unsettled, self._unsettled = self._unsettled - set(self._suspended or ()), set()
         if self._ledgers is None:
             return {}
+        if self.all_was_told:
+            self._ledgers = {name: self._ledger(name) for name in self.analytics}
+            return {}
         suspects = {
             name: np.unique(repair.touched)
             for name, repair in repairs.items()
@@ -134,7 +143,7 @@ class Running:
                 self.add(name, analytic, self[name].save())
 
     def follow(self, told: Mapping[str, Changes]) -> None:
-        for name in told.keys() & (self._suspended or {}).keys():
+        for name in told.keys() & self.analytics.keys():
             self._ledger(name).follow(told[name])
 
     def resume(self) -> None:
@@ -142,4 +151,9 @@ class Running:
         for name, saved in suspended.items():
             told = {"values": self._ledger(name).values, "replayed": np.ones(1, np.bool_)}
             self._programs[name] = self.analytics[name]._start(self._graph, saved | told)
-            self._unsettled.add(name)
+        self.all_was_told, everyone = False, self._graph.numbering.in_use()
+        for name, program in self._programs.items():
+            if not np.array_equal(
+                program.values(everyone), self._ledger(name).values[everyone], equal_nan=True
+            ):
+                self._unsettled.add(name)

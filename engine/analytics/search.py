@@ -14,9 +14,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..arrays import NO_VERTEX, Floats, Records
+from ..arrays import NO_VERTEX, Floats, Ints, Records, Vertices
 from ..bsp.host import Step
-from ..bsp.messages import MESSAGE, Aggregator, Channel, counter, keep_least
+from ..bsp.messages import MESSAGE, NO_MESSAGES, Aggregator, Channel, counter, keep_least
 from ..bsp.runtime import Runtime
 from ..jit import inline, kernel
 from ..store.adjacency import Adjacency, degree, slots
@@ -41,25 +41,30 @@ class TooMuchWorkError(Exception):
 class Search:
     def __init__(self, runtime: Runtime) -> None:
         self._job = runtime.start(_Worker)
+        self._looked_at = 0  # edges
 
     def run(
-        self, source: int, target: int, hops: bool, limit: float, work: int
+        self, source: int, target: int, hops: bool, limit: float, work: int, direct: bool = True
     ) -> tuple[float, list[int]]:
-        """The distance and the path, which is empty if none is within the limit."""
-        job = self._job
+        """The distance and the path, which is empty if none is within the limit.
+
+        Unless `direct`, the edge from source to target may not be used.
+        """
+        job, banned = self._job, (NO_VERTEX, NO_VERTEX) if direct else (source, target)
         for channel, end in zip(OFFERS, (source, target), strict=True):
             job.send(channel, np.array([(end, end, 0.0)], MESSAGE))
         best = math.nextafter(limit, math.inf), NO_VERTEX
         budget = work if len(job.everyone) == 1 else _FIRST_BUDGET
         while not job.halted and work > 0:
-            totals = job.superstep(_Worker.advance, hops, best[0], budget)
+            totals = job.superstep(_Worker.advance, hops, best[0], budget, banned)
             best = min(best, totals[MEETING])
             budget = min(2 * budget, _LARGEST_BUDGET)
             if best[0] <= totals[PENDING[0]] + totals[PENDING[1]] + hops:
                 break
             work -= totals[WORK]
+            self._looked_at += totals[WORK]
         # Offers still under way may meet, so they are delivered, with no budget to go further.
-        best = min(best, job.superstep(_Worker.advance, hops, best[0], 0)[MEETING])
+        best = min(best, job.superstep(_Worker.advance, hops, best[0], 0, banned)[MEETING])
 
         distance, meeting = best
         path: list[int] = []
@@ -70,6 +75,16 @@ class Search:
         if work <= 0:
             raise TooMuchWorkError
         return distance, path
+
+    def detours(self, sources: Vertices, targets: Vertices, work: int) -> Floats:
+        """For each pair the fewest hops without the edge between them, or infinity."""
+        if len(self._job.everyone) == 1:
+            return self._job.ask(0, _Worker.detours, sources, targets, work)
+        hops, self._looked_at = np.empty(len(sources)), 0
+        for at, pair in enumerate(zip(sources.tolist(), targets.tolist(), strict=True)):
+            distance, path = self.run(*pair, True, math.inf, work - self._looked_at, direct=False)
+            hops[at] = distance if path else math.inf
+        return hops
 
 
 def _without_cycles(walk: list[int]) -> list[int]:
@@ -87,6 +102,7 @@ class _Sides(NamedTuple):
     backward: Labels
     seen: VertexSet  # every vertex with a label
     meeting: Floats  # the distance to beat, and the vertex at which that was done
+    banned: Ints  # an edge's source and target
 
 
 class _Worker:
@@ -97,14 +113,31 @@ class _Worker:
     @staticmethod
     def _make_sides(capacity: int) -> _Sides:
         labels = Labels.empty(capacity), Labels.empty(capacity)
-        return _Sides(*labels, VertexSet.empty(capacity), np.empty(2))
+        return _Sides(*labels, VertexSet.empty(capacity), np.empty(2), np.empty(2, np.int64))
 
-    def advance(self, step: Step, hops: bool, best: float, budget: int) -> None:
+    def _fitted(self) -> _Sides:
+        if len(self._sides.seen.holds) < self._partition.capacity:
+            self._sides = self._make_sides(self._partition.capacity)
+        return self._sides
+
+    def detours(self, sources: Vertices, targets: Vertices, work: int) -> Floats:
+        """For a partition that is alone, which needs no supersteps between its searches."""
+        hops = np.empty(len(sources))
+        if (
+            _detours(
+                self._partition.shard, self._fitted(), sources, targets, hops, NO_MESSAGES, work
+            )
+            <= 0
+        ):
+            raise TooMuchWorkError
+        return hops
+
+    def advance(
+        self, step: Step, hops: bool, best: float, budget: int, banned: tuple[int, int]
+    ) -> None:
         partition = self._partition
-        if len(self._sides.seen.holds) < partition.capacity:
-            self._sides = self._make_sides(partition.capacity)
-        sides = self._sides
-        sides.meeting[:] = best, NO_VERTEX
+        sides = self._fitted()
+        sides.meeting[:], sides.banned[:] = (best, NO_VERTEX), banned
         offers = step.received(OFFERS[0]), step.received(OFFERS[1])
         left = _advance(partition.shard, sides, *offers, hops, budget)
         step.aggregate(WORK, budget - left)
@@ -163,9 +196,9 @@ def _advance(
         if ahead + behind == 0 or sides.meeting[0] <= bound:
             break
         if behind == 0 or 0 < ahead <= behind:
-            budget -= _settle(shard, shard.out, sides, forward, backward, hops, bound)
+            budget -= _settle(shard, shard.out, sides, forward, backward, hops, bound, 0)
         else:
-            budget -= _settle(shard, shard.into, sides, backward, forward, hops, bound)
+            budget -= _settle(shard, shard.into, sides, backward, forward, hops, bound, 1)
     return budget
 
 
@@ -178,15 +211,17 @@ def _settle(
     other: Labels,
     hops: bool,
     enough: float,
+    side: int,
 ) -> int:
     """Go out from all the nearest vertices, unless a meeting is good `enough`. Returns the work."""
     work, distance = 0, least(own.pending)
     while least(own.pending) == distance and sides.meeting[0] > enough:
         vertex = pop(own.pending)
         work += 1 + degree(edges, vertex)
+        banned = sides.banned[1 - side] if vertex == sides.banned[side] else NO_VERTEX
         for slot in slots(edges, vertex):
             neighbour = edges.neighbours[slot]
-            if neighbour != NO_VERTEX:
+            if neighbour != NO_VERTEX and neighbour != banned:
                 through = distance + length_at(edges, slot, hops)
                 _label(shard, sides, own, other, neighbour, through, vertex)
                 if sides.meeting[0] <= enough:
@@ -204,3 +239,24 @@ def _clear(sides: _Sides) -> None:
             labels.distance[vertex] = np.inf
             labels.dirty.holds[vertex] = sides.seen.holds[vertex] = False
     sides.seen.size[0] = 0
+
+
+@kernel
+def _detours(
+    shard: Shard,
+    sides: _Sides,
+    sources: Vertices,
+    targets: Vertices,
+    hops: Floats,
+    none: Records,
+    budget: int,
+) -> int:
+    for at in range(len(sources)):
+        source, target = sources[at], targets[at]
+        sides.meeting[0], sides.banned[0], sides.banned[1] = np.inf, source, target
+        _label(shard, sides, sides.forward, sides.backward, source, 0.0, source)
+        _label(shard, sides, sides.backward, sides.forward, target, 0.0, target)
+        budget = _advance(shard, sides, none, none, True, budget)
+        hops[at] = sides.meeting[0]
+        _clear(sides)
+    return budget

@@ -75,6 +75,14 @@ class TreeProgram(Program):
             bool((columns["geographic"] == 1).any()),
         )
 
+    def real_weights(self, edges: Records) -> Floats:
+        """By vertex, the lightest of these edges between it and its parent. For verifying."""
+        weights = np.full(len(self.parents), np.inf)
+        for one, other in ((edges["to"], edges["sender"]), (edges["sender"], edges["to"])):
+            used = self.parents[one] == other
+            np.minimum.at(weights, one[used], edges["value"][used])
+        return weights
+
     def numbered(self, tree: dict[str, Any]) -> Vertices:
         """Parents by vertex, from a mapping of ids to their parents' ids."""
         numbering, never = self._graph.numbering, np.zeros(len(tree), np.bool_)

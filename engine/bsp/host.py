@@ -27,11 +27,11 @@ class Step:
         self.totals = Totals()
         self.awake = False
 
-    def received(self, channel: Channel) -> Records:
+    def received(self, channel: Channel, otherwise: Records = NO_MESSAGES) -> Records:
         """Take the channel's messages, which may be shared and must not be written to."""
         arrays = self._inbox.pop(channel, None)
         if arrays is None:
-            return NO_MESSAGES
+            return otherwise
         return channel.combiner(joined(arrays)) if channel.combiner else joined(arrays)
 
     def send(self, channel: Channel, messages: Records) -> None:

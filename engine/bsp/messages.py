@@ -113,3 +113,10 @@ def keep_least(messages: Records) -> Records:
         elif message["value"] < kept[seen[at] - 1]["value"]:
             kept[seen[at] - 1] = message
     return kept[:count]
+
+
+def addressed(vertices: Vertices, value: Any = 0.0) -> Records:
+    """A message from each of these vertices to itself."""
+    messages = np.empty(len(vertices), MESSAGE)
+    messages["to"], messages["sender"], messages["value"] = vertices, vertices, value
+    return messages

@@ -89,6 +89,10 @@ class Keeper:
     def attributes(self, vertices: Vertices) -> Floats:
         return self._partition.attributes(vertices)
 
+    def degrees(self, vertices: Vertices) -> Array:
+        out, into, _ = self._partition.shard
+        return np.stack([into.degrees(vertices), out.degrees(vertices)], axis=1)
+
     def export(self) -> dict[str, Array]:
         """A compact copy of the vertices and their out-edges."""
         partition, out = self._partition, self._partition.shard.out

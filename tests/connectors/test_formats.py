@@ -172,6 +172,10 @@ def test_a_guess_is_never_silent_and_a_setting_decides(content, remark, guessed,
     assert (edges(graph), notes) == (set(decided or guessed), "")
 
 
+def test_a_row_without_coordinates_is_pointed_out():
+    assert "line 3: coordinates are missing" in read("id,x,y\na,1,2\nThe end\n")[1]
+
+
 def test_a_comma_that_could_mean_either_is_refused_until_decided():
     content = "a;b;1,234\nb;c;7\n"
     with pytest.raises(InputError, match=r"line 1.*`decimal`"):
@@ -194,6 +198,7 @@ def test_a_comma_that_could_mean_either_is_refused_until_decided():
         ("source,target\na,b\n,c\n", "line 3: an id is empty"),
         ('source,target\na,"b\n', "line 2: a quoted field"),
         ("source,target,cost,weight\na,b,1,2\n", "two columns could be the weight"),
+        ("lat,lon\n50,8\n", "line 1: these headings need"),
         ("id,lat,lon\na,91,0\n", "not within -90 to 90"),
         ("% bip unweighted\n1 1\n", "bipartite"),
         ("é b\n".encode() + b"\xe9 c\n", "line 2: this is not UTF-8"),

@@ -20,6 +20,32 @@ def test_files_of_each_kind_make_one_graph(tmp_path):
     assert result["summary"] == {"reached": 3, "vertices": 5, "edges": 4}
 
 
+def test_answers_about_pairs(tmp_path):
+    (tmp_path / "g.csv").write_text('from,to\na,b\nb,"=c,"\na,"=c,"\nx,a\n')
+    (tmp_path / "pairs.txt").write_text("x b\nx nobody\n")
+
+    def run(arguments):
+        return tidegraph("compute", *arguments.split(), "g.csv", cwd=tmp_path).stdout
+
+    assert run("features").splitlines()[:3] == [
+        "a,b,in_a,in_b,out_a,out_b,forward,backward",
+        "a,b,1,1,2,1,,",
+        'a,"\'=c,",1,2,2,0,2,',
+    ]
+    rows = json.loads(run("features --pairs pairs.txt --json"))["rows"]
+    assert [(row["b"], row["forward"]) for row in rows] == [("b", 2), ("nobody", None)]
+    assert run("apsp --source b") == 'source,target,distance\nb,b,0\nb,"\'=c,",1\n'
+    assert run("apsp --histogram --undirected") == "distance,pairs\n1,8\n2,4\n"
+    everything = json.loads(run("apsp --json --partitions 2"))
+    assert everything["values"]["x"] == {"x": 0, "a": 1, "b": 2, "=c,": 2}
+    assert everything["summary"] == {
+        "sources": 4,
+        "pairs": 6,
+        "diameter": 2,
+        "histogram": {"1": 4, "2": 2},
+    }
+
+
 def test_people_get_a_table_in_which_ids_stay_text():
     result = tidegraph(
         "compute", "bfs", "-", "--source", "b", "--undirected", input="[bold]x[/] b\n"

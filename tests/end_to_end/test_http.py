@@ -90,6 +90,21 @@ def test_search(api):
     assert api.get("/v1/search", source="a", target="nobody")["missing"] == ["nobody"]
 
 
+def test_link_features(api):
+    (row,) = api.request("POST", "/v1/features", json={"pairs": [["a", "b"]]}).json()["rows"]
+    assert row == {
+        "a": "a",
+        "b": "b",
+        "in_a": 0,
+        "in_b": 1,
+        "out_a": 2,
+        "out_b": 1,
+        "forward": None,
+        "backward": None,
+    }
+    assert api.http.post("/v1/features", json={"pairs": [["a"]]}).status_code == 400
+
+
 def test_a_histogram_of_depths(api):
     api.post([add("x", "y")])
     histogram = api.get("/v1/analytics/reach/histogram")

@@ -9,10 +9,12 @@ from hypothesis import strategies as st
 from hypothesis.stateful import RuleBasedStateMachine, invariant, rule, run_state_machine_as_test
 
 from tests.support import oracle
+from tests.support.files import values
 from tests.support.oracle import add, add_vertex, remove, remove_vertex
-from tidegraph.engine import Bfs, Sssp
+from tidegraph.engine import Bfs, Components, Pagerank, Sssp
 from tidegraph.engine.analytics import paths
 from tidegraph.engine.core import Core
+from tidegraph.engine.ids import IdColumn
 from tidegraph.engine.interchange import graph_to_networkx
 
 ids = st.sampled_from([0, "0", 1, 2, "2", 3, 4, "007", -5, "a", "é/\n", 2**64 - 1])
@@ -42,6 +44,8 @@ class Pair:
         self.graph = nx.DiGraph() if directed else nx.Graph()
         self.core.running.add("hops", Bfs(0))
         self.core.running.add("cost", Sssp(0))
+        self.core.running.add("parts", Components())
+        self.core.running.add("rank", Pagerank(tolerance=1e-3))
 
     def apply(self, batch, policy="create"):
         accepted = [oracle.apply_event(self.graph, event, policy == "reject") for event in batch]
@@ -55,12 +59,31 @@ class Pair:
         assert len(core.numbering) == len(graph)
         for name, analytic in core.running.analytics.items():
             core.running[name].verify()
-            self.check_paths(name, analytic.source, isinstance(analytic, Sssp))
+            if isinstance(analytic, Bfs | Sssp):
+                self.check_paths(name, analytic.source, isinstance(analytic, Sssp))
+        self.check_components()
+        ranks, bound = values(core, "rank"), core.running["rank"].summary()["error_bound"]
+        assert sum(abs(ranks[v] - rank) for v, rank in oracle.ranks(graph).items()) <= bound <= 1e-3
+
+    def check_components(self):
+        parts = list(nx.connected_components(self.graph.to_undirected(as_view=True)))
+        labels = values(self.core, "parts")
+        assert all(
+            len({labels[v] for v in part}) == 1 and labels[min(part)] in part for part in parts
+        )
+        assert self.core.running["parts"].summary() == {
+            "count": len(parts),
+            "largest": max(map(len, parts), default=0),
+        }
+
+    def check_features(self, pairs):
+        columns = self.core.features(*(IdColumn.of(ends) for ends in zip(*pairs, strict=True)))
+        rows = [dict(zip(columns, row, strict=True)) for row in zip(*columns.values(), strict=True)]
+        assert rows == [oracle.features(self.graph, *map(str, pair)) for pair in pairs]
 
     def check_paths(self, name, source, weighted):
         expected = oracle.distances(self.graph, source, weighted)
-        values = {k: v for chunk in self.core.values(name) for k, v in zip(*chunk, strict=True)}
-        assert values == expected
+        assert values(self.core, name) == expected
         reached = sum(value is not None for value in expected.values())
         assert self.core.running[name].summary() == {"reached": reached}
         for vertex, distance in list(expected.items())[:20]:
@@ -115,9 +138,15 @@ def test_state_machine(partitions, directed):
         def search(self, ends, weighted, limit):
             self.pair.check_search(*ends, weighted, limit)
 
+        @rule(pairs=st.lists(st.tuples(ids, ids), min_size=1, max_size=4))
+        def features(self, pairs):
+            self.pair.check_features(pairs + list(self.pair.graph.edges)[:4])
+
         @rule()
         def restore(self):
+            before = {name: values(self.pair.core, name) for name in ("parts", "rank")}
             self.pair.core = Core.restore(self.pair.core.snapshot(), partitions)
+            assert {name: values(self.pair.core, name) for name in before} == before
 
         @invariant()
         def agrees(self):
@@ -130,6 +159,8 @@ def test_state_machine(partitions, directed):
 
 
 STORIES = {
+    "a cycle of three": [[add(0, 1), add(1, 2), add(2, 0)], [remove(2, 0)], [add(2, 0)]],
+    "an edge each way holds a component": [[add(0, 1), add(1, 0)], [remove(0, 1)], [remove(1, 0)]],
     "a zero-weight cycle is cut off": [
         [add(0, 1), add(1, 2, 0), add(2, 3, 0), add(3, 1, 0)],
         [remove(0, 1)],
@@ -194,5 +225,6 @@ def test_churn_with_hubs_on_threads(partitions, directed, small_damage, monkeypa
         rng.shuffle(batch)
         pair.apply(batch)
         pair.check()
+        pair.check_features([(vertex(), vertex()), *edges[:3]])
         for weighted in (False, True):
             pair.check_search(vertex(), vertex(), weighted, rng.choice([None, None, 3]))

@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from tidegraph.engine import Batch, Bfs
+from tidegraph.engine import Batch, Bfs, Components
 from tidegraph.engine.core import Core
 
 
@@ -35,6 +35,13 @@ def test_a_local_change_touches_only_its_neighbourhood(ladder):
     epoch = apply(ladder, (3996, 3998), (3997, 3998), remove=True)
     assert 1 <= len(epoch.repairs["reach"].touched) <= 4
     assert ladder.value("reach", 3998) is None
+
+
+def test_a_removal_that_splits_nothing_relabels_nothing(ladder):
+    ladder.running.add("parts", Components())
+    for vertex in range(100, 3000, 100):
+        assert len(apply(ladder, (vertex, vertex + 2), remove=True).repairs["parts"].touched) <= 2
+    assert ladder.running["parts"].summary() == {"count": 1, "largest": 4001}
 
 
 def test_a_search_stops_as_soon_as_it_knows(ladder):

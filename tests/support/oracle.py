@@ -4,6 +4,7 @@ import itertools
 import json
 
 import networkx as nx
+import numpy as np
 
 from tidegraph.connectors.events import decode
 
@@ -61,6 +62,29 @@ def distances(graph, source, weighted):
     if str(source) in graph:
         reached = nx.shortest_path_length(graph, str(source), weight="weight" if weighted else None)
     return {vertex: reached.get(vertex) for vertex in graph}
+
+
+def ranks(graph):
+    """PageRank by a direct solve."""
+    if not graph:
+        return {}
+    moves = nx.google_matrix(graph, alpha=1, weight=None).T
+    solved = np.linalg.solve(
+        np.eye(len(graph)) - 0.85 * moves, np.full(len(graph), 0.15 / len(graph))
+    )
+    return dict(zip(graph, solved, strict=True))
+
+
+def features(graph, a, b):
+    def detour(source, target):
+        without = nx.restricted_view(graph, [], [(source, target)])
+        return distances(without, source, weighted=False).get(target)
+
+    into = graph.pred if graph.is_directed() else graph.adj
+    row = {"a": a, "b": b, "forward": detour(a, b), "backward": detour(b, a)}
+    for name, end in (("a", a), ("b", b)):
+        row |= {f"in_{name}": len(into.get(end, ())), f"out_{name}": len(graph.adj.get(end, ()))}
+    return row
 
 
 def assert_is_path(graph, path, source, target, length, weighted):

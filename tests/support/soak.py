@@ -16,9 +16,13 @@ from .waiting import wait_until
 
 AT_RANDOM = "at random"
 STEPS = [*crashing.STEPS, AT_RANDOM]
+EXACT = ("hops", "cost")
 ANALYTICS = {
     "hops": {"kind": "bfs", "source": 0},
     "cost": {"kind": "sssp", "source": 0},
+    "parts": {"kind": "components"},
+    "rank": {"kind": "pagerank", "tolerance": 0.05},
+    "prized": {"kind": "pcst", "root": 1, "method": "gw"},
     "tree": {"kind": "rdcmst", "root": 0, "max_distance": 9, "iterations": 50},
 }
 
@@ -63,7 +67,7 @@ class Soak:
         self.answers.append(
             {
                 (name, id): value
-                for name in ("hops", "cost")
+                for name in EXACT
                 for id, value in oracle.distances(self.graph, 0, name == "cost").items()
                 if value is not None
             }
@@ -111,14 +115,14 @@ class Soak:
         final = {
             (name, id): v for name in values for id, v in values[name].items() if v is not None
         }
-        assert {key: v for key, v in final.items() if key[0] != "tree"} == self.answers[-1]
+        assert {key: v for key, v in final.items() if key[0] in EXACT} == self.answers[-1]
         daemon.wait_for(lambda: daemon.metric("tidegraph_sink_lag") == 0)
         daemon.stop()
 
         # Each epoch is whole if it leaves the answers that some prefix of the events gives.
         prefix, told = 0, {}
         for _, told in replay_feed(self.broker.read(self.changes)):
-            exact = {key: value for key, value in told.items() if key[0] != "tree"}
+            exact = {key: value for key, value in told.items() if key[0] in EXACT}
             prefix = self.answers.index(exact, prefix)
         assert told == final
         assert [letter["original"] for letter in daemon.dead_letters()] == self.bad

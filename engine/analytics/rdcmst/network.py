@@ -7,7 +7,8 @@ import numpy as np
 
 from ...arrays import Floats, Records, Vertices, grown
 from ...jit import allocating_kernel, inline
-from ...store.adjacency import Adjacency, update, weight_between
+from ...store.adjacency import Adjacency, weight_between
+from ..gathering import set_edges
 
 EDGES, PLANE, SPHERE = range(3)
 EARTH_RADIUS_KM = 6371.0088
@@ -32,9 +33,7 @@ class Network(NamedTuple):
 
     def with_edges(self, edges: Records) -> tuple["Network", Records]:
         """Set or remove edges, given one way. Returns the changes too, at both ends."""
-        halves = edges.repeat(2)  # side by side, since an edge may be removed and then set
-        halves["to"][1::2], halves["sender"][1::2] = edges["sender"], edges["to"]
-        near, changes = update(self.near, halves, inward=True)
+        near, changes = set_edges(self.near, edges)
         return self._replace(near=near), changes
 
 

@@ -22,13 +22,14 @@ from ...graph import Delta, Graph
 from ...ids import Id, check_id
 from ...store.keeper import VERTICES
 from ..base import Analytic, Program
+from ..gathering import PLANNER
 from ..trees import TreeProgram
 from .local_search import merge
 from .network import EDGES, PLANE, SPHERE
 from .planner import Start
 from .tree import Tree, adopt, keep, links
 from .verify import verify
-from .worker import BUSY, LINKS, PATCHES, PLAN, PLANNER, TRIALS, Plan, Problem, Worker
+from .worker import BUSY, LINKS, PATCHES, PLAN, TRIALS, Plan, Problem, Worker
 
 _SLICE_WORK = 300_000  # a few milliseconds
 _TRIALS_EACH = 3
@@ -217,4 +218,4 @@ class _Master(TreeProgram):
         }
 
     def verify(self) -> None:
-        verify(self._graph, self.view(), self._problem, self._summary)
+        verify(self._graph, self, self._problem, self._summary)

@@ -9,22 +9,27 @@ from ...bsp.messages import joined
 from ...graph import Graph
 from ...store.keeper import exported_edges
 from ..base import require
-from ..trees import TreeView
+from ..trees import TreeProgram, TreeView
 from .network import EARTH_RADIUS_KM, EDGES, PLANE, places_of
 from .worker import Problem
 
 _ROUNDING = 1e-9
 
 
-def verify(graph: Graph, view: TreeView, problem: Problem, summary: dict[str, Any]) -> None:
+def verify(graph: Graph, program: TreeProgram, problem: Problem, summary: dict[str, Any]) -> None:
+    view = program.view()
     served = view.parents != NO_VERTEX
     require(summary["unserved"] == np.count_nonzero(~served), "the summary counts the unserved")
     if problem.root == NO_VERTEX:
         require(~served, "without a root nothing is served")
         return
     rows = np.arange(len(served))
-    measure = _over_edges if problem.geometry == EDGES else _over_points
-    lengths, shortest = measure(graph, view, problem)
+    if problem.geometry == EDGES:
+        lengths, shortest = (
+            by_vertex[view.vertices] for by_vertex in _over_edges(graph, program, problem)
+        )
+    else:
+        lengths, shortest = _over_points(view, problem)
     below = served & (view.parents != rows)
     require(np.allclose(lengths[below], view.weights[below]), "the tree's edges are real")
     require(np.isclose(view.weights.sum(), summary["cost"]), "the cost is that of the edges")
@@ -33,24 +38,17 @@ def verify(graph: Graph, view: TreeView, problem: Problem, summary: dict[str, An
     require((served == (shortest <= problem.limit))[clear], "all that can be is served")
 
 
-def _over_edges(graph: Graph, view: TreeView, problem: Problem) -> tuple[Floats, Floats]:
+def _over_edges(graph: Graph, program: TreeProgram, problem: Problem) -> tuple[Floats, Floats]:
     """Each vertex's length to its parent, and its shortest distance from the root."""
     from scipy.sparse import csgraph, csr_array
 
     edges, size = joined([exported_edges(part) for part in graph.export()]), graph.runtime.capacity
-    parents = np.full(size, NO_VERTEX)
-    parents[view.vertices] = np.where(
-        view.parents == NO_VERTEX, NO_VERTEX, view.vertices[view.parents]
-    )
-    lengths = np.full(size, np.inf)
-    for one, other in ((edges["to"], edges["sender"]), (edges["sender"], edges["to"])):
-        np.minimum.at(lengths, one[parents[one] == other], edges["value"][parents[one] == other])
     matrix = csr_array((edges["value"], (edges["sender"], edges["to"])), (size, size))
     shortest = csgraph.dijkstra(matrix, directed=False, indices=problem.root)
-    return lengths[view.vertices], shortest[view.vertices]
+    return program.real_weights(edges), shortest
 
 
-def _over_points(graph: Graph, view: TreeView, problem: Problem) -> tuple[Floats, Floats]:
+def _over_points(view: TreeView, problem: Problem) -> tuple[Floats, Floats]:
     places = places_of(view.x, view.y, problem.geometry)
 
     def distances(others: Array) -> Floats:

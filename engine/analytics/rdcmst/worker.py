@@ -10,12 +10,10 @@ import numpy as np
 
 from ...arrays import NO_VERTEX, Records, Vertices
 from ...bsp.host import Step
-from ...bsp.messages import MESSAGE, Channel, counter, listing
-from ...jit import allocating_kernel
-from ...store.adjacency import edges_of, weight_between
+from ...bsp.messages import Channel, counter, listing
 from ...store.keeper import VERTICES
-from ...store.mutations import ABSENT
-from ...store.partition import Partition, Shard
+from ...store.partition import Partition
+from ..gathering import PLANNER, REPORTS, report_edges
 from ..heap import drop_all
 from .local_search import Agenda, Rules, attend, explore
 from .network import EDGES, Network, places_of
@@ -23,10 +21,6 @@ from .planner import Planner, Start
 from .sites import POINT, EdgeSites, PointSites
 from .tree import Tree, adopt, kept_links, links
 
-PLANNER = 0
-"""The partition that has the planner."""
-
-REPORTS = Channel("edges or points, for the planner")
 POINTS, CANDIDATES, LINKS = Channel("points"), Channel("candidate edges"), Channel("tree links")
 
 _DONE = 2**31 - 1
@@ -69,21 +63,16 @@ class Worker:
             sites = EdgeSites if problem.geometry == EDGES else PointSites
             self._planner = Planner(sites(*problem[:3]), problem.start)
         if problem.geometry == EDGES:
-            edges = edges_of(partition.shard.into, partition.vertices())
-            self._report_edges(step, edges["sender"].copy(), edges["to"].copy())
+            report_edges(step, partition, everything=True)
         else:
             self._report_points(step, partition.vertices())
 
     def report(self, step: Step) -> None:
         """Report what the epoch changed."""
         if self._problem.geometry == EDGES:
-            changes = self._partition.changes
-            self._report_edges(step, changes["vertex"].copy(), changes["neighbour"].copy())
+            report_edges(step, self._partition, everything=False)
         else:
             self._report_points(step, step.received(VERTICES)["to"])
-
-    def _report_edges(self, step: Step, vertices: Vertices, neighbours: Vertices) -> None:
-        step.tell(PLANNER, REPORTS, _undirected(self._partition.shard, vertices, neighbours))
 
     def _report_points(self, step: Step, vertices: Vertices) -> None:
         points = np.empty(len(vertices), POINT)
@@ -169,19 +158,3 @@ class Worker:
         if refining:
             served = np.flatnonzero(self._tree.nodes["parent"] != NO_VERTEX).astype(np.int32)
             attend(self._tree, self._agenda, self._rules(_DONE), served, False)
-
-
-@allocating_kernel
-def _undirected(shard: Shard, vertices: Vertices, neighbours: Vertices) -> Records:
-    """The edges between own vertices and these neighbours, at the lighter of their two ways."""
-    edges, count = np.empty(len(vertices), MESSAGE), 0
-    for at in range(len(vertices)):
-        vertex, neighbour = vertices[at], neighbours[at]
-        weight = min(
-            weight_between(shard.out, vertex, neighbour),
-            weight_between(shard.into, vertex, neighbour),
-        )
-        edges[count]["to"], edges[count]["sender"] = vertex, neighbour
-        edges[count]["value"] = ABSENT if weight == np.inf else weight
-        count += vertex != neighbour
-    return edges[:count]
