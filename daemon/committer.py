@@ -14,8 +14,9 @@ import threading
 import time
 from collections.abc import Callable, Iterator
 
+from ..connectors.policy import Vertices, apply_policy
 from ..connectors.sink import Outcome
-from ..connectors.source import Rejection
+from ..connectors.source import Parcel, Rejection
 from ..engine.analytics.base import Analytic
 from ..engine.analytics.running import UnknownAnalyticError
 from ..engine.columns import Columns
@@ -24,7 +25,7 @@ from .errors import FatalError
 from .injector import Entry, Injector, LimitError, Receipt
 from .metrics import Metrics
 from .overview import Overview
-from .settings import Settings, by_name
+from .settings import PROGRAM_SOURCE, Settings, by_name
 from .state.checkpoints import Configured
 from .state.folder import StateFolder
 from .state.machine import Record, State
@@ -49,6 +50,7 @@ class Committer:
         self._settings, self._folder, self.state = settings, folder, state
         self._injector, self._metrics, self._on_epoch = injector, metrics, on_epoch
         self._lock, self._turn = threading.Lock(), threading.Lock()
+        self._policy = settings.graph.policy()
         self.overview = Overview.of(state)
         self.disk_error: OSError | None = None  # while ingest is paused for it
 
@@ -86,13 +88,16 @@ class Committer:
             topic, since = before.sinks.get(name, (None, 0))
             sinks[name] = sink.topic, since if topic == sink.topic else record.epoch
         if Configured(wanted, sinks) != before or record.epoch == 0:
-            record = record._replace(analytics=changes, configured=Configured(wanted, sinks))
+            requests = self.state.core.running.requests()
+            record = record._replace(
+                batch=requests, analytics=changes, configured=Configured(wanted, sinks)
+            )
             self._folder.journal.append(record._asdict())
             self._finish(record, [])
 
     def commit(self, entries: list[Entry]) -> None:
         """Returns once the entries are acknowledged or refused, however long the disk is full."""
-        entries = list(filter(self._admit, entries))
+        entries = self._prepared(list(filter(self._admit, entries)))
         while entries or self.disk_error:  # an empty epoch finds out when there is room again
             record = self._record(entries)
             try:
@@ -104,6 +109,19 @@ class Committer:
             else:
                 self._finish(record, entries)
                 return
+
+    def _prepared(self, entries: list[Entry]) -> list[Entry]:
+        """Led by what programs ask for, and as the user's resolver policy would have them."""
+        requests = self.state.core.running.requests()
+        if entries and len(requests.ops):
+            entries = [Entry(PROGRAM_SOURCE, Parcel(requests)), *entries]
+        if self._policy:
+            with self.core() as core:
+                vertices = Vertices(core, self._settings.graph.on_missing_vertex == "create")
+                for entry in entries:
+                    if not entry.parcel.ends_batch:  # a graph file is the truth, as it stands
+                        apply_policy(self._policy, entry.parcel, vertices)
+        return entries
 
     def _admit(self, entry: Entry) -> bool:
         """Refuse what must not reach the journal. A change of analytics always ends its batch."""

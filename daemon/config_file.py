@@ -5,9 +5,11 @@ A scalar is read as the type that its key wants, not as YAML would guess it: so 
 """
 
 import difflib
+import json
 import operator
 import os
 import re
+import sys
 from collections.abc import Collection
 from pathlib import Path
 from typing import Any, TypeVar
@@ -26,6 +28,8 @@ _BOOLEANS = {"true": True, "yes": True, "on": True, "false": False, "no": False,
 
 def load_settings(path: Path) -> Settings:
     try:
+        if str(path.parent.absolute()) not in sys.path:  # for the programs beside it
+            sys.path.append(str(path.parent.absolute()))
         loader = yaml.SafeLoader(path.read_bytes())
         root = loader.get_single_node()
         if root is None:
@@ -48,9 +52,9 @@ def from_flags(struct: type[Struct], flags: dict[str, Any]) -> Struct:
     """Settings from the command-line flags of the same names. A list is written with commas."""
     shape = shapes.type_info(struct)
     assert isinstance(shape, shapes.StructType)
-    fields, values = {field.name: field for field in shape.fields}, {}
+    fields, values = {field.name: field for field in shape.fields}, dict[str, Any]()
     for name in flags.keys() | fields.keys():
-        flag, given = f"--{name.replace('_', '-')}", flags.get(name)
+        flag, given = f"--{name.strip('_').replace('_', '-')}", flags.get(name)
         if given is None:
             if name in fields and fields[name].required:
                 raise FatalError(f"{shape.tag} needs {flag}")
@@ -59,7 +63,9 @@ def from_flags(struct: type[Struct], flags: dict[str, Any]) -> Struct:
             raise FatalError(f"{shape.tag} takes no {flag}")
         options = _options(fields[name].type)
         try:
-            if isinstance(options[0], shapes.VarTupleType):
+            if isinstance(given, dict):
+                values[name] = given
+            elif isinstance(options[0], shapes.VarTupleType):
                 item = _options(options[0].item_type)
                 values[name] = tuple(_scalar(word.strip(), item) for word in given.split(","))
             else:
@@ -70,6 +76,13 @@ def from_flags(struct: type[Struct], flags: dict[str, Any]) -> Struct:
         return struct(**values)
     except ValueError as error:
         raise FatalError(str(error)) from None
+
+
+def json_or_text(text: str) -> Any:
+    try:
+        return json.loads(text)
+    except ValueError:
+        return text
 
 
 def _options(shape: shapes.Type) -> tuple[shapes.Type, ...]:
@@ -92,6 +105,8 @@ class _Reader:
 
     def read(self, node: yaml.Node, shape: shapes.Type, place: str) -> Any:
         options = _options(shape)
+        if isinstance(shape, shapes.AnyType):
+            return self._anything(node, place)
         if structs := [each for each in options if isinstance(each, shapes.StructType)]:
             return self._struct(node, structs, place)
         first = options[0]
@@ -115,6 +130,18 @@ class _Reader:
             return _scalar(_expanded(node.value), options)
         except ValueError as error:
             raise self._error(node, place, str(error)) from None
+
+    def _anything(self, node: yaml.Node, place: str) -> Any:
+        """A program's parameter, which is read as JSON would be, and failing that as text."""
+        if isinstance(node, yaml.SequenceNode):
+            return [self._anything(item, place) for item in node.value]
+        if isinstance(node, yaml.MappingNode):
+            return {
+                name: self._anything(value, place)
+                for name, (_, value) in self._entries(node, place).items()
+            }
+        text = self.read(node, shapes.StrType(), place)
+        return text if getattr(node, "style", None) else json_or_text(text)
 
     def _entries(self, node: yaml.Node, place: str) -> dict[str, tuple[yaml.Node, yaml.Node]]:
         if not isinstance(node, yaml.MappingNode):

@@ -43,6 +43,8 @@ class Overview(NamedTuple):
             raise UnknownAnalyticError(name)
         parameters = msgspec.structs.asdict(self.analytics[name])
         parameters.pop("tree", None)  # as long as the graph
+        parameters.pop("params", None)  # which may hold secrets
+        parameters = {name.rstrip("_"): value for name, value in parameters.items()}
         return {
             "kind": self.analytics[name].kind,
             "parameters": parameters,

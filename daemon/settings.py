@@ -10,6 +10,7 @@ from typing import Annotated, Literal, Protocol, TypeVar
 from msgspec import Meta, Struct
 
 from ..connectors.kafka.client import Cluster
+from ..connectors.policy import Policy
 from ..connectors.settings import (
     AnyDeadLetters,
     AnySink,
@@ -19,11 +20,13 @@ from ..connectors.settings import (
 )
 from ..connectors.source import Name
 from ..connectors.units import MIB, Duration, Size
-from ..engine.analytics import AnyAnalytic
+from ..engine import Program
 from ..engine.core import MAX_PARTITIONS
+from ..engine.kinds import AnyAnalytic
+from ..engine.programs.loading import load_class
 from ..engine.resolver import MissingVertex
 
-HTTP_SOURCE, DEAD_LETTERS = "http", "dead-letters"
+HTTP_SOURCE, PROGRAM_SOURCE, DEAD_LETTERS = "http", "(programs)", "dead-letters"
 
 Count = Annotated[int, Meta(ge=1, le=10**15)]
 
@@ -33,6 +36,20 @@ class GraphSettings(Struct, frozen=True):
     partitions: Annotated[int, Meta(ge=1, le=MAX_PARTITIONS)] = 1
     backend: Literal["local"] = "local"
     on_missing_vertex: MissingVertex = "create"
+    resolver: str | None = None
+
+    def __post_init__(self) -> None:
+        self.policy()
+
+    def policy(self) -> Policy | None:
+        if not self.resolver:
+            return None
+        try:
+            policy: Policy = load_class(self.resolver)()
+            policy.resolve  # noqa: B018
+        except (AttributeError, TypeError) as error:
+            raise ValueError(f'"{self.resolver}" will not do as a resolver: {error}') from None
+        return policy
 
 
 class StateSettings(Struct, frozen=True):
@@ -107,6 +124,9 @@ class Settings(Struct, frozen=True):
                 f"there are over {self.limits.analytics} analytics (`limits.analytics`)"
             )
         self._refuse_loops()
+        for analytic in self.analytics.values():
+            if isinstance(analytic, Program):
+                analytic.load()
 
     def _refuse_loops(self) -> None:
         """What is written where a source reads would be rejected, and written again, for ever."""

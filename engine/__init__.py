@@ -7,6 +7,7 @@ from .analytics.pcst.program import Pcst
 from .analytics.rdcmst.program import Rdcmst
 from .batch import Batch
 from .engine import Engine
+from .programs.analytic import Program
 from .results import Applied, Route
 
 __all__ = [
@@ -17,6 +18,7 @@ __all__ = [
     "Engine",
     "Pagerank",
     "Pcst",
+    "Program",
     "Rdcmst",
     "Route",
     "Sssp",

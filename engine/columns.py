@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .arrays import Bytes, Floats, Ints
+from .arrays import Array, Bytes, Floats, Ints
 from .ids import IdColumn
 
 ADD_EDGE = 0
@@ -53,6 +53,14 @@ class Columns(NamedTuple):
             np.concatenate([part.attributes for part in parts]),
         )
 
+    def arrays(self) -> dict[str, Array]:
+        return {**self._asdict(), "ends": self.ends.keys, "text": self.ends.text}
+
+    @staticmethod
+    def from_arrays(arrays: dict[str, Array]) -> "Columns":
+        ends = IdColumn(arrays["ends"], arrays["text"])
+        return Columns(arrays["ops"], ends, arrays["weights"], arrays["attributes"])
+
     @property
     def nbytes(self) -> int:
         arrays = (self.ops, *self.ends, self.weights, self.attributes)
@@ -67,3 +75,13 @@ class Columns(NamedTuple):
 
     def event_count(self) -> int:
         return int(np.count_nonzero(self.ops != LISTED_EDGE))
+
+
+def named_attributes(row: list[float]) -> dict[str, float]:
+    """The attributes that are set. Geographic coordinates appear under both of their names."""
+    named = {name: value for name, value in zip(ATTRIBUTES, row, strict=True) if value == value}
+    if named.pop("geographic", 0):
+        named |= {
+            alias: named[name] for alias, name in (("lat", "y"), ("lon", "x")) if name in named
+        }
+    return named

@@ -14,7 +14,7 @@ from .analytics.running import Repair, Running
 from .analytics.search import Search
 from .analytics.trees import TreeProgram, TreeView
 from .arrays import NO_VERTEX, Array
-from .columns import ATTRIBUTES, Columns
+from .columns import Columns, named_attributes
 from .graph import Graph
 from .ids import Id, IdColumn
 from .ledger import Changes
@@ -80,6 +80,13 @@ class Core:
         self.epoch += 1
         return Epoch(self.epoch, rejected, repairs, changes)
 
+    def grant_requests(self, on_missing_vertex: MissingVertex = "create") -> None:
+        """Apply what programs ask for, as further epochs, until they ask no more."""
+        while len((requests := self.running.requests()).ops):
+            self.running.grant(requests)
+            self.apply(requests, on_missing_vertex)
+        self.running.grant(requests)
+
     def ids(self) -> IdColumn:
         """A copy of each vertex number's id."""
         ids = self.numbering.ids
@@ -115,6 +122,13 @@ class Core:
         if not isinstance(program := self.running[name], TreeProgram):
             raise ValueError(f"the answer of {self.running.analytics[name].kind} is not a tree")
         return program.view()
+
+    def attributes(self, id_: Id) -> dict[str, float] | None:
+        """None if there is no such vertex."""
+        vertex = self.numbering.find(id_)
+        if vertex == NO_VERTEX:
+            return None
+        return named_attributes(self.graph.attributes(np.array([vertex], np.int32))[0].tolist())
 
     def vertex(self, id_: Id) -> dict[str, Any]:
         """The attributes and edges of a vertex that exists."""
@@ -163,13 +177,3 @@ class Core:
             "forward": forward,
             "backward": backward,
         }
-
-
-def named_attributes(row: list[float]) -> dict[str, float]:
-    """The attributes that are set. Geographic coordinates appear under both of their names."""
-    named = {name: value for name, value in zip(ATTRIBUTES, row, strict=True) if value == value}
-    if named.pop("geographic", 0):
-        named |= {
-            alias: named[name] for alias, name in (("lat", "y"), ("lon", "x")) if name in named
-        }
-    return named

@@ -78,6 +78,7 @@ class Engine:
     def apply(self, batch: Batch) -> Applied:
         """Apply the batch as if event by event, and repair every analytic."""
         epoch = self._core.apply(batch._columns, self._on_missing_vertex)
+        self._core.grant_requests(self._on_missing_vertex)
         return Applied(epoch.number, epoch.rejected)
 
     def refine(self, seconds: float | None = None) -> bool:
@@ -95,6 +96,7 @@ class Engine:
     def add_analytic(self, name: str, analytic: Analytic) -> None:
         """Compute an analytic and keep it current, in place of any other of that name."""
         self._core.running.add(name, analytic)
+        self._core.grant_requests(self._on_missing_vertex)
 
     def drop_analytic(self, name: str) -> None:
         self._core.running.drop(name)

@@ -6,8 +6,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from .batch import Batch
-from .columns import ATTRIBUTES, Columns
-from .core import named_attributes
+from .columns import ATTRIBUTES, Columns, named_attributes
 from .graph import Graph
 from .store.keeper import exported_edges
 

@@ -1,12 +1,14 @@
 """The values that each analytic had at the last epoch, from which its changes are told."""
 
+import copy
 from collections.abc import Iterator
 from typing import Any, NamedTuple
 
+import msgspec
 import numpy as np
 
 from .analytics.base import Program, ValueKind, render
-from .arrays import NO_VERTEX, Floats, Vertices, grown
+from .arrays import NO_VERTEX, Array, Floats, Vertices, grown
 from .ids import IdColumn
 from .numbering import Numbering
 
@@ -17,8 +19,8 @@ class Changes(NamedTuple):
     """One analytic's changed values. It holds its own ids, and so outlives the epoch."""
 
     ids: IdColumn  # of the vertices that changed, and after them of those that values name
-    old: Floats
-    new: Floats
+    old: Any  # an array; or for the kind "json", a list
+    new: Any
     old_kind: ValueKind
     new_kind: ValueKind
 
@@ -43,13 +45,23 @@ class Ledger:
     def values(self) -> Floats:
         if len(self._values) < self._numbering.capacity:
             self._values = grown(self._values, self._numbering.capacity, np.nan)
+            if self._kind == "json":
+                self._values[self._values != self._values] = None
         return self._values
 
     def settle(self, program: Program | None, vertices: Vertices) -> Changes | None:
         """Note these distinct vertices' present values, which are null if there is no program."""
         old, old_kind = self.values[vertices], self._kind
         new = program.values(vertices) if program else np.full(len(vertices), np.nan)
-        self._kind = program.value_kind if program else old_kind
+        kind = program.value_kind if program else "number"
+        self._become(kind)
+        if "json" in (old_kind, kind):
+            self._values[vertices] = new
+            return self._settle_json(
+                vertices,
+                _as_json(old, old_kind, self._numbering.ids),
+                _as_json(new, kind, self._numbering.ids),
+            )
         comparable = (old_kind == "vertex") == (self._kind == "vertex")
         changed = ~(((old == new) & comparable) | (np.isnan(old) & np.isnan(new)))
         if not changed.any():
@@ -64,12 +76,45 @@ class Ledger:
         ids = self._numbering.ids.take(np.concatenate(named))
         return Changes(ids, columns[0], columns[1], old_kind, self._kind)
 
+    def _become(self, kind: ValueKind) -> None:
+        """When the kind changes, every value is about to be set."""
+        if (kind == "json") != (self._kind == "json"):
+            self._values = np.full(len(self.values), None if kind == "json" else np.nan)
+        self._kind = kind
+
+    def _settle_json(self, vertices: Vertices, old: Array, new: Array) -> Changes | None:
+        changed = old != new
+        ids = self._numbering.ids.take(vertices[changed])
+        return (
+            Changes(ids, old[changed].tolist(), new[changed].tolist(), "json", "json")
+            if changed.any()
+            else None
+        )
+
+    def forget(self, vertices: Vertices) -> None:
+        self.values[vertices] = None if self._kind == "json" else np.nan
+
+    def agrees_with(self, program: Program) -> bool:
+        trial, everyone = copy.copy(self), self._numbering.in_use()
+        trial._values = self.values.copy()
+        return trial.settle(program, everyone) is None
+
     def follow(self, changes: Changes) -> None:
         """Take the values from changes that were told before, for the vertices that still exist."""
         vertices = self._numbering.number(changes.ids, np.zeros(len(changes.ids.keys), np.bool_))
-        new, known = changes.new.copy(), ~np.isnan(changes.new)
+        self._become(changes.new_kind)
+        new = np.array(changes.new, self.values.dtype)
         if changes.new_kind == "vertex":
+            known = ~np.isnan(new)
             new[known] = vertices[new[known].astype(np.int64)]
         exists = vertices[: len(new)] != NO_VERTEX
         self.values[vertices[: len(new)][exists]] = new[exists]
-        self._kind = changes.new_kind
+
+
+def _as_json(values: Array, kind: ValueKind, ids: IdColumn) -> Array:
+    if kind == "json":
+        return values
+    texts = (
+        None if each is None else msgspec.json.encode(each) for each in render(values, kind, ids)
+    )
+    return np.fromiter(texts, object, len(values))

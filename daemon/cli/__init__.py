@@ -1,6 +1,7 @@
 """The command line. Each command imports what it needs, so that `--help` answers at once."""
 
 import sys
+from pathlib import Path
 from typing import Annotated
 
 import typer
@@ -34,6 +35,7 @@ def _tidegraph(
 
 def main() -> None:
     set_up_logging("plain")
+    sys.path.append(str(Path.cwd()))  # for users' programs; last, so that it shadows nothing
     try:
         app(prog_name="tidegraph")
     except FatalError as error:

@@ -1,7 +1,6 @@
 """`tidegraph compute`: one analytic over files, with no daemon."""
 
 import contextlib
-import itertools
 import logging
 import math
 import signal
@@ -15,20 +14,19 @@ from typing import Any
 import msgspec
 
 from ...connectors.tree_export import EXPORTS
-from ...engine import Rdcmst
-from ...engine.analytics import KINDS
+from ...engine import Program, Rdcmst
 from ...engine.columns import Columns
 from ...engine.core import Core
+from ...engine.kinds import KINDS
 from ..config_file import from_flags, nearest
 from ..errors import FatalError
 from ..warm_up import announce_compiling, warm_up
 from .inputs import read_tree
-from .output import in_words, show_json, show_rows
+from .output import in_words, show_json, show_values
 
 log = logging.getLogger(__name__)
 
 _NAME = "result"
-_ROWS_SHOWN = 20
 _PROGRESS, _PROGRESS_SECONDS = ("objective", "cost", "gap", "moves"), 1.0
 _SHARES = {"left": 0.25, "medium": 0.5, "right": 0.75}
 
@@ -59,13 +57,16 @@ class Computation:
         core = self._core
         if start_tree and not isinstance(self._analytic, Rdcmst):
             raise FatalError(f"{self._analytic.kind} takes no --start-tree")
-        if time_limit is not None:  # the limit is for solving, not for compiling
+        if isinstance(self._analytic, Program):  # with no limit unless one is asked for
+            self._analytic = msgspec.structs.replace(self._analytic, time_limit=time_limit or 1e6)
+        elif time_limit is not None:  # the limit is for solving, not for compiling
             warm_up(type(self._analytic), core.graph.runtime.partitions)
         deadline = time.monotonic() + (math.inf if time_limit is None else time_limit)
         with _interruption() as interrupted:
             if isinstance(self._analytic, Rdcmst):
                 self._analytic = self._complete(self._analytic, start_tree)
             core.running.add(_NAME, self._analytic)
+            core.grant_requests()
             while (
                 core.running.refining and time.monotonic() < deadline and not interrupted.is_set()
             ):
@@ -104,6 +105,9 @@ class Computation:
         core = self._core
         size = {"vertices": core.graph.vertex_count, "edges": core.graph.edge_count}
         summary = core.running[_NAME].summary() | size
+        if summary.get("failed"):
+            print(summary["traceback"], end="", file=sys.stderr)
+            raise FatalError(f"the program failed: {summary['error']}")
         if isinstance(self._analytic, Rdcmst):
             summary["max_distance"] = self._analytic.max_distance
             _explain_unserved(summary)
@@ -111,7 +115,8 @@ class Computation:
         if as_json:
             show_json({"summary": summary, "values": values})
         else:
-            _show(summary, values)
+            print(in_words({k: v for k, v in summary.items() if k not in ("refining", "failed")}))
+            show_values(values)
         for path in self._exports:
             try:
                 path.write_bytes(EXPORTS[path.suffix[1:].lower()].write(core.tree(_NAME)))
@@ -149,11 +154,3 @@ def _explain_unserved(summary: dict[str, Any]) -> None:
             "%d unserved at any limit: they have no path to the root, or no coordinates",
             summary["unserved"],
         )
-
-
-def _show(summary: dict[str, Any], values: dict[str, Any]) -> None:
-    print(in_words({name: value for name, value in summary.items() if name != "refining"}))
-    rows = itertools.islice(values.items(), _ROWS_SHOWN)
-    show_rows([{"vertex": id_, "value": value} for id_, value in rows], as_json=False)
-    if len(values) > _ROWS_SHOWN:
-        print(f"and {len(values) - _ROWS_SHOWN:,} more; --json prints them all")

@@ -22,6 +22,8 @@ Config = Annotated[Path | None, Option("--config", "-c", help="The daemon's YAML
 Json = Annotated[bool, Option("--json", help="Print JSON, for scripts.")]
 Files = Annotated[list[Path], Argument(help="Graph files or events; - is standard input.")]
 
+Params = Annotated[list[str] | None, Option("--param", help="NAME=VALUE, for a program.")]
+
 Format = Annotated[str | None, reading("The format, if the content misleads.")]
 Columns = Annotated[str | None, reading("A table's columns, like source,target,skip.")]
 Header = Annotated[bool | None, reading("Whether a table starts with headings.")]
@@ -41,6 +43,13 @@ def read_options(context: Context) -> "ReadOptions":
 
     given = {name: context.params.get(name) for name in ReadOptions.__struct_fields__}
     return from_flags(ReadOptions, given)
+
+
+def parameters(given: list[str] | None) -> dict[str, Any]:
+    from ..config_file import json_or_text
+
+    pairs = [each.partition("=") for each in given or ()]
+    return {name: json_or_text(text) for name, _, text in pairs}
 
 
 def client(url: str, token_file: Path | None, ca_file: Path | None) -> "Client":

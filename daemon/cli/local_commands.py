@@ -46,7 +46,7 @@ def check_config(
 @app.command()
 def compile() -> None:
     """Compile every kernel into the cache now, so that no start or request waits for it."""
-    from ...engine.analytics import KINDS
+    from ...engine.kinds import KINDS
     from ..warm_up import announce_compiling, warm_up
 
     announce_compiling()
@@ -73,7 +73,10 @@ _FOR_EVERY_KIND = ("kind", "files", "undirected", "partitions", "json")
 def compute(
     context: Context,
     kind: Annotated[
-        str, Argument(help="bfs, sssp, components, pagerank, rdcmst, pcst, apsp or features.")
+        str,
+        Argument(
+            help="bfs, sssp, components, pagerank, rdcmst, pcst, apsp, features, or module:Class."
+        ),
     ],
     files: flags.Files,
     source: Annotated[
@@ -82,6 +85,8 @@ def compute(
     undirected: Annotated[bool, Option("--undirected", help="Edges run both ways.")] = False,
     partitions: Annotated[int, Option(min=1, max=256, help="Threads to work on.")] = 1,
     json: Json = False,
+    class_: Annotated[str | None, Option("--class", help="For the kind `program`.")] = None,
+    params: flags.Params = None,
     damping: Annotated[float | None, _ranks("0.85 by default.")] = None,
     tolerance: Annotated[float | None, _ranks("The errors of all ranks together.")] = None,
     iterations: Annotated[int | None, _ranks("Just this many; for rdcmst, of trials.")] = None,
@@ -131,9 +136,35 @@ def compute(
     }
     if source and len(source) > 1:
         raise FatalError(f"{kind} takes one --source")
-    computation = Computation(
-        kind, parameters | ({"source": source[0]} if source else {}), export or []
-    )
+    parameters |= {"source": source[0]} if source else {}
+    parameters |= {"params": flags.parameters(params)} if params else {}
+    if ":" in kind:
+        kind, parameters["class_"] = "program", kind
+    computation = Computation(kind, parameters, export or [])
     computation.load(read_graph(files, options, not undirected, partitions))
     computation.solve(start_tree, time_limit)
     computation.report(json)
+
+
+@app.command()
+def simulate(
+    context: Context,
+    programs: Annotated[str, Argument(help="module:Class, or several with commas, to chain.")],
+    files: flags.Files,
+    seed: Annotated[int, Option(help="For the delays.")] = 0,
+    params: flags.Params = None,
+    trace: Annotated[Path | None, Option(help="Write each delivery here, as JSON lines.")] = None,
+    json: Json = False,
+    format: flags.Format = None,
+    columns: flags.Columns = None,
+    header: flags.Header = None,
+    delimiter: flags.Delimiter = None,
+    decimal: flags.Decimal = None,
+    encoding: flags.Encoding = None,
+) -> None:
+    """Run asynchronous programs on a graph, with random delays."""
+    from .inputs import read_graph
+    from .simulation import run_simulation
+
+    core = read_graph(files, flags.read_options(context), directed=False, partitions=1)
+    run_simulation(core, programs.split(","), flags.parameters(params), seed, trace, json)

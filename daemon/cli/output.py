@@ -1,5 +1,6 @@
 """What commands print: tables for people, JSON for scripts. Users' text stays text in both."""
 
+import itertools
 import sys
 from typing import Any
 
@@ -9,6 +10,8 @@ from rich.table import Table
 from rich.text import Text
 
 from ..logs import printable
+
+_VALUES_SHOWN = 20
 
 
 def show_json(content: Any) -> None:
@@ -45,3 +48,10 @@ def show_rows(rows: list[dict[str, Any]], as_json: bool) -> None:
         for row in rows:
             table.add_row(*(Text(cell(name, value)) for name, value in row.items()))
         Console(highlight=False, width=None if sys.stdout.isatty() else 1000).print(table)
+
+
+def show_values(values: dict[str, Any]) -> None:
+    rows = itertools.islice(values.items(), _VALUES_SHOWN)
+    show_rows([{"vertex": id_, "value": value} for id_, value in rows], as_json=False)
+    if len(values) > _VALUES_SHOWN:
+        print(f"and {len(values) - _VALUES_SHOWN:,} more; --json prints them all")

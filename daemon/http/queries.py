@@ -120,8 +120,8 @@ class Queries:
                 core.running[name].values(core.numbering.in_use()),
             )
         )
-        if kind == "vertex":
-            raise HTTPException(400, f'the values of "{name}" are vertices, not numbers')
+        if kind not in ("number", "integer"):
+            raise HTTPException(400, f'the values of "{name}" are not known to be numbers')
         return answer(
             {"epoch": epoch, **await asyncio.to_thread(_histogram, values, kind == "integer")}
         )

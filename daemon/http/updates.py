@@ -11,8 +11,9 @@ from starlette.responses import Response
 
 from ...connectors.events import UNDECODABLE, decode, explain, is_json
 from ...connectors.source import NAME_PATTERN, NAME_RULE, Parcel
-from ...engine.analytics import KINDS, AnyAnalytic
+from ...engine import Program
 from ...engine.analytics.base import Analytic
+from ...engine.kinds import KINDS, AnyAnalytic
 from ..daemon import Daemon
 from ..injector import Receipt
 from ..warm_up import warm_up
@@ -56,6 +57,8 @@ class Updates:
             reason = explain(error, body)
             kinds = f"; kind is one of {', '.join(KINDS)}" * ("kind" in reason)
             raise HTTPException(400, reason + kinds) from None
+        if isinstance(analytic, Program):
+            raise HTTPException(403, "programs are loaded from the configuration, never over HTTP")
         await asyncio.to_thread(warm_up, type(analytic), self._daemon.settings.graph.partitions)
         receipt = await self._change_analytic(name, analytic)
         overview = self._daemon.committer.overview

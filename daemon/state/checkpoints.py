@@ -7,10 +7,10 @@ from typing import Any, NamedTuple
 import msgspec
 
 from ...connectors.source import Position
-from ...engine.analytics import AnyAnalytic
 from ...engine.analytics.base import Analytic
 from ...engine.core import Snapshot
 from ...engine.ids import IdColumn
+from ...engine.kinds import AnyAnalytic
 from . import disk, frames
 from .journal import DamageError
 

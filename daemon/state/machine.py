@@ -58,6 +58,7 @@ class State:
         core.running.track_changes()
 
     def apply(self, record: Record) -> Epoch:
+        self.core.running.grant(record.batch)
         for name, analytic in record.analytics.items():
             if analytic is None:
                 self.core.running.drop(name)

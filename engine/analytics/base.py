@@ -8,10 +8,11 @@ import numpy as np
 
 from ..arrays import Array, Floats, Vertices
 from ..bsp.runtime import Job
+from ..columns import Columns
 from ..graph import Delta, Graph
 from ..ids import IdColumn
 
-ValueKind: TypeAlias = Literal["number", "integer", "vertex"]
+ValueKind: TypeAlias = Literal["number", "integer", "vertex", "json"]
 
 
 class Analytic(msgspec.Struct, frozen=True, tag_field="kind", forbid_unknown_fields=True):
@@ -46,11 +47,15 @@ class Analytic(msgspec.Struct, frozen=True, tag_field="kind", forbid_unknown_fie
 
 
 class Program(ABC):
-    """The master of a running analytic. A vertex's value is a float, with NaN for null."""
+    """The master of a running analytic. A vertex's value is a float, with NaN for null.
+
+    Values of the kind "json" are objects instead: the bytes of their JSON, or None.
+    """
 
     job: Job
     value_kind: ValueKind = "number"
     refining = False  # whether `refine` has work to do
+    requests: Columns | None = None  # changes that it asks for, which lead the next batch
 
     @abstractmethod
     def repair(self, delta: Delta) -> Vertices:
@@ -74,6 +79,10 @@ class Program(ABC):
         """What a checkpoint must hold because the graph alone does not determine it."""
         return {}
 
+    def fail(self, error: Exception) -> None:
+        """Stop for good. Only a program with `requests` is ever told to."""
+        raise error
+
     def refine(self) -> None:
         """Improve the answer for a few milliseconds. Readers see that from the next `repair` on."""
         raise NotImplementedError
@@ -86,6 +95,8 @@ class Program(ABC):
 
 def render(values: Floats, kind: ValueKind, ids: IdColumn) -> list[Any]:
     """Values as users see them. `ids` is by vertex number, for values that name a vertex."""
+    if kind == "json":
+        return [text and msgspec.json.decode(text) for text in values]
     known = ~np.isnan(values)
     numbers = values[known] if kind == "number" else values[known].astype(np.int64)
     rendered = np.full(len(values), None)

@@ -7,9 +7,13 @@ from typing import NamedTuple
 import numpy as np
 
 from ..arrays import Array, Vertices
+from ..columns import Columns
 from ..graph import Delta, Graph
 from ..ledger import Changes, Ledger
 from .base import Analytic, Program
+
+_OWN_EPOCHS = 100
+_NO_REQUESTS = Columns.empty()
 
 
 class Repair(NamedTuple):
@@ -37,6 +41,7 @@ class Running:
         self._ledgers: dict[str, Ledger] | None = None
         self._unsettled: set[str] = set()  # those of which any value may have changed
         self._suspended: dict[str, dict[str, Array]] | None = None  # what each had saved
+        self._own_epochs = 0  # in a row, of nothing but requests
         self.all_was_told = False  # in a replay: whether the coming epoch's changes are all known
 
     def __getitem__(self, name: str) -> Program:
@@ -74,7 +79,7 @@ class Running:
             touched = program.repair(delta)
             repairs[name] = Repair(time.perf_counter() - started, touched)
         for name in self.analytics if self.all_was_told else self._suspended or ():
-            self._ledger(name).values[delta.gone] = np.nan
+            self._ledger(name).forget(delta.gone)
         return repairs, self._settle(repairs)
 
     @property
@@ -84,13 +89,30 @@ class Running:
     @property
     def has_news(self) -> bool:
         """Whether an epoch, even an empty one, would show the results of refinement."""
-        return bool(self._unsettled) or any(program.has_news for program in self._programs.values())
+        return bool(self._unsettled) or any(
+            program.has_news or program.requests for program in self._programs.values()
+        )
 
     def refine(self) -> None:
         """One short slice of work for each analytic that can still improve."""
         for program in self._programs.values():
             if program.refining:
                 program.refine()
+
+    def requests(self) -> Columns:
+        """The changes that programs ask for. They must lead the next batch."""
+        asked = [each.requests for each in self._programs.values() if each.requests]
+        return Columns.concatenate(asked) if asked else _NO_REQUESTS
+
+    def grant(self, batch: Columns) -> None:
+        """Call before the batch that leads with the `requests`, and before analytics are added."""
+        asking = [program for program in self._programs.values() if program.requests]
+        is_all = asking and len(batch.ops) <= len(self.requests().ops)
+        self._own_epochs = self._own_epochs + 1 if is_all else 0
+        for program in asking:
+            program.requests = None
+            if self._own_epochs >= _OWN_EPOCHS:
+                program.fail(RuntimeError(f"its requests led to {_OWN_EPOCHS} epochs in a row"))
 
     def saved(self) -> dict[str, dict[str, Array]]:
         return {name: program.save() for name, program in self._programs.items()}
@@ -151,9 +173,7 @@ class Running:
         for name, saved in suspended.items():
             told = {"values": self._ledger(name).values, "replayed": np.ones(1, np.bool_)}
             self._programs[name] = self.analytics[name]._start(self._graph, saved | told)
-        self.all_was_told, everyone = False, self._graph.numbering.in_use()
+        self.all_was_told = False
         for name, program in self._programs.items():
-            if not np.array_equal(
-                program.values(everyone), self._ledger(name).values[everyone], equal_nan=True
-            ):
+            if not self._ledger(name).agrees_with(program):
                 self._unsettled.add(name)

@@ -57,6 +57,8 @@ class Totals:
 def joined(arrays: list[Records]) -> Records:
     if len(arrays) == 1:
         return arrays[0]
+    if arrays[0].dtype.hasobject:
+        return np.concatenate(arrays)
     as_bytes = np.concatenate([array.view(np.uint8) for array in arrays])  # records copy slowly
     return as_bytes.view(arrays[0].dtype)
 

@@ -65,6 +65,10 @@ class Job:
                 if len(share):
                     self._post(owner, channel, share)
 
+    def drop_messages(self) -> None:
+        """Halt, whatever is under way."""
+        self._inboxes, self._waiting = {}, 0
+
     def announce(self, channel: Channel, messages: Records) -> None:
         """Send all the messages to every partition."""
         for receiver in self.everyone:

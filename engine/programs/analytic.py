@@ -1,0 +1,282 @@
+"""`program`: a user's own program as an analytic. If it fails it is marked so; the rest go on."""
+
+import contextlib
+import copy
+import functools
+import hashlib
+import inspect
+import logging
+import time
+from abc import abstractmethod
+from collections.abc import Callable, Iterator
+from pathlib import Path
+from typing import Annotated, Any
+
+import msgspec
+import numpy as np
+from msgspec import Meta
+
+from ..analytics import base
+from ..analytics.base import Analytic
+from ..arrays import NO_VERTEX, NO_VERTICES, Array, Vertices, grown
+from ..columns import Columns
+from ..graph import Delta, Graph
+from .api import ArrayProgram, GraphView, Master, VertexProgram
+from .cursor import REQUESTS, RERUNS
+from .loading import ProgramError, guarded, load_class
+from .vertices import PARTS, News, VertexWorker, to_json
+
+log = logging.getLogger(__name__)
+
+_SUPERSTEPS = 10_000  # or twice the vertices, if that is more
+
+
+class Program(Analytic, frozen=True, tag="program", rename={"class_": "class"}):
+    """Runs the `VertexProgram` or `ArrayProgram` that `class_` names, as "module:Name".
+
+    It fails if it raises, or if an epoch takes it over `time_limit` seconds or `max_supersteps`.
+    """
+
+    class_: str
+    params: dict[str, Any] = {}  # noqa: RUF012 - msgspec copies it
+    time_limit: Annotated[float, Meta(gt=0, le=1e6)] = 60.0
+    max_supersteps: Annotated[int, Meta(ge=1, le=10**15)] | None = None
+
+    def __post_init__(self) -> None:
+        self._check_fields()
+
+    def load(self) -> Any:
+        """Raises ValueError if the class cannot be had."""
+        return load_class(self.class_, VertexProgram, ArrayProgram)
+
+    @classmethod
+    def _samples(cls) -> list[Analytic]:
+        return []
+
+    def _start(self, graph: Graph, saved: dict[str, Array]) -> base.Program:
+        with contextlib.suppress(ValueError):  # it will be marked as failed
+            if issubclass(self.load(), ArrayProgram):
+                return _OverArrays(graph, self, saved)
+        return _OverVertices(graph, self, saved)
+
+
+class _Contained(base.Program):
+    def __init__(self, graph: Graph, analytic: Program, saved: dict[str, Array]) -> None:
+        self._graph, self._analytic = graph, analytic
+        self._failure: ProgramError | None = None
+        self._failure_is_news = False
+        self._summary: dict[str, Any] = {}
+        self.job = graph.runtime.start(id)  # until there is a program to make workers
+        with self._containing():
+            self._begin(saved)
+
+    @abstractmethod
+    def _begin(self, saved: dict[str, Array]) -> None: ...
+
+    @abstractmethod
+    def _repair(self, delta: Delta) -> Vertices | None:
+        """Returns None if any value may have changed."""
+
+    def _put_workers(self, make_worker: Callable[..., object]) -> None:
+        job = self._graph.runtime.start(make_worker)
+        self.job.close()
+        self.job = job
+
+    @contextlib.contextmanager
+    def _containing(self) -> Iterator[None]:
+        self._deadline = time.time() + self._analytic.time_limit
+        try:
+            with guarded(self._deadline):
+                yield
+        except ProgramError as failure:
+            self.fail(failure)
+
+    def fail(self, error: Exception) -> None:
+        self._failure, self.requests = ProgramError(*error.args, ""), None
+        self._failure_is_news = True
+        log.error("the program %s has failed: %s", self._analytic.class_, error)
+
+    def repair(self, delta: Delta) -> Vertices:
+        touched: Vertices | None = NO_VERTICES
+        if not self._failure and (delta.partitions or len(delta.mutations.vertices)):
+            with self._containing():
+                touched = self._repair(delta)
+        is_news, self._failure_is_news = self._failure_is_news, False
+        if touched is None or is_news:
+            return self._graph.numbering.in_use()
+        return np.concatenate([touched, delta.gone], dtype=np.int32)
+
+    def summary(self) -> dict[str, Any]:
+        if self._failure:
+            return {
+                "state": "failed",
+                "failed": 1,
+                "error": self._failure.args[0],
+                "traceback": self._failure.args[1],
+            }
+        return {"state": "ok", "failed": 0} | self._summary
+
+    def verify(self) -> None:
+        """Only its author knows its invariant."""
+
+
+class _OverArrays(_Contained):
+    def _begin(self, saved: dict[str, Array]) -> None:
+        self._values = np.empty(0)
+        self._program: ArrayProgram = self._analytic.load()(**copy.deepcopy(self._analytic.params))
+        self._put_workers(type(self._program).worker)
+        self._program.run(self.job, self._view())
+        self._collect(self._graph.numbering.in_use(), NO_VERTICES)
+
+    def _view(self) -> GraphView:
+        return GraphView(
+            self._graph.vertex_count, self._graph.edge_count, self._graph.numbering.find
+        )
+
+    def _repair(self, delta: Delta) -> Vertices | None:
+        def find(id_: Any) -> int:
+            return self._graph.follow(id_, self._graph.numbering.find(id_), delta)
+
+        touched = self._program.repair(self.job, self._view()._replace(find=find), delta.partitions)
+        self._collect(self._graph.numbering.in_use() if touched is None else touched, delta.gone)
+        return touched
+
+    def _collect(self, vertices: Vertices, gone: Vertices) -> None:
+        if len(self._values) < self._graph.runtime.capacity:
+            self._values = grown(self._values, self._graph.runtime.capacity, np.nan)
+        for partition in self.job.everyone:
+            own = vertices[vertices % len(self.job.everyone) == partition]
+            values = self.job.ask(partition, _values_of, own)
+            self._values[own] = np.where(np.isfinite(values), values, np.nan)
+        self._values[gone] = np.nan
+        self._summary = msgspec.json.decode(to_json(self._program.summary()))
+
+    def values(self, vertices: Vertices) -> Array:
+        return np.full(len(vertices), np.nan) if self._failure else self._values[vertices]
+
+
+def _values_of(worker: Any, vertices: Vertices) -> Any:
+    return worker.values(vertices)
+
+
+class _OverVertices(_Contained):
+    value_kind = "json"
+
+    def _begin(self, saved: dict[str, Array]) -> None:
+        analytic, everyone = self._analytic, self._graph.numbering.in_use()
+        self._values: dict[int, bytes | None] = {}
+        self._program: VertexProgram = analytic.load()(**copy.deepcopy(analytic.params))
+        self._version = _version_of(type(self._program))
+        self._put_workers(
+            functools.partial(VertexWorker, name=analytic.class_, params=analytic.params)
+        )
+        self._tell(everyone, NO_VERTICES, NO_VERTICES, [])
+        stored = msgspec.msgpack.decode(saved["stored"].tobytes()) if saved else None
+        if stored and stored["version"] == self._version:
+            self._summary = msgspec.json.decode(stored["summary"])
+            self._aggregated = {name: self._summary[name] for name in self._program.aggregators}
+            self.job.ask_all(VertexWorker.restore, stored["parts"])
+            self._collect()
+        else:
+            self._run(afresh=True)
+        if stored and "ops" in saved:
+            self.requests = Columns.from_arrays(saved)
+
+    def _tell(
+        self, arrivals: Vertices, described: Vertices, gone: Vertices, changed: list[int]
+    ) -> None:
+        ids = dict(zip(arrivals.tolist(), self._graph.numbering.ids.strings(arrivals), strict=True))
+        self.job.wake(self.job.everyone)
+        self.job.superstep(
+            VertexWorker.learn,
+            News(ids, described[described != NO_VERTEX].tolist(), gone.tolist(), changed),
+        )
+        self.job.wake(self.job.everyone)
+        self.job.superstep(VertexWorker.prepare)
+
+    def _repair(self, delta: Delta) -> Vertices | None:
+        self._tell(delta.arrivals(), delta.mutations.described, delta.gone, delta.partitions)
+        for vertex in delta.gone.tolist():
+            self._values.pop(vertex, None)
+        repairs = type(self._program).on_change is not VertexProgram.on_change
+        return self._run(afresh=not repairs)
+
+    def _run(self, afresh: bool) -> Vertices | None:
+        job, graph, aggregators = self.job, self._graph, self._program.aggregators
+        most = self._analytic.max_supersteps or max(_SUPERSTEPS, 2 * graph.vertex_count)
+        if afresh:
+            self._values = {}
+            self._aggregated = {
+                name: copy.deepcopy(each.initial) for name, each in aggregators.items()
+            }
+        master, requests = (
+            Master(0, graph.vertex_count, graph.edge_count, self._aggregated, wakes_all=afresh),
+            [],
+        )
+        job.ask_all(VertexWorker.begin, afresh, self._deadline)
+        job.wake(job.everyone)
+        while True:
+            master.idle = job.halted
+            self._program.master(master)
+            if master.halted or (master.idle and not master.wakes_all):
+                break
+            if master.superstep == most:
+                raise ProgramError(
+                    f"it did not halt within {most:,} supersteps (`max_supersteps`)", ""
+                )
+            job.wake(job.everyone if master.wakes_all else ())
+            totals = job.superstep(VertexWorker.superstep, master, self._deadline)
+            if totals[RERUNS] and not afresh:
+                job.drop_messages()
+                return self._run(afresh=True)
+            requests += totals[REQUESTS]
+            for name, (fold, initial, persistent) in aggregators.items():
+                start = master.aggregated[name] if persistent else copy.deepcopy(initial)
+                master.aggregated[name] = functools.reduce(
+                    fold, (parts[name] for parts in totals[PARTS] if name in parts), start
+                )
+            master.superstep, master.wakes_all = master.superstep + 1, False
+        job.drop_messages()
+        self._summary = msgspec.json.decode(
+            to_json(master.aggregated | {"supersteps": master.superstep})
+        )
+        if requests:  # in an order that does not depend on the partitions
+            earlier = [self.requests] if self.requests else []
+            self.requests = Columns.concatenate(
+                earlier + [each[2] for each in sorted(requests, key=lambda each: each[:2])]
+            )
+        touched = self._collect()
+        return None if afresh else touched
+
+    def _collect(self) -> Vertices:
+        found = {
+            k: v
+            for part in self.job.ask_all(VertexWorker.collect, self._deadline)
+            for k, v in part.items()
+        }
+        self._values |= found
+        return np.fromiter(found, np.int32, len(found))
+
+    def values(self, vertices: Vertices) -> Array:
+        values = {} if self._failure else self._values
+        return np.fromiter(map(values.get, vertices.tolist()), object, len(vertices))
+
+    def save(self) -> dict[str, Array]:
+        if self._failure:  # and so a restart tries it again
+            return {}
+        stored = {
+            "version": self._version,
+            "summary": to_json(self._summary),
+            "parts": self.job.ask_all(VertexWorker.saved),
+        }
+        return {"stored": np.frombuffer(msgspec.msgpack.encode(stored), np.uint8)} | (
+            self.requests.arrays() if self.requests else {}
+        )
+
+
+def _version_of(program: type) -> str:
+    """Values that other code computed are not carried over."""
+    try:
+        return hashlib.sha256(Path(inspect.getfile(program)).read_bytes()).hexdigest()
+    except (OSError, TypeError):
+        return ""
