@@ -1,0 +1,1 @@
+auth: {enabled: false}

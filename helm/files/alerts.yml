@@ -1,0 +1,128 @@
+# Alerts for daemons that Prometheus scrapes as the job "tidegraph".
+groups:
+  - name: tidegraph
+    rules:
+      - alert: TidegraphDown
+        expr: up{job="tidegraph"} == 0 or absent(up{job="tidegraph"})
+        for: 5m
+        labels: {severity: critical}
+        annotations:
+          summary: Prometheus cannot scrape Tidegraph.
+          runbook: docs/alarms.md
+
+      - alert: TidegraphNotReady
+        expr: tidegraph_ready{job="tidegraph"} == 0
+        for: 15m
+        labels: {severity: warning}
+        annotations:
+          summary: Recovery has taken over 15 minutes.
+          runbook: docs/alarms.md
+
+      # The lag is in Kafka records, or in bytes of files.
+      - alert: TidegraphSourceLagging
+        expr: tidegraph_source_lag{job="tidegraph"} > 100000
+        for: 15m
+        labels: {severity: warning}
+        annotations:
+          summary: The source {{ $labels.source }} is {{ $value | humanize }} behind.
+          runbook: docs/alarms.md
+
+      # An idle source is not stalled: something must be waiting, or the source be unreachable.
+      - alert: TidegraphSourceStalled
+        expr: |
+          (
+            tidegraph_source_up{job="tidegraph"} == 0
+            or (
+              tidegraph_source_lag{job="tidegraph"} > 0
+              and sum without (outcome) (rate(tidegraph_events_total{job="tidegraph"}[5m])) == 0
+            )
+          )
+          unless tidegraph_source_stopped{job="tidegraph"} == 1
+        for: 5m
+        labels: {severity: warning}
+        annotations:
+          summary: The source {{ $labels.source }} is getting nowhere.
+          runbook: docs/alarms.md
+
+      - alert: TidegraphSourceStopped
+        expr: tidegraph_source_stopped{job="tidegraph"} == 1
+        labels: {severity: critical}
+        annotations:
+          summary: The source {{ $labels.source }} waits for an operator.
+          runbook: docs/alarms.md
+
+      - alert: TidegraphSinkLagging
+        expr: tidegraph_sink_lag{job="tidegraph"} > 1000
+        for: 15m
+        labels: {severity: warning}
+        annotations:
+          summary: The sink {{ $labels.sink }} is {{ $value | humanize }} epochs behind.
+          runbook: docs/alarms.md
+
+      - alert: TidegraphSinkStalled
+        expr: |
+          tidegraph_sink_up{job="tidegraph"} == 0
+          unless tidegraph_sink_stopped{job="tidegraph"} == 1
+        for: 5m
+        labels: {severity: warning}
+        annotations:
+          summary: The sink {{ $labels.sink }} cannot publish.
+          runbook: docs/alarms.md
+
+      - alert: TidegraphSinkStopped
+        expr: tidegraph_sink_stopped{job="tidegraph"} == 1
+        labels: {severity: critical}
+        annotations:
+          summary: The sink {{ $labels.sink }} waits for an operator.
+          runbook: docs/alarms.md
+
+      - alert: TidegraphDeadLetters
+        expr: increase(tidegraph_events_total{job="tidegraph", outcome="rejected"}[15m]) > 0
+        labels: {severity: warning}
+        annotations:
+          summary: Events from the source {{ $labels.source }} were rejected.
+          runbook: docs/alarms.md
+
+      # An idle daemon writes no checkpoints, so age counts only while there are newer epochs.
+      - alert: TidegraphCheckpointOld
+        expr: |
+          tidegraph_checkpoint_age_seconds{job="tidegraph"} > 3600
+          and tidegraph_epoch{job="tidegraph"} > tidegraph_checkpoint_epoch{job="tidegraph"}
+        for: 10m
+        labels: {severity: warning}
+        annotations:
+          summary: The newest checkpoint is over an hour old, and the journal has grown since.
+          runbook: docs/alarms.md
+
+      - alert: TidegraphCheckpointFailing
+        expr: increase(tidegraph_checkpoint_failures_total{job="tidegraph"}[15m]) > 0
+        labels: {severity: warning}
+        annotations:
+          summary: A checkpoint could not be written.
+          runbook: docs/alarms.md
+
+      - alert: TidegraphMemoryHigh
+        expr: |
+          process_resident_memory_bytes{job="tidegraph"}
+          / tidegraph_memory_ceiling_bytes{job="tidegraph"} > 0.9
+        for: 10m
+        labels: {severity: warning}
+        annotations:
+          summary: Memory is at {{ $value | humanizePercentage }} of where ingest pauses.
+          runbook: docs/alarms.md
+
+      - alert: TidegraphIngestPaused
+        expr: tidegraph_ingest_paused{job="tidegraph"} == 1
+        for: 2m
+        labels: {severity: critical}
+        annotations:
+          summary: Updates are held off, for lack of memory or disk.
+          runbook: docs/alarms.md
+
+      - alert: TidegraphUnservedVertices
+        expr: tidegraph_analytic_summary{job="tidegraph", field="unserved"} > 0
+        for: 10m
+        labels: {severity: warning}
+        annotations:
+          summary: The tree {{ $labels.analytic }} leaves {{ $value }} vertices unserved.
+          runbook: docs/alarms.md

@@ -1,0 +1,49 @@
+{{/* The daemon's configuration: `config`, with what follows from the other values. */}}
+{{- define "tidegraph.config" -}}
+{{- $config := deepCopy .Values.config -}}
+{{- $_ := set $config "http" (include "tidegraph.http" . | fromYaml) -}}
+{{- $_ = set $config "state" (merge (dict "dir" "/var/lib/tidegraph/state") ($config.state | default dict)) -}}
+{{- range concat ($config.sources | default list) ($config.sinks | default list) (list ($config.dead_letters | default dict)) -}}
+  {{- if and (eq (.kind | default "") "kafka") (not .brokers) -}}
+    {{- $_ = merge . (include "tidegraph.kafka" $.Values.kafka | fromYaml) -}}
+  {{- end -}}
+{{- end -}}
+{{- toYaml $config -}}
+{{- end }}
+
+{{- define "tidegraph.http" -}}
+{{- $http := .Values.http -}}
+listen: {{ printf (contains ":" $http.host | ternary "[%s]:%d" "%s:%d") $http.host (int $http.port) | quote }}
+{{- if .Values.auth.enabled }}
+token_file: /etc/tidegraph-secrets/api/{{ .Values.auth.key }}
+{{- else }}
+allow_unauthenticated: true
+{{- end }}
+{{- if $http.tlsSecret }}
+tls:
+  cert_file: /etc/tidegraph-secrets/http-tls/tls.crt
+  key_file: /etc/tidegraph-secrets/http-tls/tls.key
+{{- end }}
+{{- end }}
+
+{{- define "tidegraph.kafka" -}}
+{{- if not .brokers }}{{ fail "an entry of kind kafka in `config` has no brokers; set `kafka.brokers`" }}{{ end -}}
+brokers: {{ toJson .brokers }}
+{{- if .sasl.existingSecret }}
+sasl:
+  mechanism: {{ .sasl.mechanism }}
+  username: ${KAFKA_USERNAME}
+  password: ${KAFKA_PASSWORD}
+{{- end }}
+{{- if or .tls.enabled .tls.caSecret .tls.clientSecret }}
+tls:
+  check_hostname: true
+  {{- if .tls.caSecret }}
+  ca_file: /etc/tidegraph-secrets/kafka-ca/ca.crt
+  {{- end }}
+  {{- if .tls.clientSecret }}
+  cert_file: /etc/tidegraph-secrets/kafka-client/tls.crt
+  key_file: /etc/tidegraph-secrets/kafka-client/tls.key
+  {{- end }}
+{{- end }}
+{{- end }}

@@ -1,0 +1,16 @@
+apiVersion: v1
+kind: Service
+metadata:
+  {{- include "tidegraph.metadata" . | nindent 2 }}
+  {{- with .Values.service.annotations }}
+  annotations:
+    {{- toYaml . | nindent 4 }}
+  {{- end }}
+spec:
+  type: {{ .Values.service.type }}
+  selector:
+    {{- include "tidegraph.selector" . | nindent 4 }}
+  ports:
+    - name: {{ include "tidegraph.scheme" . }}
+      port: {{ .Values.service.port }}
+      targetPort: api
