@@ -1,0 +1,26 @@
+# For the systemd unit, as /etc/tidegraph/tidegraph.yaml. Check it with `tidegraph check-config`.
+graph:
+  directed: true  # fixed once the state folder exists
+  partitions: 1  # threads that share an epoch's work; may change between starts
+
+state:
+  dir: /var/lib/tidegraph/state
+  checkpoint_interval: 60s  # longer means less writing, and more journal to replay at a start
+
+http:
+  listen: 127.0.0.1:8470
+  # Any other address needs a token.
+  # token_file: /etc/tidegraph/token
+  # tls: {cert_file: /etc/tidegraph/tls.crt, key_file: /etc/tidegraph/tls.key}
+
+log:
+  format: text  # or json
+  level: info
+
+# POST /v1/events is always a source too.
+sources:
+  - kind: files
+    path: /var/lib/tidegraph/inbox
+
+analytics:
+  reach: {kind: bfs, source: a}
