@@ -1,0 +1,90 @@
+// Charts as SVG. Their colours come from the style sheet.
+
+import { svg } from "./dom.js";
+import { brief } from "./format.js";
+
+const MARGIN = { left: 44, right: 6, top: 8, bottom: 22 };
+
+const scale = (from, to, start, stop) => (value) =>
+  start + ((stop - start) * (value - from)) / (to - from || 1);
+const joined = (places) => places.map(([x, y]) => `${x.toFixed(1)},${y.toFixed(1)}`).join(" ");
+const label = (x, y, anchor, text) => svg("text", { x, y, "text-anchor": anchor }, text);
+
+export function sparkline(points) {
+  const values = points.map(([, value]) => value);
+  const x = scale(points[0]?.[0], points.at(-1)?.[0], 0, 100);
+  const y = scale(0, 1.15 * Math.max(...values), 29, 1);
+  const line = joined(points.map(([time, value]) => [x(time), y(value)]));
+  return svg(
+    "svg",
+    { class: "spark", viewBox: "0 0 100 30", preserveAspectRatio: "none", "aria-hidden": true },
+    points.length > 1 && [
+      svg("polygon", { class: "area", points: `0,30 ${line} 100,30` }),
+      svg("polyline", { class: "line", points: line }),
+    ],
+  );
+}
+
+/** The plotting area inside an element, and `framed`, which puts axes around marks. */
+function frame(element) {
+  const { clientWidth: width, clientHeight: height } = element;
+  const { left, top } = MARGIN;
+  const [right, bottom] = [width - MARGIN.right, height - MARGIN.bottom];
+  const framed = (title, levels, [first, last], marks) =>
+    svg(
+      "svg",
+      { viewBox: `0 0 ${width} ${height}`, role: "img", "aria-label": title },
+      levels.flatMap(([y, value]) => [
+        svg("line", { class: "grid", x1: left, x2: right, y1: y, y2: y }),
+        label(left - 8, y + 4, "end", brief(value)),
+      ]),
+      label(left, height - 4, "start", first),
+      label(right, height - 4, "end", last),
+      marks,
+    );
+  return { left, right, top, bottom, framed };
+}
+
+/** Points are `[time, value, bound]`, with or without the bound. A wide range is logarithmic. */
+export function lineChart(element, title, points) {
+  const { left, right, top, bottom, framed } = frame(element);
+  const values = points.flatMap(([, ...figures]) => figures).filter(Number.isFinite);
+  const [low, high] = [Math.min(...values), Math.max(...values)];
+  const isWide = low > 0 && high > 4 * low;
+  const [warp, unwarp] = isWide ? [Math.log, Math.exp] : [Number, Number];
+  const [start, end] = [points[0][0], points.at(-1)[0]];
+  const x = scale(start, end, left, right);
+  const height = scale(warp(low), warp(high), bottom - 6, top);
+  const places = (column) =>
+    points
+      .filter((point) => Number.isFinite(point[column]))
+      .map((point) => [x(point[0]), height(warp(point[column]))]);
+  const [line, bound] = [places(1), places(2)];
+  const floor = bound.length ? bound : line.map(([across]) => [across, bottom]);
+  const levels = [0, 0.5, 1].map(scale(0, 1, warp(low), warp(high)));
+  return framed(
+    title,
+    levels.map((level) => [height(level), unwarp(level)]),
+    [`${Math.round(end - start)} s ago`, isWide ? "log scale · now" : "now"],
+    [
+      svg("polygon", { class: "area", points: joined([...line, ...[...floor].reverse()]) }),
+      svg("polyline", { class: "line bound", points: joined(bound) }),
+      svg("polyline", { class: "line", points: joined(line) }),
+      svg("circle", { class: "bar", cx: line.at(-1)[0], cy: line.at(-1)[1], r: 3.5 }),
+    ],
+  );
+}
+
+/** Bars are `{count, title}`; `ends` are the labels under the first and the last. */
+export function barChart(element, title, bars, ends) {
+  const { left, right, top, bottom, framed } = frame(element);
+  const most = 2 * Math.ceil(Math.max(...bars.map(({ count }) => count)) / 2);
+  const [x, y] = [scale(0, bars.length, left, right), scale(0, most, bottom, top)];
+  const step = x(1) - x(0);
+  const marks = bars.map(({ count, title }, at) => {
+    const height = count && Math.max(1.5, bottom - y(count));
+    const box = { x: x(at) + 0.1 * step, y: bottom - height, width: 0.8 * step, height };
+    return svg("rect", { class: "bar", rx: 1.5, ...box }, svg("title", {}, title));
+  });
+  return framed(title, [0, most / 2, most].map((level) => [y(level), level]), ends, marks);
+}

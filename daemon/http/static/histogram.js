@@ -1,0 +1,56 @@
+// How an analytic's values are spread: for a search from a source, its depths.
+
+import { analyticPath, getJson } from "./api.js";
+import { barChart } from "./charts.js";
+import { byId, choose, fill } from "./dom.js";
+import { Follower } from "./follower.js";
+import { count, number } from "./format.js";
+import { TREE_KINDS } from "./tree.js";
+
+const TITLES = { bfs: "Depth in hops", sssp: "Distance", pagerank: "Rank" };
+const UNNUMBERED_KINDS = [...TREE_KINDS, "components"];
+
+const chart = byId("histogram");
+const vertices = (value) => count(value, "vertex", "vertices");
+let kind = null;
+let answer = null;
+
+function draw() {
+  if (!answer?.bins.length) return fill(chart);
+  const { bins } = answer;
+  const last = (bin) => (kind === "bfs" ? bin.to - 1 : bin.to);
+  const bars = bins.map((bin) => {
+    const range = [...new Set([bin.from, last(bin)])].map(number).join(" to ");
+    return { count: bin.count, title: `${range}: ${vertices(bin.count)}` };
+  });
+  fill(chart, barChart(chart, "Histogram", bars, [bins[0].from, last(bins.at(-1))].map(number)));
+}
+
+function present(histogram, note) {
+  answer = histogram;
+  fill(byId("histogram-note"), note);
+  draw();
+}
+
+const follower = new Follower({
+  ask: getJson,
+  show(histogram) {
+    const known = histogram.bins.reduce((sum, bin) => sum + bin.count, 0);
+    const lacking = ["bfs", "sssp"].includes(kind) ? "unreached" : "without a value";
+    present(histogram, `${vertices(known)}, and ${number(histogram.nulls)} ${lacking}`);
+  },
+  fail: (reason) => present(null, reason),
+});
+
+export function showHistogram({ status: { analytics }, version }) {
+  const names = Object.keys(analytics).filter(
+    (name) => !UNNUMBERED_KINDS.includes(analytics[name].kind),
+  );
+  const name = choose(byId("histogram-name"), names);
+  byId("depths").hidden = !name;
+  kind = analytics[name]?.kind;
+  fill(byId("histogram-title"), TITLES[kind] ?? "Values");
+  follower.follow(name ? `${analyticPath(name)}/histogram` : null, version);
+}
+
+new ResizeObserver(draw).observe(chart);

@@ -1,0 +1,58 @@
+// The search box. Its path is drawn as a chain and on the map, and follows the graph.
+
+import { getJson } from "./api.js";
+import { byId, fill, html } from "./dom.js";
+import { Follower } from "./follower.js";
+import { count, number } from "./format.js";
+import { onPick, showRoute } from "./map.js";
+
+const STOPS_AT_EACH_END = 100;
+
+const [form, source, target] = ["search-form", "source", "target"].map(byId);
+let question = null;
+let version = null;
+
+function chain(path) {
+  const stop = (id) => html("li", {}, html("span", {}, id));
+  const skipped = path.length - 2 * STOPS_AT_EACH_END;
+  if (skipped < 2) return path.map(stop);
+  return [
+    ...path.slice(0, STOPS_AT_EACH_END).map(stop),
+    html("li", { class: "note" }, `${number(skipped)} more`),
+    ...path.slice(-STOPS_AT_EACH_END).map(stop),
+  ];
+}
+
+function fail(reason) {
+  fill(byId("route"), html("p", { class: "problem" }, reason));
+  fill(byId("route-length"));
+  showRoute([]);
+}
+
+function show({ found, path, distance, missing, epoch }) {
+  if (missing) return fail(`There is no vertex ${missing.map((id) => `“${id}”`).join(" or ")}.`);
+  if (!found) return fail(`There is no path at epoch ${number(epoch)}.`);
+  fill(byId("route"), html("ol", { class: "chain" }, chain(path)));
+  fill(byId("route-length"), `distance ${number(distance)} · ${count(path.length - 1, "hop")}`);
+  showRoute(path);
+}
+
+const follower = new Follower({ ask: getJson, show, fail });
+
+export function showSearch(reading) {
+  version = reading.version;
+  follower.follow(question, version);
+}
+
+form.addEventListener("submit", (event) => {
+  event.preventDefault();
+  const query = { source: source.value, target: target.value, weighted: byId("weighted").checked };
+  question = `v1/search?${new URLSearchParams(query)}`;
+  follower.follow(question, version);
+});
+
+onPick((id, root) => {
+  source.value ||= root ?? id;
+  target.value = id;
+  form.requestSubmit();
+});
