@@ -16,11 +16,8 @@ export const token = {
   forget: () => sessionStorage.removeItem(TOKEN_KEY),
 };
 
-// A header is a string of bytes, and the daemon reads its token as UTF-8.
-const asBytes = (text) => String.fromCharCode(...new TextEncoder().encode(text));
-
 export async function get(path, seconds = 120) {
-  const headers = token.get() ? { Authorization: `Bearer ${asBytes(token.get())}` } : {};
+  const headers = token.get() ? { Authorization: `Bearer ${token.get()}` } : {};
   const signal = AbortSignal.timeout(1000 * seconds);
   const response = await fetch(path, { headers, signal, cache: "no-store" });
   if (response.ok) return response;

@@ -1,9 +1,9 @@
 // Charts as SVG. Their colours come from the style sheet.
 
 import { svg } from "./dom.js";
-import { brief } from "./format.js";
+import { brief, number } from "./format.js";
 
-const MARGIN = { left: 44, right: 6, top: 8, bottom: 22 };
+const MARGIN = { left: 50, right: 6, top: 8, bottom: 22 };
 
 const scale = (from, to, start, stop) => (value) =>
   start + ((stop - start) * (value - from)) / (to - from || 1);
@@ -13,7 +13,7 @@ const label = (x, y, anchor, text) => svg("text", { x, y, "text-anchor": anchor 
 export function sparkline(points) {
   const values = points.map(([, value]) => value);
   const x = scale(points[0]?.[0], points.at(-1)?.[0], 0, 100);
-  const y = scale(0, 1.15 * Math.max(...values), 29, 1);
+  const y = scale(0, 1.15 * Math.max(...values), 27, 1);
   const line = joined(points.map(([time, value]) => [x(time), y(value)]));
   return svg(
     "svg",
@@ -36,7 +36,7 @@ function frame(element) {
       { viewBox: `0 0 ${width} ${height}`, role: "img", "aria-label": title },
       levels.flatMap(([y, value]) => [
         svg("line", { class: "grid", x1: left, x2: right, y1: y, y2: y }),
-        label(left - 8, y + 4, "end", brief(value)),
+        label(left - 8, y + 4, "end", Math.abs(value) < 1e5 ? number(value) : brief(value)),
       ]),
       label(left, height - 4, "start", first),
       label(right, height - 4, "end", last),
@@ -45,27 +45,32 @@ function frame(element) {
   return { left, right, top, bottom, framed };
 }
 
-/** Points are `[time, value, bound]`, with or without the bound. A wide range is logarithmic. */
+/** The top of the scale. A brief peak in the past runs off it, or it would flatten all the rest. */
+function ceiling(values, low) {
+  const sorted = values.toSorted((a, b) => a - b);
+  const usual = Math.max(values.at(-1), sorted[Math.floor(0.8 * sorted.length)]);
+  const isPeak = usual > low && sorted.at(-1) - low > 3 * (usual - low);
+  return isPeak ? low + 1.6 * (usual - low) : sorted.at(-1);
+}
+
+/** Points are `[time, value, bound]`, with or without the bound. */
 export function lineChart(element, title, points) {
   const { left, right, top, bottom, framed } = frame(element);
-  const values = points.flatMap(([, ...figures]) => figures).filter(Number.isFinite);
-  const [low, high] = [Math.min(...values), Math.max(...values)];
-  const isWide = low > 0 && high > 4 * low;
-  const [warp, unwarp] = isWide ? [Math.log, Math.exp] : [Number, Number];
+  const values = points.map(([, value]) => value);
+  const low = Math.min(...points.flatMap(([, ...figures]) => figures).filter(Number.isFinite));
+  const [high, peak] = [ceiling(values, low), Math.max(...values)];
   const [start, end] = [points[0][0], points.at(-1)[0]];
-  const x = scale(start, end, left, right);
-  const height = scale(warp(low), warp(high), bottom - 6, top);
+  const [x, y] = [scale(start, end, left, right), scale(low, high, bottom - 6, top)];
   const places = (column) =>
     points
       .filter((point) => Number.isFinite(point[column]))
-      .map((point) => [x(point[0]), height(warp(point[column]))]);
+      .map((point) => [x(point[0]), y(point[column])]);
   const [line, bound] = [places(1), places(2)];
   const floor = bound.length ? bound : line.map(([across]) => [across, bottom]);
-  const levels = [0, 0.5, 1].map(scale(0, 1, warp(low), warp(high)));
   return framed(
     title,
-    levels.map((level) => [height(level), unwarp(level)]),
-    [`${Math.round(end - start)} s ago`, isWide ? "log scale · now" : "now"],
+    [...new Set([low, (low + high) / 2, high])].map((level) => [y(level), level]),
+    [`${Math.round(end - start)} s ago${peak > high ? ` · peak ${brief(peak)}` : ""}`, "now"],
     [
       svg("polygon", { class: "area", points: joined([...line, ...[...floor].reverse()]) }),
       svg("polyline", { class: "line bound", points: joined(bound) }),

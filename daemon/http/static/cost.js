@@ -22,15 +22,17 @@ function gap(cost, bound) {
 }
 
 export function showCost({ status: { analytics }, now }) {
-  histories = new Map(
-    treeNames(analytics).map((name) => [name, histories.get(name) ?? new History(60)]),
-  );
-  for (const [name, history] of histories) {
+  // Under other parameters it is another problem, and its history starts afresh.
+  const key = (name) => JSON.stringify([name, analytics[name]?.parameters]);
+  const names = treeNames(analytics);
+  histories = new Map(names.map(key).map((each) => [each, histories.get(each) ?? new History(60)]));
+  for (const name of names) {
+    const history = histories.get(key(name));
     const { cost, objective, lower_bound: bound } = analytics[name].summary;
     if (Number.isFinite(objective ?? cost)) history.record(now, objective ?? cost, bound);
   }
   const name = byId("tree-name").value;
-  const points = histories.get(name)?.points ?? [];
+  const points = histories.get(key(name))?.points ?? [];
   byId("cost").hidden = !points.length;
   if (!points.length) return;
 

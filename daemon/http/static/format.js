@@ -25,5 +25,5 @@ export const duration = (seconds) =>
 
 export function bytes(value) {
   const power = Math.min(4, Math.floor(Math.log2(value || 1) / 10));
-  return `${three(value / 1024 ** power)} ${["B", "KiB", "MiB", "GiB", "TiB"][power]}`;
+  return `${(power ? three : four)(value / 1024 ** power)} ${["B", "KiB", "MiB", "GiB", "TiB"][power]}`;
 }

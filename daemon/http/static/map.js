@@ -78,7 +78,7 @@ function draw() {
 
   const all = [...sites.values()].sort((a, b) => a.carries - b.carries);
   project(all, width, height);
-  const thinnest = Math.min(2, Math.max(0.4, Math.sqrt((width * height) / all.length) / 16));
+  const thinnest = Math.min(2, Math.max(0.4, Math.sqrt((width * height) / all.length) / 13));
   const farthest = Math.max(...all.map(({ distance }) => distance)) || 1;
   const shades = Array.from(
     { length: 21 },

@@ -8,7 +8,7 @@ export function showPartitions({ status, rate }) {
   const total = status.partitions.reduce((sum, partition) => sum + size(partition), 0);
   const rows = status.partitions.map((partition, at) => {
     const { vertices, edges } = partition;
-    const holds = `${count(vertices, "vertex", "vertices")} · ${count(edges, "edge")}`;
+    const holds = `${count(vertices, "vertex", "vertices")} · ${count(edges, "out-edge")}`;
     return html(
       "li",
       {},

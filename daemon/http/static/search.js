@@ -6,20 +6,22 @@ import { Follower } from "./follower.js";
 import { count, number } from "./format.js";
 import { onPick, showRoute } from "./map.js";
 
-const STOPS_AT_EACH_END = 100;
+const FIRST_STOPS_AT_EACH_END = 10;
 
 const [form, source, target] = ["search-form", "source", "target"].map(byId);
 let question = null;
 let version = null;
+let answer = null;
+let stopsAtEachEnd = FIRST_STOPS_AT_EACH_END;
 
 function chain(path) {
   const stop = (id) => html("li", {}, html("span", {}, id));
-  const skipped = path.length - 2 * STOPS_AT_EACH_END;
+  const skipped = path.length - 2 * stopsAtEachEnd;
   if (skipped < 2) return path.map(stop);
   return [
-    ...path.slice(0, STOPS_AT_EACH_END).map(stop),
-    html("li", { class: "note" }, `${number(skipped)} more`),
-    ...path.slice(-STOPS_AT_EACH_END).map(stop),
+    ...path.slice(0, stopsAtEachEnd).map(stop),
+    html("li", {}, html("button", {}, `${number(skipped)} more`)),
+    ...path.slice(-stopsAtEachEnd).map(stop),
   ];
 }
 
@@ -29,7 +31,9 @@ function fail(reason) {
   showRoute([]);
 }
 
-function show({ found, path, distance, missing, epoch }) {
+function show(search) {
+  answer = search;
+  const { found, path, distance, missing, epoch } = search;
   if (missing) return fail(`There is no vertex ${missing.map((id) => `“${id}”`).join(" or ")}.`);
   if (!found) return fail(`There is no path at epoch ${number(epoch)}.`);
   fill(byId("route"), html("ol", { class: "chain" }, chain(path)));
@@ -47,8 +51,15 @@ export function showSearch(reading) {
 form.addEventListener("submit", (event) => {
   event.preventDefault();
   const query = { source: source.value, target: target.value, weighted: byId("weighted").checked };
+  stopsAtEachEnd = FIRST_STOPS_AT_EACH_END;
   question = `v1/search?${new URLSearchParams(query)}`;
   follower.follow(question, version);
+});
+
+byId("route").addEventListener("click", ({ target: clicked }) => {
+  if (!clicked.matches("button")) return;
+  stopsAtEachEnd *= 10;
+  show(answer);
 });
 
 onPick((id, root) => {
