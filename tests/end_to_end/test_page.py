@@ -130,6 +130,7 @@ def site(id, x, y):
 def shared(tmp_path_factory):
     process = Daemon(tmp_path_factory.mktemp("page"), graph={"partitions": 2})
     process.settings["sources"] = [{"kind": "files", "path": "inbox", "settle": "50ms"}]
+    process.settings["analytics"]["net"] = TREE  # so that no request waits for its kernels
     (process.folder / "inbox").mkdir()
     try:
         yield process.start()
@@ -140,7 +141,7 @@ def shared(tmp_path_factory):
 @pytest.fixture
 def live(shared):
     """A running daemon whose graph is a → b → c."""
-    shared.http.delete("/v1/analytics/net")
+    assert shared.http.delete("/v1/analytics/net").status_code in (200, 404)
     removals = [{"op": "remove_vertex", "id": id} for id in shared.values()]
     shared.post([*removals, edge("a", "b"), edge("b", "c")])
     return shared
