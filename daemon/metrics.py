@@ -115,7 +115,7 @@ class Metrics(Collector):
         )
 
         summary = GaugeMetricFamily(
-            "tidegraph_analytic_summary",
+            "tidegraph_analytic_figure",
             "The numbers in an analytic's summary",
             labels=["analytic", "field"],
         )

@@ -120,7 +120,7 @@ groups:
           runbook: docs/alarms.md
 
       - alert: TidegraphUnservedVertices
-        expr: tidegraph_analytic_summary{job="tidegraph", field="unserved"} > 0
+        expr: tidegraph_analytic_figure{job="tidegraph", field="unserved"} > 0
         for: 10m
         labels: {severity: warning}
         annotations:

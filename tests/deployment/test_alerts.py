@@ -11,7 +11,7 @@ RULES = {rule["alert"]: rule for rule in yaml.safe_load(ALERTS.read_text())["gro
 
 APPLIED = 'tidegraph_events_total source="s",outcome="applied"'
 REJECTED = 'tidegraph_events_total source="s",outcome="rejected"'
-UNSERVED = 'tidegraph_analytic_summary analytic="t",field="unserved"'
+UNSERVED = 'tidegraph_analytic_figure analytic="t",field="unserved"'
 HEALTHY = {
     "up": "1x30",
     "tidegraph_ready": "1x30",
@@ -25,7 +25,7 @@ HEALTHY = {
     APPLIED: "0+6000x30",
     REJECTED: "4x30",
     UNSERVED: "0x30",
-    'tidegraph_analytic_summary analytic="t",field="served"': "9x30",
+    'tidegraph_analytic_figure analytic="t",field="served"': "9x30",
     'tidegraph_source_lag source="s"': "500x30",
     'tidegraph_source_up source="s"': "1x30",
     'tidegraph_source_stopped source="s"': "0x30",

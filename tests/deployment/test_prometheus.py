@@ -12,7 +12,7 @@ from tests.deployment.tools import ALERTS, DASHBOARD, ROOT, attempt, tool
 from tests.support.waiting import free_port, wait_until
 
 # The name means an analytic's summary, and promtool takes it for Prometheus's type of metric.
-TOLERATED = "tidegraph_analytic_summary metric name should not include type 'summary'"
+TOLERATED = "tidegraph_analytic_figure metric name should not include type 'summary'"
 SELECTOR = re.compile(r"\b(?:tidegraph_\w+|process_\w+|up(?=\{))(?:\{[^}]*\})?")
 
 

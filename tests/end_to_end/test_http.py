@@ -160,7 +160,7 @@ def test_metrics_follow_the_graph(api):
         api.metric("tidegraph_partition_vertices") == api.metric("tidegraph_partition_edges") == 5
     )
     assert api.metric("tidegraph_partition_vertices", partition="1") < 5
-    assert api.metric("tidegraph_analytic_summary", analytic="reach", field="reached") == 5
+    assert api.metric("tidegraph_analytic_figure", analytic="reach", field="reached") == 5
     assert api.metric("tidegraph_queue_bytes") == 0
     for name in (
         "tidegraph_supersteps_total",

@@ -101,7 +101,7 @@ def test_a_program_that_fails_is_marked_and_the_rest_carry_on(daemon):
     assert daemon.values("raises") == {"a": 1, "b": 1}
     daemon.post([add("b", "trigger")])
     daemon.wait_for(
-        lambda: daemon.metric("tidegraph_analytic_summary", field="failed") == len(faults)
+        lambda: daemon.metric("tidegraph_analytic_figure", field="failed") == len(faults)
     )
     summaries = {name: each["summary"] for name, each in daemon.status()["analytics"].items()}
     assert all(words in summaries[fault]["error"] for fault, words in faults.items())

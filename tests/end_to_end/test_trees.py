@@ -48,7 +48,7 @@ def test_the_daemon_mends_refines_goes_idle_and_restarts(daemon):
             trees.usable_edges(graph, "points"), 0, 1.1, daemon.values("tree"), summary
         )
         assert 0 < summary["gap"] < 0.15
-    assert daemon.metric("tidegraph_analytic_summary", field="cost") == summary["cost"]
+    assert daemon.metric("tidegraph_analytic_figure", field="cost") == summary["cost"]
 
     before = daemon.status()["epoch"], daemon.values("tree"), summary
     daemon.stop()
