@@ -12,10 +12,13 @@ demo: .venv/installed
 test: .venv/installed-dev
 	$(BIN)/pytest --numprocesses 2 --dist loadgroup
 
+# Imports point one way: daemon, connectors, engine.
 # mypy needs the three packages under one folder, as they are once installed.
 lint: .venv/installed-dev
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
+	@! grep -rnE '^\s*from (tidegraph)?\.+(connectors|daemon)\b' engine --include='*.py'
+	@! grep -rnE '^\s*from (tidegraph)?\.+daemon\b' connectors --include='*.py'
 	@mkdir -p .cache/mypy-path/tidegraph
 	@for package in engine connectors daemon; do ln -sfn ../../../$$package .cache/mypy-path/tidegraph/$$package; done
 	MYPYPATH=.cache/mypy-path $(BIN)/mypy -p tidegraph -p benchmarks -p examples

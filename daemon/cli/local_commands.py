@@ -87,6 +87,9 @@ def compute(
     json: Json = False,
     class_: Annotated[str | None, Option("--class", help="For the kind `program`.")] = None,
     params: flags.Params = None,
+    settings: Annotated[
+        list[str] | None, Option("--set", help="NAME=VALUE, for any parameter.")
+    ] = None,
     damping: Annotated[float | None, _ranks("0.85 by default.")] = None,
     tolerance: Annotated[float | None, _ranks("The errors of all ranks together.")] = None,
     iterations: Annotated[int | None, _ranks("Just this many; for rdcmst, of trials.")] = None,
@@ -132,8 +135,10 @@ def compute(
             over_pairs.link_features(core, pairs, options, json, output)
         return
     parameters = {
-        name: given[name] for name in given.keys() - {"export", "start_tree", "time_limit"}
+        name: given[name]
+        for name in given.keys() - {"export", "start_tree", "time_limit", "settings"}
     }
+    parameters |= dict(each.partition("=")[::2] for each in settings or ())
     if source and len(source) > 1:
         raise FatalError(f"{kind} takes one --source")
     parameters |= {"source": source[0]} if source else {}

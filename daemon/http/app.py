@@ -36,6 +36,7 @@ def make_app(daemon: Daemon) -> ASGIApp:
         Route("/healthz", queries.health),
         Route("/readyz", queries.readiness),
         Route("/metrics", queries.metrics),
+        Route("/openapi.json", queries.openapi),
         Route("/v1/status", queries.status),
         Route("/v1/events", updates.events, methods=["POST"]),
         Route("/v1/vertices/{id:path}", queries.vertex),

@@ -1,13 +1,16 @@
 """The routes that read. Each answer is of one epoch."""
 
 import asyncio
+import functools
 import itertools
 from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor
+from pathlib import Path
 from typing import Any, TypeVar
 
 import msgspec
 import numpy as np
+import yaml
 from prometheus_client import CONTENT_TYPE_LATEST, generate_latest
 from starlette.exceptions import HTTPException
 from starlette.requests import Request
@@ -72,6 +75,9 @@ class Queries:
         return Response(
             generate_latest(self._daemon.metrics.registry), media_type=CONTENT_TYPE_LATEST
         )
+
+    async def openapi(self, request: Request) -> Response:
+        return answer(await asyncio.to_thread(_openapi))
 
     async def status(self, request: Request) -> Response:
         return answer(self._daemon.committer and self._daemon.status())
@@ -173,6 +179,11 @@ class Queries:
             )
 
         return await self._answer(question)
+
+
+@functools.cache
+def _openapi() -> Any:
+    return yaml.safe_load(Path(__file__).with_name("openapi.yaml").read_bytes())
 
 
 def _histogram(values: Floats, whole: bool) -> dict[str, Any]:

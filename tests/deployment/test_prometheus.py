@@ -11,8 +11,6 @@ import yaml
 from tests.deployment.tools import ALERTS, DASHBOARD, ROOT, attempt, tool
 from tests.support.waiting import free_port, wait_until
 
-# The name means an analytic's summary, and promtool takes it for Prometheus's type of metric.
-TOLERATED = "tidegraph_analytic_figure metric name should not include type 'summary'"
 SELECTOR = re.compile(r"\b(?:tidegraph_\w+|process_\w+|up(?=\{))(?:\{[^}]*\})?")
 
 
@@ -59,7 +57,7 @@ def test_the_rules_and_the_dashboard_work_on_scraped_metrics(daemon, tmp_path):
     daemon.post([{"op": "add_edge", "src": src, "dst": dst} for src, dst in ("ab", "bc")])
     daemon.checkpoint()
     lint = attempt("promtool", "check", "metrics", input=daemon.request("GET", "/metrics").text)
-    assert lint.stderr.splitlines() == [TOLERATED]
+    assert (lint.returncode, lint.stderr) == (0, "")
 
     target = daemon.url.removeprefix("http://")
     dashboard = DASHBOARD.read_text()
