@@ -23,7 +23,7 @@ lint: .venv/installed-dev
 	@for package in engine connectors daemon; do ln -sfn ../../../$$package .cache/mypy-path/tidegraph/$$package; done
 	MYPYPATH=.cache/mypy-path $(BIN)/mypy -p tidegraph -p benchmarks -p examples
 
-bench: .venv/installed-bench
+bench: .venv/installed-dev .venv/installed-bench
 	$(BIN)/python -m benchmarks $(ONLY)
 
 kafka: .venv/installed

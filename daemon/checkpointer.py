@@ -1,11 +1,14 @@
 """When checkpoints are taken, and writing them while epochs go on."""
 
 import logging
+import math
 import queue
 import time
 from collections.abc import Callable
 from concurrent.futures import Future, ThreadPoolExecutor
 
+from ..engine.bsp.backend import PartitionLostError
+from ..engine.graph import Graph
 from .metrics import Metrics
 from .state.checkpoints import Checkpoint
 from .state.folder import StateFolder
@@ -42,10 +45,10 @@ class Checkpointer:
         self._wake()
         return future
 
-    def patience(self, state: State) -> float | None:
+    def patience(self, state: State) -> float:
         """How long until one `is_due`, unless it wakes the loop itself."""
         if self._is_writing() or state.core.epoch == self._newest:
-            return None
+            return math.inf
         return max(0.0, self._due - time.monotonic())
 
     def is_due(self, state: State) -> bool:
@@ -63,18 +66,23 @@ class Checkpointer:
         try:
             self._folder.journal.start_segment(state.core.epoch + 1)
             self._folder.outbox.start_segment(state.core.epoch + 1)
-        except OSError as error:
+            checkpoint = state.checkpoint()
+        except (OSError, PartitionLostError) as error:
             self._fail(error, waiting)
             return
-        checkpoint = state.checkpoint()
         self._metrics.checkpoint_pause.observe(time.monotonic() - started)
-        self._writing = self._writer.submit(self._write, checkpoint, started, waiting)
+        self._writing = self._writer.submit(
+            self._write, checkpoint, state.core.graph, started, waiting
+        )
         self._writing.add_done_callback(lambda _: self._wake())
+
+    def wait(self) -> None:
+        if self._writing:
+            self._writing.result()
 
     def finish(self, state: State) -> None:
         """Write a last checkpoint. Without it nothing is lost, and the next start is slower."""
-        if self._writing:
-            self._writing.result()
+        self.wait()
         self.begin(state)
         self._writer.shutdown()
 
@@ -84,14 +92,16 @@ class Checkpointer:
             self._writing = None
         return self._writing is not None
 
-    def _write(self, checkpoint: Checkpoint, started: float, waiting: list[Future[int]]) -> None:
+    def _write(
+        self, checkpoint: Checkpoint, graph: Graph, started: float, waiting: list[Future[int]]
+    ) -> None:
         try:
-            self._folder.checkpoints.write(checkpoint)
+            self._folder.checkpoints.write(checkpoint, graph)
             self._newest = checkpoint.snapshot.epoch
             needless = self._folder.checkpoints.prune()
             self._folder.journal.cut(needless)  # step 5
             self._folder.outbox.cut(min(needless, self._published()))
-        except OSError as error:
+        except (OSError, PartitionLostError) as error:
             self._fail(error, waiting)
             return
         self._due = time.monotonic() + self._interval
@@ -100,8 +110,8 @@ class Checkpointer:
         for future in waiting:
             future.set_result(self._newest)
 
-    def _fail(self, error: OSError, waiting: list[Future[int]]) -> None:
-        log.error("cannot write a checkpoint in %s: %s", self._folder.path, error.strerror)
+    def _fail(self, error: Exception, waiting: list[Future[int]]) -> None:
+        log.error("cannot write a checkpoint in %s: %s", self._folder.path, error)
         self._metrics.checkpoint_failures.inc()
         self._due = time.monotonic() + self._interval
         for future in waiting:

@@ -29,6 +29,7 @@ from .settings import PROGRAM_SOURCE, Settings, by_name
 from .state.checkpoints import Configured
 from .state.folder import StateFolder
 from .state.machine import Record, State
+from .state.recovery import Recovery
 
 log = logging.getLogger(__name__)
 
@@ -51,6 +52,8 @@ class Committer:
         self._injector, self._metrics, self._on_epoch = injector, metrics, on_epoch
         self._lock, self._turn = threading.Lock(), threading.Lock()
         self._policy = settings.graph.policy()
+        self._unwritten: list[Entry] = []
+        self._unfinished: tuple[Record, list[Entry]] | None = None  # journalled, and not yet told
         self.overview = Overview.of(state)
         self.disk_error: OSError | None = None  # while ingest is paused for it
 
@@ -97,7 +100,8 @@ class Committer:
 
     def commit(self, entries: list[Entry]) -> None:
         """Returns once the entries are acknowledged or refused, however long the disk is full."""
-        entries = self._prepared(list(filter(self._admit, entries)))
+        self._unwritten = list(filter(self._admit, entries))
+        entries, self._unwritten = self._prepared(self._unwritten), []
         while entries or self.disk_error:  # an empty epoch finds out when there is room again
             record = self._record(entries)
             try:
@@ -159,6 +163,7 @@ class Committer:
         time.sleep(_RETRY_SECONDS)
 
     def _finish(self, record: Record, entries: list[Entry]) -> None:
+        self._unfinished = record, entries
         with self.core():
             epoch = self.state.apply(record)
             self.overview = Overview.of(self.state)
@@ -169,6 +174,22 @@ class Committer:
                 for each in own
             ]
             outcome = self.state.outcome(epoch, record.letters + late)
+        self._unfinished = None
+        self._tell(outcome)
+        self._acknowledge(record, entries, epoch)
+
+    def take_over(self, recovery: Recovery) -> None:
+        """Go on from a recovery; after a partition was lost, with the epoch that was under way."""
+        with self.core():
+            self.state = recovery.state
+            self.overview = Overview.of(self.state)
+        self._tell(recovery.untold)
+        unfinished, self._unfinished = self._unfinished, None
+        if unfinished and recovery.unfinished:
+            self._acknowledge(*unfinished, recovery.unfinished)
+        self.commit(self._unwritten)
+
+    def _tell(self, outcome: Outcome | None) -> None:
         while outcome:
             try:
                 self._folder.outbox.append(outcome._asdict())
@@ -179,9 +200,10 @@ class Committer:
             log.info("%s can be written again; ingest resumes", self._folder.path)
             self.disk_error = None
 
+    def _acknowledge(self, record: Record, entries: list[Entry], epoch: Epoch) -> None:
         self._on_epoch(self.overview, Outcome(epoch.number, epoch.changes))
         self._metrics.applied(epoch, dropped=[n for n, new in record.analytics.items() if not new])
-        for entry, own in zip(entries, refused, strict=True):
+        for entry, own in zip(entries, _refused_by_entry(entries, epoch), strict=True):
             accepted = entry.parcel.columns.event_count() - len(own)
             receipt = Receipt(epoch.number, accepted, entry.parcel.rejected + own)
             self._metrics.received(entry, receipt)

@@ -4,7 +4,7 @@ import contextlib
 import logging
 import threading
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from concurrent.futures import Future
 from pathlib import Path
 from typing import Any
@@ -13,6 +13,7 @@ from ..connectors.sink import Outcome
 from ..connectors.source import Connector, Parcel, Source
 from ..engine import Bfs
 from ..engine.analytics.base import Analytic
+from ..engine.bsp.backend import PartitionLostError
 from .checkpointer import Checkpointer
 from .committer import Committer
 from .epochs import run_epochs
@@ -25,7 +26,7 @@ from .publisher import Publisher
 from .settings import DEAD_LETTERS, HTTP_SOURCE, Settings, by_name
 from .state.folder import StateFolder
 from .state.journal import DamageError
-from .state.recovery import recover
+from .state.recovery import Recovery, recover
 from .subscribers import Subscribers
 from .warm_up import warm_up
 
@@ -57,7 +58,7 @@ class Daemon:
     @property
     def committer(self) -> Committer:
         if self._committer is None:
-            raise UnavailableError("the daemon is starting; /readyz tells when it is ready")
+            raise UnavailableError("the daemon is recovering; /readyz tells when it is ready")
         return self._committer
 
     def start(self, on_ready: Callable[[], None]) -> None:
@@ -91,56 +92,68 @@ class Daemon:
         self._threads[name].start()
 
     def _run(self, on_ready: Callable[[], None]) -> None:
-        started, folder = time.monotonic(), self._folder
-        warm_up(Bfs, self.settings.graph.partitions)
-        try:
-            committer = self._recover()
-        except DamageError as error:
-            raise FatalError(
-                f"{error}; restore {folder.path} from a backup, or give up what follows the "
-                f"damage with `tidegraph checkpoint salvage {folder.path}`"
-            ) from None
-        except OSError as error:
-            raise FatalError(f"cannot use the state folder {folder.path}: {error}") from None
-        overview = committer.overview
-        for analytic in overview.analytics.values():
-            warm_up(type(analytic), self.settings.graph.partitions)
+        started, folder, settings = time.monotonic(), self._folder, self.settings
+        warm_up(Bfs, settings.graph.partitions)
+        self._backend = settings.graph.connect()
+        committer = self._open(self._recover())
+        for analytic in committer.overview.analytics.values():
+            warm_up(type(analytic), settings.graph.partitions)
         self._start_sinks(committer)
-        self._on_epoch(overview, Outcome(overview.epoch, {}))
+        self._on_epoch(committer.overview, Outcome(committer.overview.epoch, {}))
         self._committer = committer
         for source in self.sources.values():
             self._spawn(str(source), self._feed, source)
         log.info(
             "ready in %.1f s: epoch %d, %d vertices, %d edges, state in %s",
             time.monotonic() - started,
-            *overview[:3],
+            *committer.overview[:3],
             folder.path.absolute(),
         )
         on_ready()
-        run_epochs(self._injector, committer, self.checkpointer)
+        while True:
+            try:
+                if self._committer is None:
+                    self._roll_back(committer)
+                return run_epochs(self._injector, committer, self.checkpointer)
+            except PartitionLostError as error:
+                log.error("a partition is lost: %s; recovering from the checkpoint", error)
+                self._committer = None
 
-    def _recover(self) -> Committer:
+    def _recover(self) -> Recovery:
+        folder, graph = self._folder, self.settings.graph
+        with _state_errors(folder):
+            recovery = recover(folder, graph.directed, graph.partitions, self._backend)
+            for path in recovery.damaged:
+                folder.checkpoints.set_aside(path)
+        return recovery
+
+    def _open(self, recovery: Recovery) -> Committer:
         folder, settings = self._folder, self.settings
-        state, newest, damaged, untold = recover(
-            folder, settings.graph.directed, settings.graph.partitions
-        )
-        for path in damaged:
-            folder.checkpoints.set_aside(path)
-        folder.journal.open()
-        folder.outbox.open()
-        for outcome in untold:
-            folder.outbox.append(outcome._asdict())
         self.checkpointer = Checkpointer(
             folder,
-            newest,
+            recovery.checkpoint,
             settings.state.checkpoint_interval,
             self.metrics,
             self._injector.nudge,
             published=lambda: min(publisher.published for publisher in self._publishers),
         )
-        committer = Committer(settings, folder, state, self._injector, self.metrics, self._on_epoch)
-        committer.configure()
+        committer = Committer(
+            settings, folder, recovery.state, self._injector, self.metrics, self._on_epoch
+        )
+        with _state_errors(folder):
+            folder.journal.open()
+            folder.outbox.open()
+            committer.take_over(recovery)
+            committer.configure()
         return committer
+
+    def _roll_back(self, committer: Committer) -> None:
+        """Sources, sinks and the queue carry on; only the engine is made again."""
+        self.subscribers.close()  # they would miss the epoch that was under way
+        self.checkpointer.wait()
+        committer.take_over(self._recover())
+        self._committer = committer
+        log.info("ready again at epoch %d", committer.overview.epoch)
 
     def _start_sinks(self, committer: Committer) -> None:
         settings, configured = self.settings, committer.state.configured.sinks
@@ -178,12 +191,12 @@ class Daemon:
         return receipt
 
     def status(self) -> dict[str, Any]:
-        if self._committer is None:
+        if (committer := self._committer) is None:
             return {"ready": False}
         sources = {
             name: _health(source) | source.progress() for name, source in self.sources.items()
         }
-        overview, error = self._committer.overview, self._committer.disk_error
+        overview, error = committer.overview, committer.disk_error
         return {
             "ready": True,
             "epoch": overview.epoch,
@@ -210,3 +223,16 @@ class Daemon:
 
 def _health(connector: Connector) -> dict[str, Any]:
     return {"kind": connector.kind, "state": connector.state, "problem": connector.problem}
+
+
+@contextlib.contextmanager
+def _state_errors(folder: StateFolder) -> Iterator[None]:
+    try:
+        yield
+    except DamageError as error:
+        raise FatalError(
+            f"{error}; restore {folder.path} from a backup, or give up what follows the "
+            f"damage with `tidegraph checkpoint salvage {folder.path}`"
+        ) from None
+    except OSError as error:
+        raise FatalError(f"cannot use the state folder {folder.path}: {error}") from None

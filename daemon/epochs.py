@@ -9,16 +9,19 @@ from .injector import Entry, Injector
 
 _REFINE_EVERY_SECONDS = 0.1  # at least, even while updates never let up
 _SHOW_EVERY_SECONDS = 0.25  # at most, so that refinement does not flood the journal
+_CHECK_EVERY_SECONDS = 1.0  # that the partitions are there
 
 
 def run_epochs(injector: Injector, committer: Committer, checkpointer: Checkpointer) -> None:
     """Until the injector is closed and empty."""
     state, running = committer.state, committer.state.core.running
-    refined = shown = time.monotonic()
+    refined = shown = checked = time.monotonic()
     while True:
         closed = injector.closed
         is_busy = running.refining or running.has_news
-        if entries := injector.take(0 if is_busy else checkpointer.patience(state)):
+        if entries := injector.take(
+            0 if is_busy else min(_CHECK_EVERY_SECONDS, checkpointer.patience(state))
+        ):
             committer.commit(entries)
             shown = time.monotonic()
         elif closed:
@@ -30,6 +33,9 @@ def run_epochs(injector: Injector, committer: Committer, checkpointer: Checkpoin
         if running.has_news and (not running.refining or refined > shown + _SHOW_EVERY_SECONDS):
             committer.commit([Entry("", Parcel())])
             shown = time.monotonic()
+        if time.monotonic() > checked + _CHECK_EVERY_SECONDS:
+            state.core.graph.runtime.backend.check()
+            checked = time.monotonic()
         if checkpointer.is_due(state):
             with committer.core():
                 checkpointer.begin(state)

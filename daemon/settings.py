@@ -1,6 +1,7 @@
 """The configuration's keys and their defaults."""
 
 import ipaddress
+import os
 import re
 from collections import Counter
 from collections.abc import Sequence
@@ -21,25 +22,50 @@ from ..connectors.settings import (
 from ..connectors.source import Name
 from ..connectors.units import MIB, Duration, Size
 from ..engine import Program
+from ..engine.bsp.backend import MakeBackend
+from ..engine.bsp.threads import Threads
 from ..engine.core import MAX_PARTITIONS
 from ..engine.kinds import AnyAnalytic
 from ..engine.programs.loading import load_class
 from ..engine.resolver import MissingVertex
+from .errors import FatalError
 
 HTTP_SOURCE, PROGRAM_SOURCE, DEAD_LETTERS = "http", "(programs)", "dead-letters"
 
 Count = Annotated[int, Meta(ge=1, le=10**15)]
 
 
+class RaySettings(Struct, frozen=True):
+    address: str | None = None
+
+
 class GraphSettings(Struct, frozen=True):
     directed: bool = True
     partitions: Annotated[int, Meta(ge=1, le=MAX_PARTITIONS)] = 1
-    backend: Literal["local"] = "local"
+    backend: Literal["local", "ray"] = "local"
+    ray: RaySettings = RaySettings()
     on_missing_vertex: MissingVertex = "create"
     resolver: str | None = None
 
     def __post_init__(self) -> None:
         self.policy()
+
+    def connect(self) -> MakeBackend:
+        if self.backend == "local":
+            return Threads
+        if not self.ray.address:  # read at import; it keeps a cluster of our own on loopback
+            os.environ.setdefault("RAY_ENABLE_WINDOWS_OR_OSX_CLUSTER", "0")
+        try:
+            from ..engine.bsp import actors
+
+            actors.connect(self.ray.address)
+        except ImportError as error:
+            raise FatalError(f"{error}; install Tidegraph with its extra `ray`") from None
+        except (ConnectionError, RuntimeError, ValueError) as error:
+            raise FatalError(
+                f"cannot use Ray at {self.ray.address or 'this machine'}: {error}"
+            ) from None
+        return actors.Actors
 
     def policy(self) -> Policy | None:
         if not self.resolver:

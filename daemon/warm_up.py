@@ -59,4 +59,4 @@ def warm_up(kind: type[Analytic], partitions: int) -> None:
     core.search("a", "e", weighted=False, limit=None)
     core.features(IdColumn.of(["a"]), IdColumn.of(["e"]))
     core.vertex("c")
-    Core.restore(core.snapshot(), 1)
+    core.copy(1)

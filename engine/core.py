@@ -3,6 +3,7 @@
 `Engine` is the small public face of this. The daemon uses it directly.
 """
 
+import functools
 import sys
 from collections.abc import Iterator, Mapping
 from typing import Any, NamedTuple
@@ -14,6 +15,8 @@ from .analytics.running import Repair, Running
 from .analytics.search import Search
 from .analytics.trees import TreeProgram, TreeView
 from .arrays import NO_VERTEX, Array
+from .bsp.backend import MakeBackend
+from .bsp.threads import Threads
 from .columns import Columns, named_attributes
 from .graph import Graph
 from .ids import Id, IdColumn
@@ -21,6 +24,7 @@ from .ledger import Changes
 from .numbering import Numbering
 from .resolver import MissingVertex, Resolver
 from .results import Route
+from .store.keeper import Part
 
 MAX_PARTITIONS = 256
 _RENDER_ROWS = 8192
@@ -34,12 +38,11 @@ class Epoch(NamedTuple):
 
 
 class Snapshot(NamedTuple):
-    """A copy of everything, from which an engine with any number of partitions can start."""
+    """With the graph's parts, all that an engine of any number of partitions needs to start."""
 
     epoch: int
     directed: bool
     ids: IdColumn
-    parts: list[dict[str, Array]]
     analytics: Mapping[str, Analytic]
     saved: Mapping[str, dict[str, Array]]
 
@@ -47,28 +50,41 @@ class Snapshot(NamedTuple):
 class Core:
     """Not thread safe: even a search writes to scratch space."""
 
-    def __init__(self, directed: bool, partitions: int, ids: IdColumn | None = None) -> None:
+    def __init__(
+        self,
+        directed: bool,
+        partitions: int,
+        ids: IdColumn | None = None,
+        backend: MakeBackend = Threads,
+    ) -> None:
         if not 1 <= partitions <= MAX_PARTITIONS:
             raise ValueError(f"partitions is {partitions}; it must be 1 to {MAX_PARTITIONS}")
         self.epoch = 0
         self.numbering = Numbering(ids)
-        self.graph = Graph(directed, partitions, self.numbering)
+        self.graph = Graph(directed, partitions, self.numbering, backend)
         self.running = Running(self.graph)
         self._resolver = Resolver(self.numbering, directed)
         self._search = Search(self.graph.runtime)
 
     @staticmethod
-    def restore(snapshot: Snapshot, partitions: int) -> "Core":
-        core = Core(snapshot.directed, partitions, snapshot.ids)
+    def restore(
+        snapshot: Snapshot, parts: list[Part], partitions: int, backend: MakeBackend = Threads
+    ) -> "Core":
+        core = Core(snapshot.directed, partitions, snapshot.ids, backend)
         core.epoch = snapshot.epoch
-        core.graph.load(snapshot.parts)
+        core.graph.load(parts)
         for name, analytic in snapshot.analytics.items():
             core.running.add(name, analytic, snapshot.saved[name])
         return core
 
     def snapshot(self) -> Snapshot:
-        graph, analytics, saved = self.graph, dict(self.running.analytics), self.running.saved()
-        return Snapshot(self.epoch, graph.directed, self.ids(), graph.export(), analytics, saved)
+        """The edges and attributes are not in it: take them with `graph.hand_over`."""
+        self.graph.set_aside()
+        analytics, saved = dict(self.running.analytics), self.running.saved()
+        return Snapshot(self.epoch, self.graph.directed, self.ids(), analytics, saved)
+
+    def copy(self, partitions: int, backend: MakeBackend = Threads) -> "Core":
+        return Core.restore(self.snapshot(), self.graph.hand_over(_in_memory), partitions, backend)
 
     def apply(self, batch: Columns, on_missing_vertex: MissingVertex = "create") -> Epoch:
         mutations, rejected = self._resolver.resolve(batch, on_missing_vertex)
@@ -177,3 +193,7 @@ class Core:
             "forward": forward,
             "backward": backward,
         }
+
+
+def _in_memory(index: int, part: dict[str, Array]) -> Part:
+    return functools.partial(dict, part)

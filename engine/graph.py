@@ -1,33 +1,35 @@
 """The graph as its master sees it: ids and counts here, and the edges in the partitions."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
 
-from .arrays import NO_VERTEX, NO_VERTICES, Array, Floats, Records, Vertices
+from .arrays import NO_VERTEX, Array, Floats, Records, Vertices
+from .bsp.backend import MakeBackend
+from .bsp.messages import Totals, Value
 from .bsp.runtime import Runtime
-from .columns import ATTRIBUTES, NO_ATTRIBUTES
+from .columns import ATTRIBUTES
 from .ids import Id
 from .numbering import Numbering
 from .store.keeper import (
     CENSUS,
-    DESCRIPTION,
     DESCRIPTIONS,
     DETACHED,
     GONE,
     INWARD,
+    LOADED,
     OUTWARD,
     VERTICES,
     Census,
     Keeper,
-    exported_edges,
+    Part,
+    descriptions,
     turned,
 )
-from .store.mutations import CLEARED, EXISTED, EXISTS, VERTEX_MUTATION, WIPED, Mutations
+from .store.mutations import CLEARED, EXISTED, EXISTS, WIPED, Mutations
 
 _LARGE_CHANGE = 1 << 16
-_LOAD_VERTICES = 1 << 15  # at a time, which bounds the memory that loading takes
 
 
 class Delta(NamedTuple):
@@ -46,10 +48,12 @@ class Delta(NamedTuple):
 
 
 class Graph:
-    def __init__(self, directed: bool, partitions: int, numbering: Numbering) -> None:
+    def __init__(
+        self, directed: bool, partitions: int, numbering: Numbering, backend: MakeBackend
+    ) -> None:
         self.directed = directed
         self.numbering = numbering
-        self.runtime = Runtime(partitions, directed)
+        self.runtime = Runtime(partitions, directed, backend)
         self.runtime.capacity = numbering.capacity
         self.census = [Census(index, 0, 0, 0, 0) for index in range(partitions)]
         self._job = self.runtime.start(Keeper)
@@ -73,18 +77,22 @@ class Graph:
             job.send(DETACHED, vertices[(marks & (WIPED | CLEARED) != 0) & (marks & EXISTED != 0)])
             job.superstep(Keeper.detach)
             job.send(VERTICES, vertices)
-            job.send(DESCRIPTIONS, _descriptions(mutations.described, mutations.attributes))
+            job.send(DESCRIPTIONS, descriptions(mutations.described, mutations.attributes))
         job.send(INWARD, mutations.edges)
         job.send(OUTWARD if self.directed else INWARD, turned(mutations.edges))
         totals = job.superstep(Keeper.mutate)
 
-        changed, changes = [], 0
-        for census in totals[CENSUS]:
+        changed = [census for census in self._take_census(totals) if census.changes]
+        partitions, changes = (
+            [each.partition for each in changed],
+            sum(each.changes for each in changed),
+        )
+        return Delta(partitions, changes, mutations, totals[GONE])
+
+    def _take_census(self, totals: Totals) -> list[Census]:
+        for census in (taken := totals[CENSUS]):
             self.census[census.partition] = census
-            if census.changes:
-                changed.append(census.partition)
-                changes += census.changes
-        return Delta(changed, changes, mutations, totals[GONE])
+        return list(taken)
 
     def forget(self, delta: Delta) -> None:
         """Give back the memory that a large change took. A small one waits to be overwritten."""
@@ -118,24 +126,20 @@ class Graph:
     def export(self) -> list[dict[str, Array]]:
         return self._job.ask_all(Keeper.export, work=self.edge_count)
 
-    def load(self, parts: Iterable[dict[str, Array]]) -> None:
-        """Fill an empty graph from the export of one with the same numbering."""
-        for part in parts:
-            for first in range(0, len(part["vertices"]), _LOAD_VERTICES):
-                rows = slice(first, first + _LOAD_VERTICES)
-                edges = exported_edges(part, rows)
-                if not self.directed:
-                    edges = edges[edges["sender"] <= edges["to"]]
-                vertices = np.empty(len(part["vertices"][rows]), VERTEX_MUTATION)
-                vertices["to"], vertices["marks"] = part["vertices"][rows], EXISTS
-                described, attributes = NO_VERTICES, NO_ATTRIBUTES
-                if len(part["attributes"]):
-                    described, attributes = vertices["to"], part["attributes"][rows]
-                self.forget(self.mutate(Mutations(edges, vertices, described, attributes)))
+    def set_aside(self) -> None:
+        """Have each partition keep an export of itself as it is now."""
+        self._job.ask_all(Keeper.set_aside, work=self.edge_count)
 
+    def hand_over(self, take: Callable[[int, dict[str, Array]], Value]) -> list[Value]:
+        """Call `take` in each partition, with its number and that export. Epochs may go on."""
+        return self._job._ask_aside(Keeper.hand_over, take)
 
-def _descriptions(vertices: Vertices, attributes: Floats) -> Records:
-    stands = vertices != NO_VERTEX
-    descriptions = np.empty(np.count_nonzero(stands), DESCRIPTION)
-    descriptions["to"], descriptions["attributes"] = vertices[stands], attributes[stands]
-    return descriptions
+    def load(self, parts: list[Part]) -> None:
+        """Fill an empty graph from the exports of one with the same numbering."""
+        job = self._job
+        while True:
+            job.wake(job.everyone, self.runtime.capacity)
+            if not job.superstep(Keeper.load, parts)[LOADED]:
+                break
+            self._take_census(job.superstep(Keeper.mutate))
+        job.ask_all(Keeper.forget_changes)

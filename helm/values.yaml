@@ -42,6 +42,11 @@ auth:
   existingSecret: ""
   key: token
 
+# Put the partitions on a KubeRay cluster; see docs/ray.md. It needs an image built with
+# EXTRAS=[ray], and a `persistence.existingClaim` that the workers mount too.
+ray:
+  address: ""  # like ray://graph-head-svc:10001
+
 persistence:
   size: 10Gi
   storageClass: ""  # the cluster's default

@@ -16,6 +16,7 @@ settings.register_profile(
     "thorough", settings.get_profile("tidegraph"), derandomize=False, max_examples=2000
 )
 settings.register_profile("unshrunk", settings.get_profile("tidegraph"), phases=[Phase.generate])
+settings.register_profile("few", settings.get_profile("unshrunk"), max_examples=6)
 settings.load_profile(os.environ.get("HYPOTHESIS_PROFILE", "tidegraph"))
 
 pytest.register_assert_rewrite("tests.support.oracle", "tests.support.trees")

@@ -61,7 +61,8 @@ class Inspection:
         with self._errors():
             paths = folder.checkpoints.paths()
             for path in paths.values():
-                folder.checkpoints.read(path)
+                for part in folder.checkpoints.read(path)[1]:
+                    part()
             for journal in (folder.journal, folder.outbox):
                 for _ in journal.replay(after=min(paths, default=-1)):
                     pass

@@ -11,6 +11,7 @@ from starlette.routing import Route
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
 from ...engine.analytics.running import UnknownAnalyticError
+from ...engine.bsp.backend import PartitionLostError
 from ..daemon import Daemon
 from ..injector import LimitError, UnavailableError
 from .access import Access
@@ -58,6 +59,7 @@ def make_app(daemon: Daemon) -> ASGIApp:
         UnknownAnalyticError,
         UnavailableError,
         LimitError,
+        PartitionLostError,
         ClientDisconnect,
         OSError,
     )
@@ -87,7 +89,7 @@ async def _error(request: Request, error: Exception) -> Response:
             return answer({"error": error.detail}, error.status_code)
         case UnknownAnalyticError():
             return answer({"error": str(error)}, 404)
-        case UnavailableError():
+        case UnavailableError() | PartitionLostError():
             return answer({"error": str(error)}, 503, {"Retry-After": "1"})
         case LimitError():
             return answer({"error": str(error)}, 422)

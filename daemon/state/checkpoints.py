@@ -1,5 +1,6 @@
 """Checkpoints: a folder for each, named for its epoch, with a manifest and the graph in parts."""
 
+import functools
 import shutil
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -8,9 +9,12 @@ import msgspec
 
 from ...connectors.source import Position
 from ...engine.analytics.base import Analytic
+from ...engine.arrays import Array
 from ...engine.core import Snapshot
+from ...engine.graph import Graph
 from ...engine.ids import IdColumn
 from ...engine.kinds import AnyAnalytic
+from ...engine.store.keeper import Part
 from . import disk, frames
 from .journal import DamageError
 
@@ -48,13 +52,14 @@ class Checkpoints:
     def paths(self) -> dict[int, Path]:
         return disk.numbered(self.folder)
 
-    def write(self, checkpoint: Checkpoint) -> None:
+    def write(self, checkpoint: Checkpoint, graph: Graph) -> None:
+        """Each partition writes its own part, and the folder is renamed once all are there."""
         snapshot, draft = checkpoint.snapshot, self.folder / "draft"
         manifest = {
             "epoch": snapshot.epoch,
             "directed": snapshot.directed,
             "ids": snapshot.ids,
-            "parts": len(snapshot.parts),
+            "parts": graph.runtime.partitions,
             "analytics": snapshot.analytics,
             "saved": snapshot.saved,
             "positions": checkpoint.positions,
@@ -63,8 +68,9 @@ class Checkpoints:
         shutil.rmtree(draft, ignore_errors=True)
         try:
             draft.mkdir()
-            for index, part in enumerate(snapshot.parts):  # step 1
-                disk.write_file(draft / f"part-{index}", frames.encode(part))
+            graph.hand_over(functools.partial(_write_part, draft.absolute()))  # step 1
+            for index in range(graph.runtime.partitions):
+                (draft / f"part-{index}").stat()  # or the partition has not the same volume
             disk.write_file(draft / "manifest", frames.encode(manifest))  # step 2
             disk.sync(draft)
             draft.replace(self.folder / disk.name_for(snapshot.epoch))  # step 3
@@ -86,19 +92,31 @@ class Checkpoints:
         path.replace(aside)
 
     @staticmethod
-    def read(path: Path) -> Checkpoint:
+    def read(path: Path) -> tuple[Checkpoint, list[Part]]:
         manifest = _read_frame(path / "manifest")
         snapshot = Snapshot(
             manifest["epoch"],
             manifest["directed"],
             IdColumn(*manifest["ids"]),
-            [_read_frame(path / f"part-{index}") for index in range(manifest["parts"])],
             analytics_from(manifest["analytics"]),
             manifest["saved"],
         )
-        return Checkpoint(
-            snapshot, manifest["positions"], Configured.from_stored(manifest["configured"])
-        )
+        configured = Configured.from_stored(manifest["configured"])
+        files = [path.absolute() / f"part-{index}" for index in range(manifest["parts"])]
+        for file in files:
+            if not file.exists():
+                raise DamageError(f"{file} is missing")
+        parts: list[Part] = [functools.partial(_read_part, file) for file in files]
+        return Checkpoint(snapshot, manifest["positions"], configured), parts
+
+
+def _write_part(draft: Path, index: int, part: dict[str, Array]) -> None:
+    disk.write_file(draft / f"part-{index}", frames.encode(part))
+
+
+def _read_part(file: Path) -> Any:
+    file.stat()  # if a partition cannot see it, that is no damage but a volume that is not shared
+    return _read_frame(file)
 
 
 def _read_frame(path: Path) -> Any:

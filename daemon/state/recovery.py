@@ -1,6 +1,5 @@
 """Getting the state back from its folder: the newest sound checkpoint, and the journal after it."""
 
-import itertools
 import logging
 import time
 from pathlib import Path
@@ -9,6 +8,8 @@ from typing import NamedTuple
 from ...connectors.event_writer import encode, to_events
 from ...connectors.sink import Outcome
 from ...connectors.source import Rejection
+from ...engine.bsp.backend import MakeBackend
+from ...engine.bsp.threads import Threads
 from ...engine.core import Core, Epoch
 from . import disk
 from .checkpoints import Configured
@@ -25,52 +26,68 @@ class Recovery(NamedTuple):
     state: State
     checkpoint: int  # the epoch that it started from, or -1
     damaged: list[Path]  # newer checkpoints
-    untold: list[Outcome]  # of the epochs that a crash kept from the outbox
+    unfinished: Epoch | None  # the last, if a crash may have kept its outcome from the outbox
+    untold: Outcome | None  # that outcome
 
 
-def recover(folder: StateFolder, directed: bool, partitions: int) -> Recovery:
+def recover(
+    folder: StateFolder, directed: bool, partitions: int, backend: MakeBackend = Threads
+) -> Recovery:
     """Changes nothing on disk. Raises DamageError rather than lose what was acknowledged.
 
     A new folder gives the epoch -1, so that the record of the first configuration is epoch 0.
     """
-    state, damaged = _from_checkpoint(folder, directed, partitions)
+    state, damaged = _from_checkpoint(folder, directed, partitions, backend)
     start, running = state.core.epoch, state.core.running
     records = map(Record.from_stored, folder.journal.replay(after=start))
-    told = map(outcome_from, folder.outbox.replay(after=start))
-    if first := next(told, None):
+    outcomes = map(outcome_from, folder.outbox.replay(after=start))
+    record, outcome = next(records, None), next(outcomes, None)
+    # An epoch's outcome is written before anything else is, so only the very last can be untold.
+    newest_segment = max(disk.numbered(folder.outbox.folder), default=0)
+    if record:
         running.suspend()
-        for outcome in itertools.chain([first], told):
-            for record in itertools.islice(records, outcome.epoch - state.core.epoch):
-                running.all_was_told = bool(state.configured.sinks)
-                state.apply(record)
-            if state.core.epoch < outcome.epoch:
-                raise DamageError(f"{folder.journal.folder} ends before epoch {outcome.epoch}")
-            running.follow(outcome.changes)
-            running.follow(outcome.baseline or {})
+        while record and (
+            (following := next(records, None)) or outcome or record.epoch < newest_segment
+        ):
+            running.all_was_told = bool(state.configured.sinks)
+            state.apply(record)
+            if outcome and outcome.epoch == record.epoch:
+                running.follow(outcome.changes)
+                running.follow(outcome.baseline or {})
+                outcome = next(outcomes, None)
+            record = following
         running.resume()
-    untold = []
-    for record in records:
-        epoch = state.apply(record)
-        untold.append(state.outcome(epoch, record.letters + _late_letters(record, epoch)))
+    if outcome:
+        raise DamageError(f"{folder.journal.folder} ends before epoch {outcome.epoch}")
     for known in folder.checkpoints.paths():  # each began a segment, which may since have been cut
         if known >= max(disk.numbered(folder.journal.folder), default=-1):
             raise DamageError(f"{folder.journal.folder} lacks the epochs from {known + 1} on")
-    return Recovery(state, start, damaged, list(filter(None, untold)))
+    if not record:
+        return Recovery(state, start, damaged, None, None)
+    last = state.apply(record)
+    return Recovery(
+        state,
+        start,
+        damaged,
+        last,
+        state.outcome(last, record.letters + _late_letters(record, last)),
+    )
 
 
 def _from_checkpoint(
-    folder: StateFolder, directed: bool, partitions: int
+    folder: StateFolder, directed: bool, partitions: int, backend: MakeBackend = Threads
 ) -> tuple[State, list[Path]]:
     damaged: list[Path] = []
     for path in reversed(folder.checkpoints.paths().values()):
         try:
-            snapshot, positions, configured = folder.checkpoints.read(path)
+            (snapshot, positions, configured), parts = folder.checkpoints.read(path)
+            core = Core.restore(snapshot, parts, partitions, backend)
         except DamageError as error:
             log.warning("%s; recovering from the checkpoint before it and the journal", error)
             damaged.append(path)
         else:
-            return State(Core.restore(snapshot, partitions), positions, configured), damaged
-    core = Core(directed, partitions)
+            return State(core, positions, configured), damaged
+    core = Core(directed, partitions, backend=backend)
     core.epoch = -1
     return State(core, {}, Configured({}, {})), damaged
 
@@ -106,7 +123,7 @@ def salvage(folder: StateFolder, directed: bool) -> tuple[int, Path]:
     bounds = [first + path.stat().st_size // _SMALLEST_RECORD for first, path in segments.items()]
     state.core.epoch = max(saved, *bounds, *folder.checkpoints.paths(), 0) + 1
     state.configured = state.configured._replace(sinks={})
-    folder.checkpoints.write(state.checkpoint())
+    folder.checkpoints.write(state.checkpoint(), state.core.graph)
     aside = folder.path / time.strftime("damaged-%Y%m%d-%H%M%S")
     for path in list(folder.checkpoints.paths().values())[:-1]:
         _move(path, aside)

@@ -1,7 +1,7 @@
 """What the runtime needs from the place where partitions live."""
 
 from collections.abc import Callable
-from typing import Any, Protocol
+from typing import Any, Protocol, TypeAlias
 
 from .messages import Value
 
@@ -11,8 +11,6 @@ class PartitionLostError(Exception):
 
 
 class Backend(Protocol):
-    """Made from the number of partitions and whether the graph is directed."""
-
     def call(
         self, method: Callable[..., Value], arguments: dict[int, tuple[Any, ...]], work: int = 0
     ) -> list[Value]:
@@ -22,6 +20,8 @@ class Backend(Protocol):
         """
 
     def check(self) -> None:
-        """Raise PartitionLostError if one is. Waits for nothing."""
+        """Raise PartitionLostError if one is known to be. Waits for nothing."""
 
-    def close(self) -> None: ...
+
+MakeBackend: TypeAlias = Callable[[int, bool], Backend]
+"""Given the number of partitions, and whether the graph is directed."""

@@ -11,7 +11,7 @@ from ..arrays import Records
 from ..store.partition import Partition
 from .messages import NO_MESSAGES, Aggregator, Channel, Totals, Value, by_owner, joined
 
-Inbox: TypeAlias = dict[Channel, list[Records]]
+Inbox: TypeAlias = dict[str, list[Records]]  # by channel
 Phase: TypeAlias = Callable[..., None]
 """A worker's method that takes a `Step`, and then the values that the master broadcast."""
 
@@ -23,13 +23,13 @@ class Step:
 
     def __init__(self, index: int, partitions: int, inbox: Inbox) -> None:
         self._index, self._partitions, self._inbox = index, partitions, inbox
-        self.sent: list[tuple[int, Channel, Records]] = []
+        self.sent: list[tuple[int, str, Records]] = []
         self.totals = Totals()
         self.awake = False
 
     def received(self, channel: Channel, otherwise: Records = NO_MESSAGES) -> Records:
         """Take the channel's messages, which may be shared and must not be written to."""
-        arrays = self._inbox.pop(channel, None)
+        arrays = self._inbox.pop(channel.name, None)
         if arrays is None:
             return otherwise
         return channel.combiner(joined(arrays)) if channel.combiner else joined(arrays)
@@ -39,18 +39,18 @@ class Step:
         if len(messages):
             for owner, share in enumerate(by_owner(messages, self._partitions)):
                 if len(share):
-                    self.sent.append((owner, channel, share))
+                    self.sent.append((owner, channel.name, share))
 
     def tell(self, partition: int, channel: Channel, messages: Records) -> None:
         """Send all the messages to one partition, whoever owns their vertices."""
         if len(messages):
-            self.sent.append((partition, channel, messages))
+            self.sent.append((partition, channel.name, messages))
 
     def announce(self, channel: Channel, messages: Records) -> None:
         """Send all the messages to every other partition."""
         if len(messages):
             others = (other for other in range(self._partitions) if other != self._index)
-            self.sent.extend((other, channel, messages) for other in others)
+            self.sent.extend((other, channel.name, messages) for other in others)
 
     def aggregate(self, aggregator: Aggregator[Value], part: Value) -> None:
         self.totals.add(aggregator, part)
@@ -80,10 +80,17 @@ class Host:
         partition.reserve(capacity)
         step = Step(partition.index, partition.partitions, inbox)
         phase(self._workers[job], step, *broadcast)
+        inbox.clear()
         return step
 
     def ask(
         self, job: int, capacity: int, question: Callable[..., Value], arguments: tuple[Any, ...]
     ) -> Value:
         self._partition.reserve(capacity)
+        return question(self._workers[job], *arguments)
+
+    def ask_aside(
+        self, job: int, question: Callable[..., Value], arguments: tuple[Any, ...]
+    ) -> Value:
+        """As `ask`, but it may run during a superstep, and so leaves the partition alone."""
         return question(self._workers[job], *arguments)

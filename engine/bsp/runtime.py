@@ -10,15 +10,16 @@ from typing import Any
 
 from ..arrays import Records
 from ..store.partition import Partition
+from .backend import MakeBackend
 from .host import Host, Inbox, Phase
 from .messages import Channel, Totals, Value, by_owner
 from .threads import Threads
 
 
 class Runtime:
-    def __init__(self, partitions: int, directed: bool) -> None:
+    def __init__(self, partitions: int, directed: bool, backend: MakeBackend = Threads) -> None:
         self.partitions = partitions
-        self.backend = Threads(partitions, directed)
+        self.backend = backend(partitions, directed)
         self.capacity = 0  # a bound above every vertex number
         self.supersteps = 0
         self.messages = 0  # sent by workers
@@ -63,7 +64,7 @@ class Job:
         if len(messages):
             for owner, share in enumerate(by_owner(messages, len(self.everyone))):
                 if len(share):
-                    self._post(owner, channel, share)
+                    self._post(owner, channel.name, share)
 
     def drop_messages(self) -> None:
         """Halt, whatever is under way."""
@@ -72,7 +73,7 @@ class Job:
     def announce(self, channel: Channel, messages: Records) -> None:
         """Send all the messages to every partition."""
         for receiver in self.everyone:
-            self._post(receiver, channel, messages)
+            self._post(receiver, channel.name, messages)
 
     def superstep(self, phase: Phase, *broadcast: Any) -> Totals:
         """Run a phase once, in each partition that is awake or has messages."""
@@ -113,6 +114,11 @@ class Job:
         call = (self._number, self._runtime.capacity, question, arguments)
         return self._runtime.backend.call(Host.ask, dict.fromkeys(self.everyone, call), work)
 
-    def _post(self, receiver: int, channel: Channel, messages: Records) -> None:
+    def _ask_aside(self, question: Callable[..., Value], *arguments: Any) -> list[Value]:
+        """As `ask_all`, from another thread. The question must touch nothing that phases do."""
+        calls = dict.fromkeys(self.everyone, (self._number, question, arguments))
+        return self._runtime.backend.call(Host.ask_aside, calls)
+
+    def _post(self, receiver: int, channel: str, messages: Records) -> None:
         self._inboxes.setdefault(receiver, {}).setdefault(channel, []).append(messages)
         self._waiting += len(messages)

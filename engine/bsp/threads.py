@@ -30,3 +30,6 @@ class Threads:
         finally:
             wait(futures)
         return [own, *(future.result() for future in futures)]
+
+    def check(self) -> None:
+        """A partition in this process is lost only with it."""

@@ -3,17 +3,19 @@
 An edge is stored twice, as a half at each end, so every change to one is two messages.
 """
 
-from typing import NamedTuple
+import itertools
+from collections.abc import Callable, Iterator
+from typing import NamedTuple, TypeAlias
 
 import numpy as np
 
-from ..arrays import Array, Floats, Records, Vertices
+from ..arrays import NO_VERTEX, Array, Floats, Records, Vertices
 from ..bsp.host import Step
-from ..bsp.messages import MESSAGE, Channel, joined, listing, vertex_list
+from ..bsp.messages import MESSAGE, Channel, Value, counter, joined, listing, vertex_list
 from ..columns import ATTRIBUTES, NO_ATTRIBUTES
 from ..jit import allocating_kernel
 from .adjacency import copy_neighbours, edges_of
-from .mutations import ABSENT, CLEARED, EXISTS, PRUNED, WIPED
+from .mutations import ABSENT, CLEARED, EXISTS, PRUNED, VERTEX_MUTATION, WIPED
 from .partition import NO_CHANGES, Partition
 
 INWARD = Channel("halves at the target")
@@ -35,12 +37,17 @@ class Census(NamedTuple):
 
 
 CENSUS = listing("census")
-GONE = vertex_list("gone")
+GONE, LOADED = vertex_list("gone"), counter("slices loaded")
+_LOAD_EDGES = 1 << 20
+
+Part: TypeAlias = Callable[[], dict[str, Array]]
+"""Fetches one partition's export. It is called in whichever partition loads that."""
 
 
 class Keeper:
     def __init__(self, partition: Partition) -> None:
         self._partition = partition
+        self._loading: Iterator[tuple[Records, Vertices, Floats]] | None = None
 
     def detach(self, step: Step) -> None:
         """Turn the wiping and clearing of vertices into removals of their edges."""
@@ -58,9 +65,9 @@ class Keeper:
         partition.update_edges(step.received(OUTWARD), step.received(INWARD))
         if len(mutations := step.received(VERTICES)):
             step.aggregate(GONE, self._mutate_vertices(mutations))
-        if len(descriptions := step.received(DESCRIPTIONS)):
-            descriptions = descriptions[partition.exist(descriptions["to"])]
-            partition.describe(descriptions["to"].astype(np.int32), descriptions["attributes"])
+        if len(described := step.received(DESCRIPTIONS)):
+            described = described[partition.exist(described["to"])]
+            partition.describe(described["to"].astype(np.int32), described["attributes"])
         out = partition.shard.out
         counts = (partition.vertex_count, out.edges, out.loops, len(partition.changes))
         step.aggregate(CENSUS, Census(partition.index, *counts))
@@ -76,6 +83,32 @@ class Keeper:
         partition.forget_attributes(vertices[~stays | (mutations["marks"] & WIPED != 0)])
         gone: Vertices = vertices[~stays]
         return gone
+
+    def load(self, step: Step, parts: list[Part]) -> None:
+        """Send a slice of this partition's share of the parts to where it now belongs."""
+        if self._loading is None:
+            own = parts[self._partition.index :: self._partition.partitions]
+            self._loading = (piece for part in own for piece in _pieces(part()))
+        if (piece := next(self._loading, None)) is None:
+            return
+        edges, vertices, attributes = piece
+        if not self._partition.directed:
+            edges = edges[edges["sender"] <= edges["to"]]
+        mutations = np.empty(len(vertices), VERTEX_MUTATION)
+        mutations["to"], mutations["marks"] = vertices, EXISTS
+        step.send(VERTICES, mutations)
+        step.send(DESCRIPTIONS, descriptions(vertices[: len(attributes)], attributes))
+        step.send(INWARD, edges)
+        step.send(OUTWARD if self._partition.directed else INWARD, turned(edges))
+        step.aggregate(LOADED, 1)
+
+    def set_aside(self) -> None:
+        self._aside = self.export()
+
+    def hand_over(self, take: Callable[[int, dict[str, Array]], Value]) -> Value:
+        part = self._aside
+        del self._aside
+        return take(self._partition.index, part)
 
     def forget_changes(self) -> None:
         self._partition.changes = NO_CHANGES
@@ -120,6 +153,21 @@ def exported_edges(part: dict[str, Array], rows: slice = slice(None)) -> Records
     edges["to"] = part["targets"][span]
     edges["value"] = part["weights"][span] if len(part["weights"]) else 1.0
     return edges
+
+
+def _pieces(part: dict[str, Array]) -> Iterator[tuple[Records, Vertices, Floats]]:
+    """An export in slices of about the same number of edges, which bounds what loading takes."""
+    ends = part["degrees"].cumsum() + np.arange(len(part["degrees"]))
+    stops = np.flatnonzero(np.diff(ends // _LOAD_EDGES, append=-1)) + 1
+    for rows in itertools.starmap(slice, itertools.pairwise([0, *stops.tolist()])):
+        yield exported_edges(part, rows), part["vertices"][rows], part["attributes"][rows]
+
+
+def descriptions(vertices: Vertices, attributes: Floats) -> Records:
+    stands = vertices != NO_VERTEX
+    messages = np.empty(np.count_nonzero(stands), DESCRIPTION)
+    messages["to"], messages["attributes"] = vertices[stands], attributes[stands]
+    return messages
 
 
 def _marked(mutations: Records, marks: int) -> Vertices:

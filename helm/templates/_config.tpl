@@ -3,6 +3,10 @@
 {{- $config := deepCopy .Values.config -}}
 {{- $_ := set $config "http" (include "tidegraph.http" . | fromYaml) -}}
 {{- $_ = set $config "state" (merge (dict "dir" "/var/lib/tidegraph/state") ($config.state | default dict)) -}}
+{{- with .Values.ray.address -}}
+  {{- if not $.Values.persistence.existingClaim }}{{ fail "with `ray.address`, set `persistence.existingClaim` to a volume that Ray's workers mount too" }}{{ end -}}
+  {{- $_ = set $config "graph" (merge (dict "backend" "ray" "ray" (dict "address" .)) ($config.graph | default dict)) -}}
+{{- end -}}
 {{- range concat ($config.sources | default list) ($config.sinks | default list) (list ($config.dead_letters | default dict)) -}}
   {{- if and (eq (.kind | default "") "kafka") (not .brokers) -}}
     {{- $_ = merge . (include "tidegraph.kafka" $.Values.kafka | fromYaml) -}}

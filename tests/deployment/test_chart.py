@@ -136,3 +136,19 @@ def test_monitoring_follows_the_release(tmp_path):
 
     dashboard = resources["ConfigMap", "graph-tidegraph-dashboard"]["data"]["tidegraph.json"]
     assert json.loads(dashboard) == json.loads(DASHBOARD.read_text())
+
+
+def test_the_kuberay_example_matches_the_chart():
+    resources = render(feature("ray"))
+    graph = yaml.safe_load(configuration(resources))["graph"]
+    claim, cluster = yaml.safe_load_all((CHART.parent / "examples" / "kuberay.yaml").read_text())
+    assert graph["backend"] == "ray"
+    assert graph["ray"]["address"] == f"ray://{cluster['metadata']['name']}-head-svc:10001"
+    worker = cluster["spec"]["workerGroupSpecs"][0]["template"]
+    for pod in (pod_of(resources)["spec"], worker["spec"]):
+        (volume,) = (each for each in pod["volumes"] if "persistentVolumeClaim" in each)
+        mounts = {each["name"]: each["mountPath"] for each in pod["containers"][0]["volumeMounts"]}
+        assert volume["persistentVolumeClaim"]["claimName"] == claim["metadata"]["name"]
+        assert mounts[volume["name"]] == "/var/lib/tidegraph"
+    for resource in (claim, {"apiVersion": "v1", "kind": "Pod", **worker}):
+        kubernetes_validate.validate(resource, "1.27", strict=True)

@@ -11,6 +11,7 @@ from hypothesis.stateful import RuleBasedStateMachine, invariant, rule, run_stat
 from tests.support import oracle
 from tests.support.files import values
 from tests.support.oracle import add, add_vertex, remove, remove_vertex
+from tests.support.ray_cluster import backend
 from tidegraph.engine import Bfs, Components, Pagerank, Sssp
 from tidegraph.engine.analytics import paths
 from tidegraph.engine.core import Core
@@ -40,7 +41,7 @@ class Pair:
     """An engine beside its oracle."""
 
     def __init__(self, partitions, directed):
-        self.core = Core(directed, partitions)
+        self.core = Core(directed, partitions, backend=backend())
         self.graph = nx.DiGraph() if directed else nx.Graph()
         self.core.running.add("hops", Bfs(0))
         self.core.running.add("cost", Sssp(0))
@@ -145,7 +146,7 @@ def test_state_machine(partitions, directed):
         @rule()
         def restore(self):
             before = {name: values(self.pair.core, name) for name in ("parts", "rank")}
-            self.pair.core = Core.restore(self.pair.core.snapshot(), partitions)
+            self.pair.core = self.pair.core.copy(partitions, backend())
             assert {name: values(self.pair.core, name) for name in before} == before
 
         @invariant()

@@ -11,6 +11,7 @@ import pytest
 from tests.support import oracle, trees
 from tests.support.files import load, values
 from tests.support.oracle import add, add_vertex, remove, remove_vertex
+from tests.support.ray_cluster import backend
 from tidegraph.engine import Engine, Pcst
 from tidegraph.engine.core import Core
 
@@ -83,7 +84,7 @@ def test_the_distributed_spanning_tree_is_minimum():
     [("auto", 1, 12), ("auto", 3, 400), ("gw", 2, 40), ("mst", 2, 40)],
 )
 def test_the_tree_is_valid_after_every_batch(method, partitions, size, root):
-    rng, graph, core = random.Random(size), nx.DiGraph(), Core(True, partitions)
+    rng, graph, core = random.Random(size), nx.DiGraph(), Core(True, partitions, backend=backend())
     core.running.add("tree", Pcst(root, method))
 
     def event():
@@ -106,7 +107,7 @@ def test_the_tree_is_valid_after_every_batch(method, partitions, size, root):
             oracle.apply_event(graph, each)
         core.apply(oracle.columns(batch))
         if turn % 10 == 9:
-            before, core = core.running["tree"].summary(), Core.restore(core.snapshot(), 2)
+            before, core = core.running["tree"].summary(), core.copy(2, backend())
             assert core.running["tree"].summary() == before or method == "mst"
         assert core.running["tree"].summary()["objective"] == objective(
             graph, root, values(core, "tree")

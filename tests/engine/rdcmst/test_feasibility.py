@@ -10,6 +10,7 @@ from hypothesis import strategies as st
 
 from tests.support import oracle, trees
 from tests.support.oracle import add, add_vertex, remove, remove_vertex
+from tests.support.ray_cluster import backend
 from tidegraph.engine import Rdcmst
 from tidegraph.engine.core import Core
 
@@ -18,7 +19,10 @@ STARTS = ["auto", "star", "mst", "bkrus", "prim_dijkstra"]
 
 class Pair:
     def __init__(self, analytic, partitions, directed=False, distance=math.dist):
-        self.core, self.graph = Core(directed, partitions), nx.DiGraph() if directed else nx.Graph()
+        self.core, self.graph = (
+            Core(directed, partitions, backend=backend()),
+            nx.DiGraph() if directed else nx.Graph(),
+        )
         self.analytic, self.distance = analytic, distance
         self.core.running.add("tree", analytic)
 
@@ -44,7 +48,7 @@ class Pair:
 
     def restore(self, partitions):
         before = self.values(), self.core.running["tree"].summary()
-        self.core = Core.restore(self.core.snapshot(), partitions)
+        self.core = self.core.copy(partitions, backend())
         assert self.values() == before[0]
         assert self.core.running["tree"].summary() == pytest.approx(before[1])
 
