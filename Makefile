@@ -10,6 +10,7 @@ demo: .venv/installed
 	@$(BIN)/python examples/demo.py
 
 test: .venv/installed-dev
+	NUMBA_BOUNDSCHECK=1 $(BIN)/tidegraph compile
 	$(BIN)/pytest --numprocesses 2 --dist loadgroup
 
 # Imports point one way: daemon, connectors, engine.

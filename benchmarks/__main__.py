@@ -3,7 +3,7 @@
 import subprocess
 import sys
 
-PARTS = ("paths", "rdcmst", "ingest", "startup")
+PARTS = ("paths", "analytics", "rdcmst", "ingest", "startup", "durability", "actors", "soak")
 
 if __name__ == "__main__":
     if unknown := set(sys.argv[1:]) - set(PARTS):

@@ -1,46 +1,60 @@
-"""Incremental BFS through `Engine.apply`, against NetworKit's graph update plus DynBFS."""
+"""`Engine.apply` against NetworKit's graph update plus DynBFS or DynDijkstra."""
 
-import gc
 import statistics
 import subprocess
 import sys
 from functools import partial
-from pathlib import Path
 
 import networkit as nk
 import numpy as np
 
-from tidegraph.engine import Batch, Bfs, Engine
+from tidegraph.engine import Batch, Bfs, Engine, Sssp
 
-from .report import duration, row, timed
-from .workloads import CHECKOUT, Closures, Stream, Updates, large_rmat, luxembourg, rmat
+from .report import duration, private_bytes, row, timed
+from .workloads import CHECKOUT, Closures, Stream, Updates, as_733, large_rmat, luxembourg, rmat
 
 
 class Ours:
     def __init__(self, stream: Stream, partitions: int = 1) -> None:
-        self.engine = Engine(stream.directed, partitions)
-        self.engine.apply(Batch.from_edges(stream.src, stream.dst))
-        self.engine.add_analytic("reach", Bfs(stream.source))
+        self.engine, self._weights = Engine(stream.directed, partitions), stream.weights
+        self.engine.apply(
+            Batch.from_edges(stream.src, stream.dst, stream.weights(stream.src, stream.dst))
+        )
+        self.engine.add_analytic("reach", (Sssp if stream.weighted else Bfs)(stream.source))
 
     def time(self, updates: Updates) -> float:
         """Making the batch is timed too."""
         src, dst, remove = updates
-        return timed(lambda: self.engine.apply(Batch.from_edges(src, dst, remove=remove)))
+        weights = self._weights(src, dst)
+        return timed(lambda: self.engine.apply(Batch.from_edges(src, dst, weights, remove)))
 
 
 class NetworKit:
     def __init__(self, stream: Stream) -> None:
-        self.graph = nk.Graph(stream.vertices, directed=stream.directed)
-        self.graph.addEdges((stream.src.astype(np.uint64), stream.dst.astype(np.uint64)))
-        self.bfs = nk.distance.DynBFS(self.graph, stream.source)
+        self.graph, self._weights = (
+            nk.Graph(stream.vertices, stream.weighted, stream.directed),
+            stream.weights,
+        )
+        ends = stream.src.astype(np.uint64), stream.dst.astype(np.uint64)
+        self.graph.addEdges(
+            (stream.weights(stream.src, stream.dst), ends) if stream.weighted else ends
+        )
+        self.bfs = (nk.distance.DynDijkstra if stream.weighted else nk.distance.DynBFS)(
+            self.graph, stream.source
+        )
         self.bfs.run()
 
     def time(self, updates: Updates) -> float:
         """Making its event objects is not timed, and its updates run in one call to C++."""
-        kinds = nk.dynamics.GraphEventType
+        kinds, weights = nk.dynamics.GraphEventType, self._weights(updates.src, updates.dst)
+        weights = np.ones(len(updates.src)) if weights is None else weights
         events = [
-            nk.dynamics.GraphEvent(kinds.EDGE_REMOVAL if gone else kinds.EDGE_ADDITION, u, v, 1.0)
-            for u, v, gone in zip(*(column.tolist() for column in updates), strict=True)
+            nk.dynamics.GraphEvent(
+                kinds.EDGE_REMOVAL if gone else kinds.EDGE_ADDITION, u, v, weight
+            )
+            for u, v, gone, weight in zip(
+                *(column.tolist() for column in (*updates, weights)), strict=True
+            )
         ]
         update = partial(nk.dynamics.GraphUpdater(self.graph).update, events)
         return timed(update) + timed(partial(self.bfs.updateBatch, events))
@@ -62,10 +76,17 @@ def _race(name: str, stream: Stream, rounds: list[tuple[int, int, str]]) -> None
         one, two, theirs = map(statistics.median, times)
         detail = f"{duration(one)} (two partitions: {duration(two)}); NetworKit {duration(theirs)}"
         row(f"{name}, batches of {size:,}: speed over NetworKit's", detail, theirs / one, target)
-    expected = {str(v): d for v, d in enumerate(peer.bfs.getDistances()) if d < stream.vertices}
+        if size == 100_000:
+            row(
+                f"{name}, batches of {size:,}: two partitions' speed over one's",
+                "",
+                one / two,
+                ">= 1.5",
+            )
+    expected = {str(v): d for v, d in enumerate(peer.bfs.getDistances()) if d < 1e300}
     for side in (ours, split):
         if {v: d for v, d in side.engine.values("reach").items() if d is not None} != expected:
-            raise SystemExit(f"{name}: the depths differ from NetworKit's")
+            raise SystemExit(f"{name}: the distances differ from NetworKit's")
 
 
 def _one_edge(stream: Stream) -> float:
@@ -73,25 +94,24 @@ def _one_edge(stream: Stream) -> float:
     return statistics.median(ours.time(stream.take(1)) for _ in range(5000))
 
 
-def _resident() -> int:
-    gc.collect()
-    return int(Path("/proc/self/statm").read_text().split()[1]) * 4096
-
-
 def _bytes_an_edge() -> float:
     """Everything that the process gains from loading the graph, running BFS and some churn."""
     Ours(Stream(rmat(14, 160_000)))
     stream = Stream(large_rmat())
-    before = _resident()
+    before = private_bytes()
     ours = Ours(stream)
     for _ in range(50):
         ours.time(stream.take(10_000))
-    return (_resident() - before) / ours.engine.edge_count
+    return (private_bytes() - before) / ours.engine.edge_count
 
 
 def main() -> None:
-    rounds = [(1, 2000, ""), (100, 500, ">= 1"), (10_000, 40, ">= 4"), (100_000, 8, "")]
+    rounds = [(1, 2000, ""), (100, 500, ">= 2"), (10_000, 40, ">= 8"), (100_000, 8, "")]
     _race("R-MAT 20", Stream(large_rmat()), rounds)
+    weighted = [(1, 2000, ""), (100, 200, ">= 2"), (10_000, 20, ">= 8")]
+    _race("R-MAT 20 with weights", Stream(large_rmat(), weighted=True), weighted)
+    if (routers := as_733()) is not None:
+        _race("as-733", Closures(routers, closed=2000), [(1, 2000, ""), (100, 500, "")])
     if (roads := luxembourg()) is not None:
         _race("Luxembourg", Closures(roads, closed=200), [(1, 500, ""), (100, 50, "")])
     small, large = _one_edge(Stream(rmat(14, 160_000))), _one_edge(Stream(large_rmat()))
@@ -99,7 +119,7 @@ def main() -> None:
     row("One-edge batch: cost at 16M edges over cost at 160k", detail, large / small, "<= 2")
     fresh = [sys.executable, "-m", __name__]
     used = float(subprocess.check_output(fresh, cwd=CHECKOUT))
-    row("Resident bytes an edge", "R-MAT 20 with one BFS, in a new process", used, "<= 64", 1)
+    row("Resident bytes an edge", "R-MAT 20 with one BFS, in a new process", used, "<= 40", 1)
 
 
 if __name__ == "__main__":

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from tidegraph.engine.arrays import Bools, Ints
+from tidegraph.engine.arrays import Bools, Floats, Ints
 
 CHECKOUT = Path(__file__).parents[1]
 SHARED_DATA = CHECKOUT.parent / "shared" / "data"
@@ -21,13 +21,18 @@ class Updates(NamedTuple):
 class Stream:
     """Nine tenths of the edges to preload; then updates, half adding the rest and half removing."""
 
-    def __init__(self, edges: Ints, directed: bool = True) -> None:
+    def __init__(self, edges: Ints, directed: bool = True, weighted: bool = False) -> None:
+        self.weighted = weighted
         rng = np.random.default_rng(1)
         edges = edges[rng.permutation(len(edges))]
         self.directed, self.vertices = directed, int(edges.max()) + 1
         self.src, self.dst = edges[: len(edges) * 9 // 10].T.copy()
         self.source = int(np.bincount(self.src).argmax())
         self._edges, self._rng, self._added, self._removed = edges, rng, len(self.src), 0
+
+    def weights(self, src: Ints, dst: Ints) -> Floats | None:
+        """From 1 to 100, and always the same for one edge."""
+        return (src * 7919 + dst * 104_729) % 100 + 1.0 if self.weighted else None
 
     def take(self, size: int) -> Updates:
         remove = self._rng.permutation((self._added + self._removed + np.arange(size)) % 2 == 1)
@@ -72,6 +77,15 @@ def rmat(scale: int, edges: int) -> Ints:
 
 def large_rmat() -> Ints:
     return rmat(20, 16_000_000)
+
+
+def as_733() -> Ints | None:
+    """Every link that the stream ever has."""
+    path = SHARED_DATA / "streams" / "as-733-events.txt.gz"
+    if not path.exists():
+        return None
+    links = np.unique(np.sort(np.loadtxt(path, np.int64, usecols=(0, 1)), axis=1), axis=0)
+    return np.unique(links[links[:, 0] != links[:, 1]], return_inverse=True)[1].reshape(-1, 2)
 
 
 def luxembourg() -> Ints | None:

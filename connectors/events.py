@@ -227,6 +227,8 @@ def explain(error: Exception, original: bytes) -> str:
         original.decode()
     except UnicodeDecodeError as bad:
         return f"not UTF-8 text (byte {bad.start})"
+    if not isinstance(error, msgspec.DecodeError):
+        return str(error)
     problem, _, path = str(error).partition(" - at `$")
     field = path.strip(".`")
     if not isinstance(error, msgspec.ValidationError):

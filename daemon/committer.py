@@ -52,6 +52,7 @@ class Committer:
         self._injector, self._metrics, self._on_epoch = injector, metrics, on_epoch
         self._lock, self._turn = threading.Lock(), threading.Lock()
         self._policy = settings.graph.policy()
+        self._untold: Outcome | None = None  # nothing more may be written before it is
         self._unwritten: list[Entry] = []
         self._unfinished: tuple[Record, list[Entry]] | None = None  # journalled, and not yet told
         self.overview = Overview.of(state)
@@ -95,6 +96,7 @@ class Committer:
             record = record._replace(
                 batch=requests, analytics=changes, configured=Configured(wanted, sinks)
             )
+            self._tell()
             self._folder.journal.append(record._asdict())
             self._finish(record, [])
 
@@ -102,17 +104,24 @@ class Committer:
         """Returns once the entries are acknowledged or refused, however long the disk is full."""
         self._unwritten = list(filter(self._admit, entries))
         entries, self._unwritten = self._prepared(self._unwritten), []
-        while entries or self.disk_error:  # an empty epoch finds out when there is room again
-            record = self._record(entries)
+        while entries or self.disk_error or self._untold:
             try:
+                self._tell()
+                record = self._record(entries)
+                if not (entries or self.disk_error):
+                    return
+                # An epoch, even an empty one, finds out whether there is room again.
                 self._folder.journal.append(record._asdict())
             except OSError as error:
                 waiting = [entry for entry in entries if entry.receipt]
                 entries = [entry for entry in entries if not entry.receipt]
                 self._pause(error, waiting)
-            else:
-                self._finish(record, entries)
-                return
+                continue
+            if self.disk_error:
+                log.info("%s can be written again; ingest resumes", self._folder.path)
+                self.disk_error = None
+            self._finish(record, entries)
+            entries = []
 
     def _prepared(self, entries: list[Entry]) -> list[Entry]:
         """Led by what programs ask for, and as the user's resolver policy would have them."""
@@ -173,9 +182,10 @@ class Committer:
                 for entry, own in zip(entries, refused, strict=True)
                 for each in own
             ]
-            outcome = self.state.outcome(epoch, record.letters + late)
+            self._untold = self.state.outcome(epoch, record.letters + late)
         self._unfinished = None
-        self._tell(outcome)
+        with contextlib.suppress(OSError):  # the epoch is durable, and `commit` will try again
+            self._tell()
         self._acknowledge(record, entries, epoch)
 
     def take_over(self, recovery: Recovery) -> None:
@@ -183,22 +193,17 @@ class Committer:
         with self.core():
             self.state = recovery.state
             self.overview = Overview.of(self.state)
-        self._tell(recovery.untold)
+        self._untold = recovery.untold
         unfinished, self._unfinished = self._unfinished, None
         if unfinished and recovery.unfinished:
             self._acknowledge(*unfinished, recovery.unfinished)
-        self.commit(self._unwritten)
+        if self._unwritten:
+            self.commit(self._unwritten)
 
-    def _tell(self, outcome: Outcome | None) -> None:
-        while outcome:
-            try:
-                self._folder.outbox.append(outcome._asdict())
-                break
-            except OSError as error:
-                self._pause(error, [])
-        if self.disk_error:
-            log.info("%s can be written again; ingest resumes", self._folder.path)
-            self.disk_error = None
+    def _tell(self) -> None:
+        if self._untold:
+            self._folder.outbox.append(self._untold._asdict())
+            self._untold = None
 
     def _acknowledge(self, record: Record, entries: list[Entry], epoch: Epoch) -> None:
         self._on_epoch(self.overview, Outcome(epoch.number, epoch.changes))

@@ -16,6 +16,7 @@ def run_epochs(injector: Injector, committer: Committer, checkpointer: Checkpoin
     """Until the injector is closed and empty."""
     state, running = committer.state, committer.state.core.running
     refined = shown = checked = time.monotonic()
+    committer.commit([])  # for what a recovery left untold
     while True:
         closed = injector.closed
         is_busy = running.refining or running.has_news

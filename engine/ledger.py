@@ -24,6 +24,11 @@ class Changes(NamedTuple):
     old_kind: ValueKind
     new_kind: ValueKind
 
+    @staticmethod
+    def from_stored(stored: dict[str, Any]) -> dict[str, "Changes"]:
+        """By analytic, from what they became as plain lists."""
+        return {name: Changes(IdColumn(*ids), *rest) for name, (ids, *rest) in stored.items()}
+
     def rows(self) -> Iterator[tuple[str, Any, Any]]:
         """Each id with its old and new value, as users see them."""
         for first in range(0, len(self.new), _ROWS_AT_A_TIME):

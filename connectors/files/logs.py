@@ -50,13 +50,19 @@ class EventLogs:
     ) -> None:
         """Read what is new. `attempt` runs the work on one file, and notes its problems."""
         oldest_first = sorted(logs, key=lambda name: (logs[name].modified, _age_order(name)))
-        lost = {name for name in self.cursors if name not in logs}
+        rotated = {(_family(name), stamp.inode) for name, stamp in logs.items()}
+        lost = {
+            name
+            for name, cursor in self.cursors.items()
+            if name not in logs
+            or (logs[name].inode != cursor.inode and (_family(name), cursor.inode) in rotated)
+        }
 
         def follow(name: str) -> None:
             if not self.is_current(name, logs[name]) and not self._follow(name, logs[name]):
                 lost.add(name)
 
-        for name in filter(self.cursors.__contains__, oldest_first):
+        for name in [name for name in oldest_first if name in self.cursors and name not in lost]:
             attempt(name, lambda: follow(name))  # noqa: B023
         newcomers = [name for name in oldest_first if name in lost or name not in self.cursors]
         if not (lost or newcomers) or not self._reassign(lost, newcomers, logs):

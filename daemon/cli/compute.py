@@ -149,6 +149,8 @@ def _explain_unserved(summary: dict[str, Any]) -> None:
             summary["unserved"],
             summary["smallest_limit"],
         )
+    elif summary["unserved"] and not summary["served"]:
+        log.warning("nothing is served: the root is absent, or over points has no coordinates")
     elif summary["unserved"]:
         log.warning(
             "%d unserved at any limit: they have no path to the root, or no coordinates",

@@ -1,5 +1,7 @@
 """The commands that need no running daemon."""
 
+import itertools
+import logging
 from pathlib import Path
 from typing import Annotated, Any, Literal
 
@@ -9,6 +11,8 @@ from ..errors import FatalError
 from ..logs import set_up_logging
 from . import flags
 from .flags import Config, Json
+
+log = logging.getLogger(__name__)
 
 app = Typer()
 
@@ -39,6 +43,8 @@ def check_config(
     if not (path := file or config):
         raise FatalError("name the file to check")
     settings = load_settings(path)
+    if settings.http.token_file and not Path(settings.http.token_file).exists():
+        log.warning("%s does not exist here; the daemon will need it", settings.http.token_file)
     counts = {name: len(getattr(settings, name)) for name in ("sources", "sinks", "analytics")}
     show_fields({"valid": True, "listen": settings.http.listen, **counts}, json)
 
@@ -50,8 +56,8 @@ def compile() -> None:
     from ..warm_up import announce_compiling, warm_up
 
     announce_compiling()
-    for kind in KINDS.values():
-        warm_up(kind, partitions=2)
+    for kind, partitions in itertools.product(KINDS.values(), (1, 2)):
+        warm_up(kind, partitions)
 
 
 def _ranks(help: str) -> Any:

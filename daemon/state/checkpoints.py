@@ -14,6 +14,7 @@ from ...engine.core import Snapshot
 from ...engine.graph import Graph
 from ...engine.ids import IdColumn
 from ...engine.kinds import AnyAnalytic
+from ...engine.ledger import Changes
 from ...engine.store.keeper import Part
 from . import disk, frames
 from .journal import DamageError
@@ -39,6 +40,7 @@ class Checkpoint(NamedTuple):
     snapshot: Snapshot
     positions: dict[str, Position]  # by source
     configured: Configured
+    told: dict[str, Changes]  # the values that a restart might not give again
 
 
 def analytics_from(stored: Any) -> Any:
@@ -64,6 +66,7 @@ class Checkpoints:
             "saved": snapshot.saved,
             "positions": checkpoint.positions,
             "configured": checkpoint.configured,
+            "told": checkpoint.told,
         }
         shutil.rmtree(draft, ignore_errors=True)
         try:
@@ -107,7 +110,9 @@ class Checkpoints:
             if not file.exists():
                 raise DamageError(f"{file} is missing")
         parts: list[Part] = [functools.partial(_read_part, file) for file in files]
-        return Checkpoint(snapshot, manifest["positions"], configured), parts
+        return Checkpoint(
+            snapshot, manifest["positions"], configured, Changes.from_stored(manifest["told"])
+        ), parts
 
 
 def _write_part(draft: Path, index: int, part: dict[str, Array]) -> None:

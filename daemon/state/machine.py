@@ -39,12 +39,12 @@ class Record(NamedTuple):
 
 
 def outcome_from(stored: dict[str, Any]) -> Outcome:
-    def changes_from(told: dict[str, Any]) -> dict[str, Changes]:
-        return {name: Changes(IdColumn(*ids), *rest) for name, (ids, *rest) in told.items()}
-
-    baseline = stored["baseline"] and changes_from(stored["baseline"])
+    baseline = stored["baseline"] and Changes.from_stored(stored["baseline"])
     return Outcome(
-        stored["epoch"], changes_from(stored["changes"]), _letters_from(stored["letters"]), baseline
+        stored["epoch"],
+        Changes.from_stored(stored["changes"]),
+        _letters_from(stored["letters"]),
+        baseline,
     )
 
 
@@ -53,9 +53,15 @@ def _letters_from(stored: list[Any]) -> list[tuple[str, Rejection]]:
 
 
 class State:
-    def __init__(self, core: Core, positions: dict[str, Position], configured: Configured) -> None:
+    def __init__(
+        self,
+        core: Core,
+        positions: dict[str, Position],
+        configured: Configured,
+        told: dict[str, Changes],
+    ) -> None:
         self.core, self.positions, self.configured = core, positions, configured
-        core.running.track_changes()
+        core.running.track_changes(told)
 
     def apply(self, record: Record) -> Epoch:
         self.core.running.grant(record.batch)
@@ -88,4 +94,5 @@ class State:
         )
 
     def checkpoint(self) -> Checkpoint:
-        return Checkpoint(self.core.snapshot(), self.positions, self.configured)
+        told = self.core.running.baseline(with_exact=False)
+        return Checkpoint(self.core.snapshot(), self.positions, self.configured, told)

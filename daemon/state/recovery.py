@@ -80,16 +80,16 @@ def _from_checkpoint(
     damaged: list[Path] = []
     for path in reversed(folder.checkpoints.paths().values()):
         try:
-            (snapshot, positions, configured), parts = folder.checkpoints.read(path)
+            (snapshot, positions, configured, told), parts = folder.checkpoints.read(path)
             core = Core.restore(snapshot, parts, partitions, backend)
         except DamageError as error:
             log.warning("%s; recovering from the checkpoint before it and the journal", error)
             damaged.append(path)
         else:
-            return State(core, positions, configured), damaged
+            return State(core, positions, configured, told), damaged
     core = Core(directed, partitions, backend=backend)
     core.epoch = -1
-    return State(core, {}, Configured({}, {})), damaged
+    return State(core, {}, Configured({}, {}), {}), damaged
 
 
 def _late_letters(record: Record, epoch: Epoch) -> list[tuple[str, Rejection]]:

@@ -18,8 +18,10 @@ ValueKind: TypeAlias = Literal["number", "integer", "vertex", "json"]
 class Analytic(msgspec.Struct, frozen=True, tag_field="kind", forbid_unknown_fields=True):
     """An analytic's parameters. Configuration, the API and checkpoints all spell them so."""
 
+    is_exact: ClassVar[bool] = False
+    """Whether its values are the same on the same graph, whatever the history and the release."""
     refines: ClassVar[bool] = False
-    """Whether the graph alone does not decide its values. Such an analytic must be able to start
+    """Whether its values depend on when it had time to refine. If so it must be able to start
     from `saved["values"]`, by vertex; they are newer than the rest if "replayed" is there too."""
 
     @property

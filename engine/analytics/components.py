@@ -30,6 +30,8 @@ _NO_LABELS = np.empty(0, LABEL)
 class Components(Analytic, frozen=True, tag="components"):
     """Each vertex's value is the id of some vertex in its weak component, the same for all."""
 
+    is_exact = True
+
     @classmethod
     def _samples(cls) -> list[Analytic]:
         return [cls()]

@@ -120,7 +120,7 @@ class _Master(Program):
             return {"error_bound": 0.0}
         off = count * self._threshold / (1 - analytic.damping)  # all masses together, at most
         lag = abs(self._total / self._scale - 1)
-        return {"error_bound": 2 * off / max(count, self._total - off) + lag}
+        return {"error_bound": float(2 * off / max(count, self._total - off) + lag)}
 
     def save(self) -> dict[str, Array]:
         mass, residual = np.sum(self.job.ask_all(_Worker.state), axis=0)

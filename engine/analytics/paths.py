@@ -51,6 +51,8 @@ FRONTIER_EDGES = counter("frontier edges")
 
 
 class _FromSource(Analytic, frozen=True):
+    is_exact = True
+
     source: Id
 
     def __post_init__(self) -> None:

@@ -117,19 +117,29 @@ class Running:
     def saved(self) -> dict[str, dict[str, Array]]:
         return {name: program.save() for name, program in self._programs.items()}
 
-    def track_changes(self) -> None:
-        """From now on `repair` tells what changed."""
-        self._ledgers, self._unsettled = {}, set(self._programs)
+    def track_changes(self, told: Mapping[str, Changes]) -> None:
+        """From now on `repair` tells what changed. `told` is an earlier `baseline`, if any."""
+        self._ledgers = {}
+        self._unsettled = {name for name, each in self.analytics.items() if each.is_exact}
         self._settle({})
+        self.follow(told)
+        self._unsettle_strays()
 
-    def baseline(self) -> dict[str, Changes]:
+    def baseline(self, with_exact: bool = True) -> dict[str, Changes]:
         """Every value, as a change from null."""
         numbering = self._graph.numbering
         found = {
             name: Ledger(numbering).settle(program, numbering.in_use())
             for name, program in self._programs.items()
+            if with_exact or not self.analytics[name].is_exact
         }
         return {name: changes for name, changes in found.items() if changes}
+
+    def _unsettle_strays(self) -> None:
+        """Have the next epoch tell of any values that are not what was told."""
+        for name, program in self._programs.items():
+            if not self._ledger(name).agrees_with(program):
+                self._unsettled.add(name)
 
     def _ledger(self, name: str) -> Ledger:
         assert self._ledgers is not None
@@ -174,6 +184,4 @@ class Running:
             told = {"values": self._ledger(name).values, "replayed": np.ones(1, np.bool_)}
             self._programs[name] = self.analytics[name]._start(self._graph, saved | told)
         self.all_was_told = False
-        for name, program in self._programs.items():
-            if not self._ledger(name).agrees_with(program):
-                self._unsettled.add(name)
+        self._unsettle_strays()

@@ -21,6 +21,7 @@ from ..analytics.base import Analytic
 from ..arrays import NO_VERTEX, NO_VERTICES, Array, Vertices, grown
 from ..columns import Columns
 from ..graph import Delta, Graph
+from ..store.mutations import EXISTS, WIPED
 from .api import ArrayProgram, GraphView, Master, VertexProgram
 from .cursor import REQUESTS, RERUNS
 from .loading import ProgramError, guarded, load_class
@@ -195,7 +196,10 @@ class _OverVertices(_Contained):
         self.job.superstep(VertexWorker.prepare)
 
     def _repair(self, delta: Delta) -> Vertices | None:
-        self._tell(delta.arrivals(), delta.mutations.described, delta.gone, delta.partitions)
+        vertices = delta.mutations.vertices
+        replaced = vertices["to"][vertices["marks"] & (EXISTS | WIPED) == EXISTS | WIPED]
+        arrivals = np.union1d(delta.arrivals(), replaced)
+        self._tell(arrivals, delta.mutations.described, delta.gone, delta.partitions)
         for vertex in delta.gone.tolist():
             self._values.pop(vertex, None)
         repairs = type(self._program).on_change is not VertexProgram.on_change

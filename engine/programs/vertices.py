@@ -71,6 +71,12 @@ class VertexWorker:
     def prepare(self, step: Step) -> None:
         for vertex, edges in step.received(MAIL).tolist():
             self._changes[vertex].edges += edges
+        for vertex, change in self._changes.items():
+            if change.added:  # it may replace one that was removed in the same batch
+                self._values.pop(vertex, None)
+                self._states.pop(vertex, None)
+                change.edges = [edge for edge in change.edges if edge[2] is not None]
+                change.in_edges = [edge for edge in change.in_edges if edge[2] is not None]
         for vertex in self._gone:
             self._numbers.pop(self._ids.pop(vertex, ""), None)
             for by_vertex in (self._values, self._states, self._changes):

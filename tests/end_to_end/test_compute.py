@@ -46,6 +46,11 @@ def test_answers_about_pairs(tmp_path):
     }
 
 
+def test_an_absent_source_is_pointed_out():
+    result = tidegraph("compute", "bfs", "-", "--source", "zz", input="a b\n")
+    assert 'there is no vertex "zz"' in result.stderr
+
+
 def test_people_get_a_table_in_which_ids_stay_text():
     result = tidegraph(
         "compute", "bfs", "-", "--source", "b", "--undirected", input="[bold]x[/] b\n"

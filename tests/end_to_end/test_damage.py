@@ -123,6 +123,22 @@ def test_the_checkpoint_commands(daemon, state):
     assert "not a state folder" in tidegraph("checkpoint", "list", daemon.folder).stderr
 
 
+def test_an_epoch_whose_outcome_does_not_fit_is_acknowledged_and_told_later(daemon):
+    daemon.start().post([{"op": "x" * 50_000}])
+    daemon.wait_for(daemon.dead_letters)
+    daemon.stop()
+    outbox, journal = newest(daemon.state / "outbox"), daemon.state / "journal"
+    daemon.settings["graph"] = {"on_missing_vertex": "reject"}  # whose letters skip the journal
+    resource.prlimit(
+        daemon.start().process.pid, resource.RLIMIT_FSIZE, (20_000, resource.RLIM_INFINITY)
+    )
+    assert daemon.post([add(1, 2) | {"note": "x" * 30_000}])["rejected"]
+    daemon.wait_for(lambda: daemon.status()["paused"])
+    assert outbox.stat().st_size == 0 < newest(journal).stat().st_size
+    resource.prlimit(daemon.process.pid, resource.RLIMIT_FSIZE, (resource.RLIM_INFINITY,) * 2)
+    daemon.wait_for(lambda: len(daemon.dead_letters()) == 2)
+
+
 def test_a_full_disk_pauses_ingest_until_there_is_room(daemon, tmp_path):
     daemon.settings["sources"] = [{"kind": "files"}]
     daemon.start().post([add("filler", number) for number in range(5000)] + [add("a", "b")])

@@ -90,6 +90,16 @@ def test_search(api):
     assert api.get("/v1/search", source="a", target="nobody")["missing"] == ["nobody"]
 
 
+@pytest.mark.parametrize("kind", ["components", "pagerank", "pcst"])
+def test_each_kind_shows_in_the_status_and_the_metrics(api, kind):
+    api.request("PUT", f"/v1/analytics/{kind}", json={"kind": kind}, timeout=240)
+    api.post([add("c", "a"), add_vertex("a", prize=3)])
+    assert api.status()["analytics"][kind]["summary"]
+    assert api.vertex("a")["values"][kind] is not None
+    assert api.metric("tidegraph_analytic_figure", analytic=kind) > 0
+    api.request("DELETE", f"/v1/analytics/{kind}")
+
+
 def test_link_features(api):
     (row,) = api.request("POST", "/v1/features", json={"pairs": [["a", "b"]]}).json()["rows"]
     assert row == {

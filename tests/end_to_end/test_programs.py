@@ -77,6 +77,19 @@ def test_values_are_queried_published_and_survive_a_kill_and_a_stop(daemon, brok
     assert daemon.http.put("/v1/analytics/more", json=program("History")).status_code == 403
 
 
+def test_a_replaced_vertex_starts_afresh_and_edited_code_is_published(daemon, broker, tmp_path):
+    topic = broker.create_topic()
+    daemon.settings["analytics"] = {"mine": program("History")}
+    daemon.publish_to(broker, topic).start().post([add("a", "b"), add("a", "c")])
+    daemon.post([remove_vertex("a"), add("a", "b")])
+    assert daemon.values("mine")["a"] == {"edges ever": 1}
+    daemon.stop()
+    (tmp_path / "mine.py").write_text(MINE.replace("edges ever", "edges"))
+    daemon.start().wait_for(lambda: daemon.status()["epoch"] == 3)
+    daemon.wait_for(lambda: [*replay_feed(broker.read(topic))][-1][0] == 3)
+    assert [*replay_feed(broker.read(topic))][-1][1]["mine", "a"] == {"edges": 1}
+
+
 def test_requests_change_the_graph_and_are_journalled(daemon):
     daemon.settings["analytics"]["mirror"] = program("Mirror")
     daemon.start().post([add("b", "a"), add("c", "b")])

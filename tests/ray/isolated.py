@@ -9,7 +9,7 @@ import pytest
 
 from tests.support import oracle
 from tests.support.daemon import encoded, lines
-from tests.support.oracle import add, remove
+from tests.support.oracle import add, remove, remove_vertex
 from tests.support.ray_cluster import require_isolation
 from tests.support.soak import replay_feed
 from tests.support.waiting import free_port
@@ -78,16 +78,21 @@ def test_killing_a_node_mid_stream_loses_and_repeats_nothing(daemon, broker, clu
     *_, (_, told) = replay_feed(broker.read(feed))
     assert told == {("reach", id): depth for id, depth in expected.items() if depth is not None}
 
+    daemon.settings["graph"] = {"partitions": 3}
+    assert daemon.start().values() == expected
+
+
+def test_attaching_as_a_ray_client(daemon, cluster):
     daemon.settings["graph"] = {
         "backend": "ray",
-        "partitions": 1,
+        "partitions": 2,
         "ray": {"address": cluster.client_address},
     }
-    assert daemon.start().values() == expected
-    daemon.post([add(0, "new")])
+    daemon.start().post([add("a", 0), *(add(0, leaf) for leaf in range(1, 5000))])
+    daemon.post([remove_vertex(0), add("a", 1)])
     daemon.stop()
-    daemon.settings["graph"] = {"partitions": 3}
-    assert daemon.start().values() == expected | {"new": 1}
+    assert daemon.start().status()["analytics"]["reach"]["summary"] == {"reached": 2}
+    daemon.stop()
 
 
 def test_a_cluster_of_its_own_runs_users_programs_and_queries(daemon, tmp_path):

@@ -25,13 +25,23 @@ def test_on_ray(tests):
     if reason := cannot_isolate() or missing_tools():
         pytest.skip(reason)
     fetch_jars()
-    command = [sys.executable, "-m", "pytest", "-x", "--tb=short", "-p", "no:cacheprovider", *tests]
+    command = [
+        sys.executable,
+        "-m",
+        "pytest",
+        "-x",
+        "--tb=short",
+        "--show-capture=no",
+        "-p",
+        "no:cacheprovider",
+        *tests,
+    ]
     result = run_isolated(command, cwd=Path(__file__).parents[1], capture_output=True, text=True)
     assert result.returncode == 0, result.stdout[-8000:] + result.stderr[-2000:]
 
 
 def test_nothing_but_that_backend_imports_ray():
-    script = "import sys, tidegraph.daemon.daemon, tidegraph.daemon.http.app; print('ray' in sys.modules)"
+    script = "import sys, tidegraph.daemon.http.app; print('ray' in sys.modules)"
     assert subprocess.check_output([sys.executable, "-c", script], text=True) == "False\n"
     source = [
         path

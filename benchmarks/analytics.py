@@ -1,0 +1,200 @@
+"""The other analytics and the readers, each against a library that people use for it."""
+
+import contextlib
+import csv
+import statistics
+import tempfile
+import time
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+import igraph
+import networkx as nx
+import numpy as np
+from scipy.sparse import csgraph, csr_array
+
+from tidegraph.connectors.formats.options import ReadOptions
+from tidegraph.daemon.cli.inputs import read_graph
+from tidegraph.daemon.warm_up import warm_up
+from tidegraph.engine import Batch, Bfs, Components, Engine, Pcst, Program
+from tidegraph.engine.analytics.all_pairs import all_pairs
+from tidegraph.engine.core import Core
+from tidegraph.engine.store.keeper import exported_edges
+
+from .report import best, duration, row, timed, versus
+from .workloads import SHARED_DATA, Stream, large_rmat, rmat
+
+
+def _load(path: Path, directed: bool = True) -> Core:
+    return read_graph([path], ReadOptions(), directed, 1)
+
+
+def _large_graph() -> None:
+    stream, engine = Stream(large_rmat()), Engine()
+    engine.apply(Batch.from_edges(stream.src, stream.dst))
+    matrix = csr_array((np.ones(len(stream.src)), (stream.src, stream.dst)), (stream.vertices,) * 2)
+    ours = best(partial(engine.add_analytic, "reach", Bfs(stream.source)))
+    theirs = best(partial(csgraph.breadth_first_order, matrix, stream.source))
+    versus("BFS from scratch, R-MAT 20", ours, "SciPy", theirs, ">= 3")
+    engine.drop_analytic("reach")
+
+    engine.add_analytic("parts", Components())
+    batches = [
+        Batch.from_edges(src, dst, remove=gone) for src, dst, gone in map(stream.take, [100] * 300)
+    ]
+    ours = statistics.median(timed(partial(engine.apply, batch)) for batch in batches)
+    theirs = best(partial(csgraph.connected_components, matrix, connection="weak"))
+    versus(
+        "Components after a batch of 100, R-MAT 20", ours, "SciPy from scratch", theirs, ">= 100"
+    )
+
+
+def _search() -> None:
+    edges = rmat(18, 4_000_000)
+    graph: nx.DiGraph[int] = nx.DiGraph(edges.tolist())
+    engine = Engine()
+    engine.apply(Batch.from_edges(edges[:, 0], edges[:, 1]))
+    pairs = np.random.default_rng(0).choice(np.unique(edges), (2000, 2)).tolist()
+
+    def with_networkx() -> None:
+        for source, target in pairs:
+            with contextlib.suppress(nx.NetworkXNoPath):
+                nx.bidirectional_shortest_path(graph, source, target)
+
+    ours = best(lambda: [engine.search(*pair) for pair in pairs])
+    versus(
+        "Search between random vertices, R-MAT 18",
+        ours / 2000,
+        "NetworkX",
+        best(with_networkx) / 2000,
+        ">= 10",
+    )
+
+
+def _pairs(path: Path) -> None:
+    core = _load(path)
+    edges, everyone = exported_edges(core.graph.export()[0]), core.numbering.in_use()
+    pairs = list(zip(edges["sender"].tolist(), edges["to"].tolist(), strict=True))
+    matrix = csr_array((np.ones(len(edges)), (edges["sender"], edges["to"])), (len(everyone),) * 2)
+    peers = {
+        "igraph": timed(igraph.Graph(pairs, directed=True).distances),
+        "SciPy": timed(partial(csgraph.shortest_path, matrix, unweighted=True)),
+    }
+    ours = best(lambda: list(all_pairs(core.graph, everyone, with_table=True)))
+    faster = min(peers, key=peers.__getitem__)
+    versus("All pairs, wiki-Vote", ours, faster, peers[faster], ">= 10")
+
+    graph: nx.DiGraph[int] = nx.DiGraph(pairs)
+
+    def detour(source: int, target: int) -> int | None:
+        was_there, hops = graph.has_edge(source, target), None
+        graph.remove_edges_from([(source, target)])
+        with contextlib.suppress(nx.NetworkXNoPath):
+            hops = len(nx.bidirectional_shortest_path(graph, source, target)) - 1
+        graph.add_edges_from([(source, target)] * was_there)
+        return hops
+
+    def features(a: int, b: int) -> tuple[Any, ...]:
+        degrees = graph.in_degree(a), graph.in_degree(b), graph.out_degree(a), graph.out_degree(b)
+        return *degrees, detour(a, b), detour(b, a)
+
+    ends = core.numbering.ids.take(edges["sender"]), core.numbering.ids.take(edges["to"])
+    started, expected = time.perf_counter(), [features(*pair) for pair in pairs]
+    theirs = time.perf_counter() - started
+    if list(zip(*list(core.features(*ends).values())[2:], strict=True)) != expected:
+        raise SystemExit("the features differ from NetworkX's")
+    versus(
+        "Link features of all edges, wiki-Vote",
+        best(partial(core.features, *ends)),
+        "NetworkX",
+        theirs,
+        ">= 20",
+    )
+
+
+def _objective(core: Core, method: Any, seconds: float) -> float:
+    deadline = time.perf_counter() + seconds
+    core.running.add("tree", Pcst(method=method))
+    while core.running.refining and time.perf_counter() < deadline:
+        core.running.refine()
+    core.apply(Batch()._columns)
+    return float(core.running["tree"].summary()["objective"])
+
+
+def _steiner(folder: Path) -> None:
+    ratios: dict[str, list[float]] = {}
+    with (folder / "optima.csv").open() as file:
+        for known in csv.DictReader(file):
+            found = _objective(_load(folder / known["file"], directed=False), "auto", 2)
+            ratios.setdefault(known["file"][4], []).append(found / float(known["optimum"]))
+    for series, each in ratios.items():
+        detail = f"{sum(ratio < 1 + 1e-9 for ratio in each)} of {len(each)} optimal"
+        row(
+            f"pcst, series {series}, 2 s: mean over the optimum",
+            detail,
+            statistics.mean(each),
+            "<= 1.005",
+            4,
+        )
+    row("pcst, the worst instance", "", max(map(max, ratios.values())), "<= 1.05", 4)
+
+
+def _larger_steiner() -> None:
+    rng, count = np.random.default_rng(0), 10_000
+    src, dst = rng.integers(count, size=(2, 4 * count))
+    engine, prizes = Engine(False), rng.integers(1, 30, count) * (rng.random(count) < 0.2)
+    engine.apply(Batch.from_edges(src, dst, rng.integers(1, 11, len(src))))
+    engine.apply(Batch.from_vertices(np.arange(count), prize=prizes))
+    ratio = _objective(engine._core, "auto", 2) / _objective(engine._core, "gw", 0)
+    row(
+        "pcst, 10,000 random vertices, 2 s: objective over that of `gw`",
+        "no optimum is known",
+        ratio,
+        "",
+        4,
+    )
+
+
+def _reading() -> None:
+    with tempfile.TemporaryDirectory() as folder:
+        small, large = Path(folder, "small.txt"), Path(folder, "large.txt")
+        for path, count in ((small, 10**6), (large, 10**7)):
+            path.write_text("".join(map("{} {}\n".format, *large_rmat()[:count].T.tolist())))
+        tenth, ours = (best(partial(_load, path), 2) for path in (small, large))
+        theirs = timed(partial(nx.read_edgelist, large, create_using=nx.DiGraph))
+    versus("Loading an edge list of 10M lines", ours, "NetworkX", theirs, ">= 10")
+    row("Loading 10M lines: time over that of 1M", duration(tenth), ours / tenth)
+
+
+def _programs() -> None:
+    edges, engine = rmat(14, 160_000), Engine()
+    engine.apply(Batch.from_edges(edges[:, 0], edges[:, 1]))
+    source = int(np.bincount(edges[:, 0]).argmax())
+    by_vertex, by_array, built_in = (
+        best(partial(engine.add_analytic, "hops", analytic))
+        for analytic in (
+            Program("examples.target_search:TargetSearch", {"source": source, "target": "none"}),
+            Program("examples.array_hops:ArrayHops", {"source": source}),
+            Bfs(source),
+        )
+    )
+    detail = f"{duration(by_vertex)} and {duration(by_array)}; built in, {duration(built_in)}"
+    row(
+        "BFS of 160k edges: a vertex program's time over an array one's",
+        detail,
+        by_vertex / by_array,
+    )
+
+
+def main() -> None:
+    for kind in (Bfs, Components, Pcst):
+        warm_up(kind, 1)
+    _large_graph()
+    _search()
+    if SHARED_DATA.exists():
+        _pairs(SHARED_DATA / "graphs" / "wiki-Vote.txt.gz")
+        _steiner(SHARED_DATA / "pcst")
+    _larger_steiner()
+    _programs()
+    _reading()
