@@ -2,15 +2,18 @@ PYTHON ?= python3
 KAFKA_PORT ?= 9092
 BIN := .venv/bin
 
-.PHONY: install demo test lint bench kafka
+.PHONY: install demo kernels test lint bench kafka
 
 install: .venv/installed
 
 demo: .venv/installed
 	@$(BIN)/python examples/demo.py
 
-test: .venv/installed-dev
+# The tests use kernels that check their bounds. Compiling first keeps them from all doing it at once.
+kernels: .venv/installed-dev
 	NUMBA_BOUNDSCHECK=1 $(BIN)/tidegraph compile
+
+test: kernels
 	$(BIN)/pytest --numprocesses 2 --dist loadgroup
 
 # Imports point one way: daemon, connectors, engine.

@@ -61,7 +61,7 @@ class GraphSettings(Struct, frozen=True):
             actors.connect(self.ray.address)
         except ImportError as error:
             raise FatalError(f"{error}; install Tidegraph with its extra `ray`") from None
-        except (ConnectionError, RuntimeError, ValueError) as error:
+        except (RuntimeError, ValueError) as error:
             raise FatalError(
                 f"cannot use Ray at {self.ray.address or 'this machine'}: {error}"
             ) from None

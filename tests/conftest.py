@@ -33,7 +33,8 @@ def pytest_runtest_makereport():
 
 @pytest.hookimpl(tryfirst=True)
 def pytest_collection_modifyitems(items):
-    """Keep the tests that share the broker in one process."""
+    """Keep the tests that share the broker in one process, and start the longest first."""
+    items.sort(key=lambda item: item.path.parent.name not in ("ray", "deployment"))
     for item in items:
         if "broker" in item.fixturenames:
             item.add_marker(pytest.mark.xdist_group("kafka"))

@@ -101,6 +101,16 @@ class Computation:
             analytic = replace(analytic, tree=tree)
         return analytic
 
+    def export(self) -> None:
+        core = self._core
+        for path in self._exports:
+            try:
+                path.write_bytes(EXPORTS[path.suffix[1:].lower()].write(core.tree(_NAME)))
+            except (ValueError, OSError) as error:
+                raise FatalError(
+                    f"cannot write {path}: {getattr(error, 'strerror', error)}"
+                ) from None
+
     def report(self, as_json: bool) -> None:
         core = self._core
         size = {"vertices": core.graph.vertex_count, "edges": core.graph.edge_count}
@@ -117,13 +127,6 @@ class Computation:
         else:
             print(in_words({k: v for k, v in summary.items() if k not in ("refining", "failed")}))
             show_values(values)
-        for path in self._exports:
-            try:
-                path.write_bytes(EXPORTS[path.suffix[1:].lower()].write(core.tree(_NAME)))
-            except (ValueError, OSError) as error:
-                raise FatalError(
-                    f"cannot write {path}: {getattr(error, 'strerror', error)}"
-                ) from None
 
 
 @contextlib.contextmanager

@@ -154,7 +154,10 @@ def compute(
     computation = Computation(kind, parameters, export or [])
     computation.load(read_graph(files, options, not undirected, partitions))
     computation.solve(start_tree, time_limit)
-    computation.report(json)
+    try:
+        computation.export()  # first, since whoever reads the output may not wait for its end
+    finally:
+        computation.report(json)
 
 
 @app.command()

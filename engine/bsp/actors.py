@@ -12,6 +12,7 @@ import os
 import pickle
 import sys
 import tempfile
+import time
 import weakref
 from collections.abc import Callable, Iterator
 from pathlib import Path
@@ -26,6 +27,8 @@ from .backend import PartitionLostError
 from .host import Host, Step
 from .messages import Value
 
+log = logging.getLogger(__name__)
+
 _BULK_BYTES = 16 << 10  # less than this is quicker by way of the master
 _CPUS = 0.1  # next to nothing, but it keeps partitions off nodes that offer no CPUs
 
@@ -33,13 +36,20 @@ _idle: list[Any] = []  # actors that an engine is done with, since a new one tak
 
 
 def connect(address: str | None) -> None:
-    """Attach to a cluster, or start one on this machine. Raises ConnectionError."""
+    """Attach to a cluster, or start one on this machine. Waits for one that is not there yet."""
     if ray.is_initialized():
         return
     options = {"logging_level": logging.ERROR, "log_to_driver": False}
-    if address:
-        ray.init(address, **options)
-        return
+    while address:
+        try:
+            ray.init(address, **options)
+            return
+        except ConnectionError as error:
+            log.warning(
+                "no answer from Ray at %s: %s", address, str(error).strip().splitlines()[-1]
+            )
+            ray.shutdown()
+            time.sleep(1)
     with _private_home():
         ray.init("local", include_dashboard=False, _node_ip_address="127.0.0.1", **options)
 

@@ -11,7 +11,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from tidegraph.connectors.formats.options import InputError, ReadOptions
+from tidegraph.connectors.formats.options import Format, InputError, ReadOptions
 from tidegraph.connectors.formats.reading import parse_graph, starts_event_log
 from tidegraph.connectors.formats.text import read_all
 from tidegraph.engine.core import Core
@@ -259,20 +259,7 @@ JUNK = st.binary(max_size=4) | st.sampled_from(
 @given(
     st.sampled_from(SEEDS),
     st.lists(st.tuples(st.floats(0, 1), st.integers(0, 30), JUNK), max_size=4),
-    st.sampled_from(
-        ["auto"] * 9
-        + [
-            "table",
-            "adjacency",
-            "giraph",
-            "dimacs",
-            "matrix_market",
-            "tsplib",
-            "steinlib",
-            "graphml",
-            "node_link",
-        ]
-    ),
+    st.sampled_from(["auto"] * 9 + [each for each in Format.__args__ if each != "events"]),
 )
 def test_a_mangled_file_raises_only_the_input_error(content, splices, format):
     for where, length, junk in splices:

@@ -11,8 +11,7 @@ from tests.support.ray_cluster import cannot_isolate, run_isolated
 
 ENGINE = [
     "engine/test_against_networkx.py::test_state_machine[2-True]",
-    "engine/test_against_networkx.py::test_state_machine[2-False]",
-    "engine/test_against_networkx.py::test_churn_with_hubs_on_threads[repairing-2-True]",
+    "engine/test_against_networkx.py::test_hard_cases[a reused number starts clean-2-False]",
     "engine/rdcmst/test_feasibility.py::test_tiny_graphs[edges-2]",
     "engine/rdcmst/test_feasibility.py::test_churning_points[square-2-star]",
     "engine/test_pcst.py::test_the_tree_is_valid_after_every_batch[mst-2-40-0]",

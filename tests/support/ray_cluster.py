@@ -32,6 +32,7 @@ def run_isolated(command, **options):
             "XDG_CACHE_HOME": str(Path.home() / ".cache"),
             **os.environ,
             _ON_RAY: "1",
+            "GRPC_ENABLE_FORK_SUPPORT": "0",  # with it, the client proxy's children crash at times
             "HOME": home,
             "HYPOTHESIS_PROFILE": "few",
             "RAY_AUTH_MODE": "disabled",
