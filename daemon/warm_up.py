@@ -56,7 +56,8 @@ def warm_up(kind: type[Analytic], partitions: int) -> None:
     for update in _UPDATES:
         core.running.refine()
         core.apply(decode([update]).columns)
-    core.search("a", "e", weighted=False, limit=None)
+    for target, weighted in (("e", False), ("e", True), (0, False)):
+        core.search("a", target, weighted, limit=None)
     core.features(IdColumn.of(["a"]), IdColumn.of(["e"]))
     core.vertex("c")
     core.copy(1)

@@ -4,6 +4,7 @@ It is an open-addressed hash table, at most half full. A slot holds a vertex and
 itself for an integer, and a negative hash of the bytes for a name.
 """
 
+import re
 import secrets
 from typing import NamedTuple
 
@@ -14,6 +15,7 @@ from .ids import MAX_ID_BYTES, NO_ID, Id, IdColumn, copy_name, gather_names, has
 from .jit import LOOKAHEAD, inline, kernel, prefetch, scramble
 
 _SLOT = np.dtype([("tag", np.int64), ("vertex", np.int32)], align=True)
+_PLAIN_DECIMAL = re.compile("0|[1-9][0-9]{0,17}")
 _SIGN = -(2**63)
 _FREE, _TEXT_USED = range(2)
 
@@ -51,6 +53,10 @@ class Numbering:
 
     def find(self, id_: Id) -> int:
         """The id's number, or NO_VERTEX."""
+        if type(id_) is str and _PLAIN_DECIMAL.fullmatch(id_):
+            id_ = int(id_)
+        if type(id_) is int and 0 <= id_ < 2**63:
+            return _find(self._table, id_)
         try:
             column = IdColumn.of([id_])
         except ValueError:
@@ -122,6 +128,12 @@ def _probe(table: _Table, tag: int, key: int, text: Bytes) -> int:
         if slot["tag"] == tag and (key >= 0 or _is_named(table, slot["vertex"], key, text)):
             return at
         at = (at + 1) & (len(table.slots) - 1)
+
+
+@kernel
+def _find(table: _Table, key: int) -> int:
+    vertex: int = table.slots[_probe(table, key, key, table.text)]["vertex"]
+    return vertex
 
 
 @kernel

@@ -9,14 +9,15 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..arrays import NO_VERTEX, Ints, Records, Vertices
+from ..arrays import NO_VERTEX, Bytes, Ints, Records, Vertices
 from ..bsp.messages import MESSAGE
-from ..jit import allocating_kernel, inline, kernel
-from ..store.adjacency import degree, slots
+from ..jit import LOOKAHEAD, allocating_kernel, inline, kernel
+from ..store.adjacency import degree, prefetch_edges, slots
 from ..store.partition import Shard, owns
 from .labels import Labels
 
 _LEVEL, _END = range(2)
+_UNREACHED, _FOUND, _EXPANDED = range(3)
 
 
 class Queue(NamedTuple):
@@ -24,10 +25,13 @@ class Queue(NamedTuple):
 
     vertices: Vertices
     bounds: Ints
+    marks: Bytes  # by vertex, which is kinder to the cache than distances; the last is NO_VERTEX's
 
     @staticmethod
     def empty(capacity: int) -> "Queue":
-        return Queue(np.empty(capacity, np.int32), np.zeros(2, np.int64))
+        marks = np.zeros(capacity + 1, np.uint8)
+        marks[NO_VERTEX] = _FOUND
+        return Queue(np.empty(capacity + 1, np.int32), np.zeros(2, np.int64), marks)
 
 
 @inline
@@ -35,6 +39,7 @@ def _discover(
     shard: Shard, labels: Labels, queue: Queue, vertex: int, depth: float, parent: int
 ) -> None:
     labels.distance[vertex], labels.parent[vertex] = depth, parent
+    queue.marks[vertex] = _FOUND
     labels.reached[0] += owns(shard, vertex)
     queue.vertices[queue.bounds[_END]] = vertex
     queue.bounds[_END] += 1
@@ -55,10 +60,14 @@ def expand(
         first, stop = queue.bounds[_LEVEL], queue.bounds[_END]
         queue.bounds[_LEVEL] = stop
         depth = labels.distance[queue.vertices[first]]
+        for at in range(first, stop):
+            queue.marks[queue.vertices[at]] = _EXPANDED
         if pull:
             _pull(shard, labels, queue, depth)
         else:
             for at in range(first, stop):
+                if at + LOOKAHEAD < stop and owns(shard, queue.vertices[at + LOOKAHEAD]):
+                    prefetch_edges(shard.out, queue.vertices[at + LOOKAHEAD])
                 _push(shard, labels, queue, queue.vertices[at], depth)
         edges = 0
         for at in range(stop, queue.bounds[_END]):
@@ -75,19 +84,26 @@ def _push(shard: Shard, labels: Labels, queue: Queue, vertex: int, depth: float)
     if owns(shard, vertex):
         for slot in slots(shard.out, vertex):
             neighbour = shard.out.neighbours[slot]
-            if neighbour != NO_VERTEX and labels.distance[neighbour] == np.inf:
+            if queue.marks[neighbour] == _UNREACHED:
                 _discover(shard, labels, queue, neighbour, depth + 1, vertex)
 
 
 @inline
 def _pull(shard: Shard, labels: Labels, queue: Queue, depth: float) -> None:
+    # The candidates are listed first, with no branch, in the room that discoveries then take.
+    first = stop = queue.bounds[_END]
     for vertex in range(shard.number, len(labels.distance), shard.into.partitions):
-        if labels.distance[vertex] == np.inf:
-            for slot in slots(shard.into, vertex):
-                neighbour = shard.into.neighbours[slot]
-                if neighbour != NO_VERTEX and labels.distance[neighbour] == depth:
-                    _discover(shard, labels, queue, vertex, depth + 1, neighbour)
-                    break
+        queue.vertices[stop] = vertex
+        stop += (queue.marks[vertex] == _UNREACHED) & (degree(shard.into, vertex) > 0)
+    for at in range(first, stop):
+        if at + LOOKAHEAD < stop:
+            prefetch_edges(shard.into, queue.vertices[at + LOOKAHEAD])
+        vertex = queue.vertices[at]
+        for slot in slots(shard.into, vertex):
+            neighbour = shard.into.neighbours[slot]
+            if queue.marks[neighbour] == _EXPANDED:  # and so of the frontier
+                _discover(shard, labels, queue, vertex, depth + 1, neighbour)
+                break
 
 
 @allocating_kernel

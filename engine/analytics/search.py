@@ -7,6 +7,7 @@ meeting is no longer than that, or that exceeds the limit.
 
 A partition that is alone knows this bound, and finishes in one superstep. Several work ahead of
 each other for a budget of edges that doubles every superstep, and the master finds the bound.
+A search by hops in a partition that is alone is simpler still: see `meeting`.
 """
 
 import math
@@ -14,15 +15,16 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..arrays import NO_VERTEX, Floats, Ints, Records, Vertices
+from ..arrays import NO_VERTEX, NO_VERTICES, Floats, Ints, Records, Vertices
 from ..bsp.host import Step
-from ..bsp.messages import MESSAGE, NO_MESSAGES, Aggregator, Channel, counter, keep_least
+from ..bsp.messages import MESSAGE, Aggregator, Channel, counter, keep_least
 from ..bsp.runtime import Runtime
 from ..jit import inline, kernel
 from ..store.adjacency import Adjacency, degree, slots
 from ..store.partition import Partition, Shard, owns
 from .heap import VertexSet, drop_all, include, least, pop
 from .labels import Labels, drain, improve, trace
+from .meeting import GAVE_UP, Scratch, meet, meet_indirectly
 from .repair import length_at
 
 _FIRST_BUDGET = 64
@@ -51,6 +53,9 @@ class Search:
         Unless `direct`, the edge from source to target may not be used.
         """
         job, banned = self._job, (NO_VERTEX, NO_VERTEX) if direct else (source, target)
+        if hops and len(job.everyone) == 1:
+            path = job.ask(0, _Worker.meet, source, target, limit, work)
+            return len(path) - 1, path
         for channel, end in zip(OFFERS, (source, target), strict=True):
             job.send(channel, np.array([(end, end, 0.0)], MESSAGE))
         best = math.nextafter(limit, math.inf), NO_VERTEX
@@ -67,7 +72,7 @@ class Search:
         best = min(best, job.superstep(_Worker.advance, hops, best[0], 0, banned)[MEETING])
 
         distance, meeting = best
-        path: list[int] = []
+        path = []
         if meeting != NO_VERTEX:
             path = trace(job, _Worker.climb, meeting, 0)[::-1]
             path = _without_cycles(path + trace(job, _Worker.climb, meeting, 1)[1:])
@@ -109,6 +114,7 @@ class _Worker:
     def __init__(self, partition: Partition) -> None:
         self._partition = partition
         self._sides = self._make_sides(0)
+        self._scratch, self._path = Scratch.empty(0), NO_VERTICES
 
     @staticmethod
     def _make_sides(capacity: int) -> _Sides:
@@ -120,15 +126,25 @@ class _Worker:
             self._sides = self._make_sides(self._partition.capacity)
         return self._sides
 
+    def _scratch_with(self, work: int) -> Scratch:
+        if len(self._path) < self._partition.capacity:
+            self._scratch = Scratch.empty(self._partition.capacity)
+            self._path = np.empty(self._partition.capacity, np.int32)
+        self._scratch.counts[-1] = work
+        return self._scratch
+
+    def meet(self, source: int, target: int, limit: float, work: int) -> list[int]:
+        scratch = self._scratch_with(work)
+        hops = meet(self._partition.shard, scratch, source, target, limit, True, self._path)
+        if hops == GAVE_UP:
+            raise TooMuchWorkError
+        path: list[int] = self._path[: hops + 1].tolist()
+        return path
+
     def detours(self, sources: Vertices, targets: Vertices, work: int) -> Floats:
-        """For a partition that is alone, which needs no supersteps between its searches."""
-        hops = np.empty(len(sources))
-        if (
-            _detours(
-                self._partition.shard, self._fitted(), sources, targets, hops, NO_MESSAGES, work
-            )
-            <= 0
-        ):
+        hops, scratch = np.empty(len(sources)), self._scratch_with(work)
+        meet_indirectly(self._partition.shard, scratch, sources, targets, hops)
+        if scratch.counts[-1] <= 0:
             raise TooMuchWorkError
         return hops
 
@@ -239,24 +255,3 @@ def _clear(sides: _Sides) -> None:
             labels.distance[vertex] = np.inf
             labels.dirty.holds[vertex] = sides.seen.holds[vertex] = False
     sides.seen.size[0] = 0
-
-
-@kernel
-def _detours(
-    shard: Shard,
-    sides: _Sides,
-    sources: Vertices,
-    targets: Vertices,
-    hops: Floats,
-    none: Records,
-    budget: int,
-) -> int:
-    for at in range(len(sources)):
-        source, target = sources[at], targets[at]
-        sides.meeting[0], sides.banned[0], sides.banned[1] = np.inf, source, target
-        _label(shard, sides, sides.forward, sides.backward, source, 0.0, source)
-        _label(shard, sides, sides.backward, sides.forward, target, 0.0, target)
-        budget = _advance(shard, sides, none, none, True, budget)
-        hops[at] = sides.meeting[0]
-        _clear(sides)
-    return budget

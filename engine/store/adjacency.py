@@ -92,6 +92,11 @@ def degree(adjacency: Adjacency, vertex: int) -> int:
 
 
 @inline
+def prefetch_edges(adjacency: Adjacency, vertex: int) -> None:
+    prefetch(adjacency.neighbours, adjacency.runs[vertex // adjacency.partitions]["start"])
+
+
+@inline
 def weight_at(adjacency: Adjacency, slot: int) -> float:
     return adjacency.weights[slot] if len(adjacency.weights) else 1.0
 
