@@ -108,8 +108,9 @@ def _bytes_an_edge() -> float:
 def main() -> None:
     rounds = [(1, 2000, ""), (100, 500, ">= 2"), (10_000, 40, ">= 8"), (100_000, 8, "")]
     _race("R-MAT 20", Stream(large_rmat()), rounds)
-    weighted = [(1, 2000, ""), (100, 200, ">= 2"), (10_000, 20, ">= 8")]
-    _race("R-MAT 20 with weights", Stream(large_rmat(), weighted=True), weighted)
+    # At scale 20, some of DynDijkstra's batches take minutes.
+    weighted = [(1, 300, ""), (100, 100, ">= 2"), (10_000, 2, ">= 8")]
+    _race("R-MAT 14 with weights", Stream(rmat(14, 160_000), weighted=True), weighted)
     if (routers := as_733()) is not None:
         _race("as-733", Closures(routers, closed=2000), [(1, 2000, ""), (100, 500, "")])
     if (roads := luxembourg()) is not None:

@@ -137,9 +137,12 @@ class Graph:
     def load(self, parts: list[Part]) -> None:
         """Fill an empty graph from the exports of one with the same numbering."""
         job = self._job
+        job.wake(job.everyone, self.runtime.capacity)
+        job.superstep(Keeper.open_parts, parts)
+        self._take_census(job.superstep(Keeper.take_vertices))
         while True:
             job.wake(job.everyone, self.runtime.capacity)
-            if not job.superstep(Keeper.load, parts)[LOADED]:
+            if not job.superstep(Keeper.send_edges)[LOADED]:
                 break
             self._take_census(job.superstep(Keeper.mutate))
         job.ask_all(Keeper.forget_changes)

@@ -66,6 +66,22 @@ def update(adjacency: Adjacency, edges: Records, inward: bool) -> tuple[Adjacenc
     return adjacency, changes[:changed]
 
 
+def presized(adjacency: Adjacency, vertices: Vertices, degrees: Vertices) -> Adjacency:
+    """Give vertices without edges their runs at once, so that loading never has to move one."""
+    sizes = 2 ** np.ceil(np.log2(np.maximum(degrees, _SMALLEST_RUN))).astype(np.int64)
+    sizes *= (degrees > 0) * (1 + ((sizes > _CROWDED_RUN) & (4 * degrees > 3 * sizes)))
+    adjacency.counts[_WANTED] = sizes.sum()
+    adjacency = _with_room(adjacency, 1.0, 0)
+    used, rows = adjacency.counts[_USED], vertices // adjacency.partitions
+    adjacency.runs["start"][rows], adjacency.runs["size"][rows] = (
+        used + sizes.cumsum() - sizes,
+        sizes,
+    )
+    adjacency.counts[_USED] += sizes.sum()
+    adjacency.neighbours[used : adjacency.counts[_USED]] = NO_VERTEX
+    return adjacency
+
+
 def _with_room(adjacency: Adjacency, weight: float, coming: int) -> Adjacency:
     if weight not in (1.0, ABSENT) and not len(adjacency.weights) and len(adjacency.neighbours):
         weights = np.empty(len(adjacency.neighbours))

@@ -15,7 +15,7 @@ from ..bsp.messages import MESSAGE, Channel, Value, counter, joined, listing, ve
 from ..columns import ATTRIBUTES, NO_ATTRIBUTES
 from ..jit import allocating_kernel
 from .adjacency import copy_neighbours, edges_of
-from .mutations import ABSENT, CLEARED, EXISTS, PRUNED, VERTEX_MUTATION, WIPED
+from .mutations import ABSENT, CLEARED, EXISTS, PRUNED, WIPED
 from .partition import NO_CHANGES, Partition
 
 INWARD = Channel("halves at the target")
@@ -38,7 +38,8 @@ class Census(NamedTuple):
 
 CENSUS = listing("census")
 GONE, LOADED = vertex_list("gone"), counter("slices loaded")
-_LOAD_EDGES = 1 << 20
+_LOAD_EDGES = 1 << 17
+_SIZES = np.dtype([("to", np.int32), ("out", np.int32), ("in", np.int32)])
 
 Part: TypeAlias = Callable[[], dict[str, Array]]
 """Fetches one partition's export. It is called in whichever partition loads that."""
@@ -47,7 +48,6 @@ Part: TypeAlias = Callable[[], dict[str, Array]]
 class Keeper:
     def __init__(self, partition: Partition) -> None:
         self._partition = partition
-        self._loading: Iterator[tuple[Records, Vertices, Floats]] | None = None
 
     def detach(self, step: Step) -> None:
         """Turn the wiping and clearing of vertices into removals of their edges."""
@@ -84,23 +84,35 @@ class Keeper:
         gone: Vertices = vertices[~stays]
         return gone
 
-    def load(self, step: Step, parts: list[Part]) -> None:
-        """Send a slice of this partition's share of the parts to where it now belongs."""
-        if self._loading is None:
-            own = parts[self._partition.index :: self._partition.partitions]
-            self._loading = (piece for part in own for piece in _pieces(part()))
-        if (piece := next(self._loading, None)) is None:
-            return
-        edges, vertices, attributes = piece
-        if not self._partition.directed:
-            edges = edges[edges["sender"] <= edges["to"]]
-        mutations = np.empty(len(vertices), VERTEX_MUTATION)
-        mutations["to"], mutations["marks"] = vertices, EXISTS
-        step.send(VERTICES, mutations)
-        step.send(DESCRIPTIONS, descriptions(vertices[: len(attributes)], attributes))
-        step.send(INWARD, edges)
-        step.send(OUTWARD if self._partition.directed else INWARD, turned(edges))
-        step.aggregate(LOADED, 1)
+    def open_parts(self, step: Step, parts: list[Part]) -> None:
+        """Fetch this partition's share of the parts, and send their vertices to the new owners."""
+        own = [part() for part in parts[self._partition.index :: self._partition.partitions]]
+        self._loading = (edges for part in own for edges in _in_slices(part))
+        for part in own:
+            sizes = np.empty(len(part["vertices"]), _SIZES)
+            sizes["to"], sizes["out"], sizes["in"] = (
+                part["vertices"],
+                part["degrees"],
+                part["in_degrees"],
+            )
+            step.send(VERTICES, sizes)
+            described = part["vertices"][: len(part["attributes"])]
+            step.send(DESCRIPTIONS, descriptions(described, part["attributes"]))
+
+    def take_vertices(self, step: Step) -> None:
+        sizes = step.received(VERTICES, np.empty(0, _SIZES))
+        self._partition.set_existence(sizes["to"], True)
+        self._partition.presize(sizes["to"], sizes["out"], sizes["in"])
+        self.mutate(step)
+
+    def send_edges(self, step: Step) -> None:
+        """The next slice of the parts' edges."""
+        if (edges := next(self._loading, None)) is not None:
+            if not self._partition.directed:
+                edges = edges[edges["sender"] <= edges["to"]]
+            step.send(INWARD, edges)
+            step.send(OUTWARD if self._partition.directed else INWARD, turned(edges))
+            step.aggregate(LOADED, 1)
 
     def set_aside(self) -> None:
         self._aside = self.export()
@@ -137,6 +149,7 @@ class Keeper:
         return {
             "vertices": vertices,
             "degrees": out.degrees(vertices),
+            "in_degrees": partition.shard.into.degrees(vertices),
             "targets": targets[:-1],
             "weights": weights[:-1],
             "attributes": partition.attributes(vertices) if described else NO_ATTRIBUTES,
@@ -155,12 +168,12 @@ def exported_edges(part: dict[str, Array], rows: slice = slice(None)) -> Records
     return edges
 
 
-def _pieces(part: dict[str, Array]) -> Iterator[tuple[Records, Vertices, Floats]]:
-    """An export in slices of about the same number of edges, which bounds what loading takes."""
+def _in_slices(part: dict[str, Array]) -> Iterator[Records]:
+    """An export's edges in slices of about one size, which bounds what loading takes."""
     ends = part["degrees"].cumsum() + np.arange(len(part["degrees"]))
     stops = np.flatnonzero(np.diff(ends // _LOAD_EDGES, append=-1)) + 1
     for rows in itertools.starmap(slice, itertools.pairwise([0, *stops.tolist()])):
-        yield exported_edges(part, rows), part["vertices"][rows], part["attributes"][rows]
+        yield exported_edges(part, rows)
 
 
 def descriptions(vertices: Vertices, attributes: Floats) -> Records:

@@ -7,7 +7,7 @@ import numpy as np
 from ..arrays import Bools, Floats, Records, Vertices, grown
 from ..columns import ATTRIBUTES, NO_ATTRIBUTES, UNSET
 from ..jit import inline, kernel
-from .adjacency import Adjacency, update
+from .adjacency import Adjacency, presized, update
 from .mutations import EDGE_CHANGE
 
 NO_CHANGES: Records = np.empty(0, EDGE_CHANGE)
@@ -68,6 +68,11 @@ class Partition:
         out = update(out, outward, inward=False)[0] if self.directed else into
         if out is not shard.out or into is not shard.into:
             self.shard = Shard(out, into, self.index)
+
+    def presize(self, vertices: Vertices, out_degrees: Vertices, in_degrees: Vertices) -> None:
+        out = presized(self.shard.out, vertices, out_degrees)
+        into = presized(self.shard.into, vertices, in_degrees) if self.directed else out
+        self.shard = Shard(out, into, self.index)
 
     @property
     def has_attributes(self) -> bool:
