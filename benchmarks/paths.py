@@ -83,10 +83,19 @@ def _race(name: str, stream: Stream, rounds: list[tuple[int, int, str]]) -> None
                 one / two,
                 ">= 1.5",
             )
-    expected = {str(v): d for v, d in enumerate(peer.bfs.getDistances()) if d < 1e300}
+    afresh = nk.distance.Dijkstra(peer.graph, stream.source, storePaths=False).run().getDistances()
+    expected = {str(v): d for v, d in enumerate(afresh) if d < 1e300}
     for side in (ours, split):
         if {v: d for v, d in side.engine.values("reach").items() if d is not None} != expected:
-            raise SystemExit(f"{name}: the distances differ from NetworKit's")
+            raise SystemExit(f"{name}: our distances differ from those computed afresh")
+    if wrong := np.count_nonzero(np.not_equal(peer.bfs.getDistances(), afresh)):
+        row(
+            f"{name}: NetworKit's distances that differ from those computed afresh",
+            "",
+            wrong,
+            "",
+            0,
+        )
 
 
 def _one_edge(stream: Stream) -> float:
