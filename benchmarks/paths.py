@@ -88,7 +88,7 @@ def _race(name: str, stream: Stream, rounds: list[tuple[int, int, str]]) -> None
     for side in (ours, split):
         if {v: d for v, d in side.engine.values("reach").items() if d is not None} != expected:
             raise SystemExit(f"{name}: our distances differ from those computed afresh")
-    if wrong := np.count_nonzero(np.not_equal(peer.bfs.getDistances(), afresh)):
+    if wrong := int(np.not_equal(peer.bfs.getDistances(), afresh).sum()):
         row(
             f"{name}: NetworKit's distances that differ from those computed afresh",
             "",

@@ -43,8 +43,11 @@ def load_settings(path: Path) -> Settings:
             "but got '{'" in str(error.problem)
         )
         raise FatalError(f"{path}{line}: not valid YAML: {error.problem}{hint}") from None
-    except (yaml.YAMLError, RecursionError):
-        raise FatalError(f"{path}: not YAML text") from None
+    except yaml.reader.ReaderError as error:
+        cause = "not YAML text: it is not UTF-8, or holds a control character"
+        raise FatalError(f"{path} at offset {error.position}: {cause}") from None
+    except RecursionError:
+        raise FatalError(f"{path}: nested too deeply") from None
     return settings
 
 

@@ -81,6 +81,21 @@ def test_an_error_names_its_place_and_cause(load, text, message):
     assert str(raised.value).startswith("t.yaml line")
 
 
+@pytest.mark.parametrize(
+    ("content", "message"),
+    [
+        ("# Zoë\n".encode("cp1252"), "at offset 4: not YAML text: it is not UTF-8"),
+        (b"a: \x01", "at offset 3: .* control character"),
+        (b"[" * 5000, "nested too deeply"),
+    ],
+    ids=["code page", "control character", "nesting"],
+)
+def test_an_unreadable_file_is_refused_with_the_cause(tmp_path, content, message):
+    (tmp_path / "t.yaml").write_bytes(content)
+    with pytest.raises(FatalError, match=message):
+        load_settings(tmp_path / "t.yaml")
+
+
 def test_the_example_configurations_load(monkeypatch):
     examples = list((Path(__file__).parents[2] / "config").glob("*.yaml"))
     assert examples
