@@ -30,6 +30,11 @@ lint: .venv/installed-dev
 bench: .venv/installed-dev .venv/installed-bench
 	$(BIN)/python -m benchmarks $(ONLY)
 
+# A peer for the benchmarks, with too many dependencies to share an environment.
+.cache/pathway:
+	$(PYTHON) -m venv $@
+	$@/bin/pip install --quiet pathway==0.33.0 "opentelemetry-sdk<1.39" || { rm -r $@; false; }
+
 kafka: .venv/installed
 	$(BIN)/python -m tests.support.broker $(KAFKA_PORT)
 

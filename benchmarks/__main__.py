@@ -3,7 +3,17 @@
 import subprocess
 import sys
 
-PARTS = ("paths", "analytics", "rdcmst", "ingest", "startup", "durability", "actors", "soak")
+PARTS = (
+    "paths",
+    "dataflow",
+    "analytics",
+    "rdcmst",
+    "ingest",
+    "startup",
+    "durability",
+    "actors",
+    "soak",
+)
 
 if __name__ == "__main__":
     if unknown := set(sys.argv[1:]) - set(PARTS):
