@@ -18,6 +18,7 @@ from .checkpointer import Checkpointer
 from .committer import Committer
 from .epochs import run_epochs
 from .errors import FatalError
+from .followers import Followers
 from .injector import Entry, Injector, Receipt, UnavailableError
 from .memory import MemoryCeiling
 from .metrics import Metrics
@@ -27,7 +28,6 @@ from .settings import DEAD_LETTERS, HTTP_SOURCE, Settings, by_name
 from .state.folder import StateFolder
 from .state.journal import DamageError
 from .state.recovery import Recovery, recover
-from .subscribers import Subscribers
 from .warm_up import warm_up
 
 log = logging.getLogger(__name__)
@@ -48,7 +48,7 @@ class Daemon:
         self._committer: Committer | None = None
         self._publishers: list[Publisher] = []
         self._threads: dict[str, threading.Thread] = {}
-        self.subscribers = Subscribers(settings.limits.followers, settings.limits.follower_backlog)
+        self.followers = Followers(settings.limits.followers, settings.limits.follower_backlog)
         self.sources = {
             name: source.open(name, settings.graph.directed)
             for name, source in by_name(settings.sources).items()
@@ -78,7 +78,7 @@ class Daemon:
             deadline = time.monotonic() + _LAST_PUBLISHING_SECONDS
             for sink in (each.sink for each in self._publishers if each.sink.state == "running"):
                 self._threads[str(sink)].join(deadline - time.monotonic())
-        self.subscribers.close()
+        self.followers.close()
 
     def _spawn(self, name: str, work: Callable[..., None], *arguments: Any) -> None:
         def guarded() -> None:
@@ -149,7 +149,7 @@ class Daemon:
 
     def _roll_back(self, committer: Committer) -> None:
         """Sources, sinks and the queue carry on; only the engine is made again."""
-        self.subscribers.close()  # they would miss the epoch that was under way
+        self.followers.close()  # they would miss the epoch that was under way
         self.checkpointer.wait()
         committer.take_over(self._recover())
         self._committer = committer
@@ -169,7 +169,7 @@ class Daemon:
         for name, source in self.sources.items():
             source.applied = overview.positions.get(name, {})
         if outcome.changes:
-            self.subscribers.tell(outcome)
+            self.followers.tell(outcome)
 
     def _feed(self, source: Source) -> None:
         def deliver(parcel: Parcel) -> None:
@@ -211,7 +211,7 @@ class Daemon:
             "paused": f"cannot write the state: {error.strerror}"
             if error
             else self._memory.problem(),
-            "followers": {"connected": len(self.subscribers), "dropped": self.subscribers.dropped},
+            "followers": {"connected": len(self.followers), "dropped": self.followers.dropped},
             "sources": sources,
             "sinks": {
                 each.sink.name: _health(each.sink) | {"lag": each.lag(overview.epoch)}

@@ -9,7 +9,7 @@ from starlette.types import Receive, Scope, Send
 
 from ...connectors.sink import each_change
 from ..daemon import Daemon
-from ..subscribers import Subscriber
+from ..followers import Follower
 from .requests import Query
 
 _HEADERS = [
@@ -28,7 +28,7 @@ class ChangeStream:
     async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
         request = Request(scope)
         only = Query(request, "analytic").text("analytic", "")
-        with self._daemon.subscribers.join() as subscriber:
+        with self._daemon.followers.join() as follower:
             overview = self._daemon.committer.overview
             if only:
                 overview.describe(only)
@@ -44,8 +44,8 @@ class ChangeStream:
                 opening += b'event: gap\ndata: {"epoch":%d}\n\n' % overview.epoch
             await _write(send, opening)
             work = (
-                _stream(subscriber, overview.epoch, only, send),
-                subscriber.dropped.wait(),
+                _stream(follower, overview.epoch, only, send),
+                follower.dropped.wait(),
                 _hang_up(receive),
             )
             tasks = [asyncio.create_task(each) for each in work]
@@ -67,11 +67,11 @@ async def _hang_up(receive: Receive) -> None:
         pass
 
 
-async def _stream(subscriber: Subscriber, after: int, only: str, send: Send) -> None:
+async def _stream(follower: Follower, after: int, only: str, send: Send) -> None:
     while True:
         try:
             async with asyncio.timeout(_KEEP_ALIVE_SECONDS):
-                outcome = await subscriber.take()
+                outcome = await follower.take()
         except TimeoutError:
             await _write(send, b":\n\n")
             continue

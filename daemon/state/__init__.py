@@ -1,1 +1,1 @@
-"""What survives a crash: the journal and checkpoints. docs/state.md gives the format."""
+"""What survives a crash: the journal and checkpoints. docs/guarantees.md gives the format."""

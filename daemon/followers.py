@@ -11,7 +11,7 @@ from .injector import UnavailableError
 _EPOCH_ROWS = 20  # what an outcome costs to hold, beside its changes
 
 
-class Subscriber:
+class Follower:
     """Lives on the event loop; only `offer` is called from another thread."""
 
     def __init__(self, backlog: int) -> None:
@@ -21,7 +21,7 @@ class Subscriber:
         self._arrived, self.dropped = asyncio.Event(), asyncio.Event()
 
     def offer(self, outcome: Outcome) -> bool:
-        """False if the subscriber is too far behind, and has been dropped."""
+        """False if the follower is too far behind, and has been dropped."""
         if self._offered - self._taken > self._backlog:
             self.drop()
             return False
@@ -42,34 +42,34 @@ class Subscriber:
         return self._waiting.popleft()
 
 
-class Subscribers:
+class Followers:
     def __init__(self, most: int, backlog: int) -> None:
         self._most, self._backlog = most, backlog
-        self._all: set[Subscriber] = set()
+        self._all: set[Follower] = set()
         self.dropped = 0
 
     def __len__(self) -> int:
         return len(self._all)
 
     @contextlib.contextmanager
-    def join(self) -> Iterator[Subscriber]:
+    def join(self) -> Iterator[Follower]:
         if len(self._all) >= self._most:
             raise UnavailableError(
                 f"{self._most} readers follow the changes already (`limits.followers`)"
             )
-        subscriber = Subscriber(self._backlog)
-        self._all.add(subscriber)
+        follower = Follower(self._backlog)
+        self._all.add(follower)
         try:
-            yield subscriber
+            yield follower
         finally:
-            self._all.discard(subscriber)
+            self._all.discard(follower)
 
     def tell(self, outcome: Outcome) -> None:
-        for subscriber in self._all.copy():
-            if not subscriber.offer(outcome):
-                self._all.discard(subscriber)
+        for follower in self._all.copy():
+            if not follower.offer(outcome):
+                self._all.discard(follower)
                 self.dropped += 1
 
     def close(self) -> None:
-        for subscriber in self._all.copy():
-            subscriber.drop()
+        for follower in self._all.copy():
+            follower.drop()
