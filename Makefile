@@ -2,7 +2,7 @@ PYTHON ?= python3
 KAFKA_PORT ?= 9092
 BIN := .venv/bin
 
-.PHONY: install demo kernels test lint bench kafka
+.PHONY: install demo kernels test test-data lint bench kafka
 
 install: .venv/installed
 
@@ -15,6 +15,10 @@ kernels: .venv/installed-dev
 
 test: kernels
 	$(BIN)/pytest --numprocesses 2 --dist loadgroup
+
+# Checks against public data sets, which must lie in ../shared/data.
+test-data: kernels
+	$(BIN)/pytest -m public_data
 
 # Imports point one way: daemon, connectors, engine.
 # mypy needs the three packages under one folder, as they are once installed.

@@ -38,13 +38,15 @@ def pytest_collection_modifyitems(items):
     for item in items:
         if "broker" in item.fixturenames:
             item.add_marker(pytest.mark.xdist_group("kafka"))
+        if "shared_data" in item.fixturenames:
+            item.add_marker(pytest.mark.public_data)
 
 
 @pytest.fixture
 def shared_data():
+    """The data is no part of the project, so a test that asks for it runs in `make test-data`."""
     folder = Path(__file__).parents[2] / "shared" / "data"
-    if not folder.is_dir():
-        pytest.skip("the public data sets are not in ../shared/data")
+    assert folder.is_dir(), "the public data sets are not in ../shared/data"
     return folder
 
 
