@@ -7,7 +7,7 @@ import numpy as np
 
 from .arrays import NO_VERTEX, Array, Floats, Records, Vertices
 from .bsp.backend import MakeBackend
-from .bsp.messages import Totals, Value
+from .bsp.messages import Totals, Value, joined
 from .bsp.runtime import Runtime
 from .columns import ATTRIBUTES
 from .ids import Id
@@ -25,6 +25,7 @@ from .store.keeper import (
     Keeper,
     Part,
     descriptions,
+    exported_edges,
     turned,
 )
 from .store.mutations import CLEARED, EXISTED, EXISTS, WIPED, Mutations
@@ -125,6 +126,15 @@ class Graph:
 
     def export(self) -> list[dict[str, Array]]:
         return self._job.ask_all(Keeper.export, work=self.edge_count)
+
+    def edges(self) -> Records:
+        """Every edge, as a message from source to target; undirected, each in both directions."""
+        return joined([exported_edges(part) for part in self.export()])
+
+    def distinct_edges(self) -> Records:
+        """As `edges`, but an undirected edge comes once."""
+        edges = self.edges()
+        return edges if self.directed else edges[edges["sender"] <= edges["to"]]
 
     def set_aside(self) -> None:
         """Have each partition keep an export of itself as it is now."""

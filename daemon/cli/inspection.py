@@ -9,7 +9,6 @@ from typing import Any
 
 from ...connectors.event_writer import encode, to_events
 from ...connectors.formats.data import edge_columns, vertex_columns
-from ...engine.store.keeper import exported_edges
 from ..config_file import load_settings
 from ..errors import FatalError
 from ..state import recovery
@@ -83,12 +82,9 @@ class Inspection:
         """The graph at the last epoch, as events."""
         with self._errors():
             core = recovery.recover(self._folder, self._directed, 1).state.core
-            (part,), ids = core.graph.export(), core.numbering.ids
-            edges = exported_edges(part)
-            edges = edges if self._directed else edges[edges["sender"] <= edges["to"]]
-            vertices = vertex_columns(
-                ids, part["vertices"], core.graph.attributes(part["vertices"])
-            )
+            ids, everyone = core.numbering.ids, core.numbering.in_use()
+            vertices = vertex_columns(ids, everyone, core.graph.attributes(everyone))
+            edges = core.graph.distinct_edges()
             with output.open("wb") if output else contextlib.nullcontext(sys.stdout.buffer) as file:
                 for columns in (
                     vertices,

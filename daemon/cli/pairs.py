@@ -17,9 +17,7 @@ from ...connectors.formats.options import ReadOptions
 from ...connectors.tree_export import as_text
 from ...engine.analytics.all_pairs import UNREACHED, Round, all_pairs
 from ...engine.arrays import Array
-from ...engine.bsp.messages import joined
 from ...engine.core import Core
-from ...engine.store.keeper import exported_edges
 from ..errors import FatalError
 from .inputs import read_pairs
 from .output import in_words
@@ -70,8 +68,7 @@ def link_features(
     if pairs:
         one, other = read_pairs(pairs, options)
     else:
-        edges = joined([exported_edges(part) for part in core.graph.export()])
-        edges = edges if core.graph.directed else edges[edges["sender"] <= edges["to"]]
+        edges = core.graph.distinct_edges()
         edges = edges[np.lexsort((edges["to"], edges["sender"]))]
         one, other = core.numbering.ids.take(edges["sender"]), core.numbering.ids.take(edges["to"])
     count, progress = len(one.keys), _Progress(len(one.keys), "pairs")

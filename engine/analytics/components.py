@@ -13,11 +13,10 @@ import numpy as np
 
 from ..arrays import NO_VERTEX, NO_VERTICES, Array, Floats, Ints, Vertices, grown
 from ..bsp.host import Step
-from ..bsp.messages import MESSAGE, Channel, Totals, joined, listing
+from ..bsp.messages import MESSAGE, Channel, Totals, listing
 from ..graph import Delta, Graph
 from ..ids import IdColumn, hash_name
 from ..jit import allocating_kernel, scramble
-from ..store.keeper import exported_edges
 from ..store.partition import NO_CHANGES, Partition
 from .base import Analytic, Program, require
 from .component_forest import LABEL, Forest, cuts_of, drain, flood, invalidate, mirror
@@ -102,10 +101,7 @@ class _Master(Program):
     def verify(self) -> None:
         from scipy.sparse import csgraph, csr_array
 
-        edges, vertices = (
-            joined([exported_edges(part) for part in self._graph.export()]),
-            self._graph.numbering.in_use(),
-        )
+        edges, vertices = self._graph.edges(), self._graph.numbering.in_use()
         matrix = csr_array(
             (np.ones(len(edges)), (edges["sender"], edges["to"])), (len(self._roots),) * 2
         )

@@ -20,7 +20,6 @@ from ..bsp.messages import MESSAGE, Aggregator, Channel, addressed, joined, vert
 from ..graph import Delta, Graph
 from ..jit import allocating_kernel, inline, kernel
 from ..store.adjacency import degree, slots
-from ..store.keeper import exported_edges
 from ..store.mutations import ABSENT
 from ..store.partition import Partition, Shard, owns
 from .base import Analytic, Program, require
@@ -129,7 +128,7 @@ class _Master(Program):
     def verify(self) -> None:
         """An error of e moves the ranks by at most 2e in one more iteration."""
         vertices, damping = self._graph.numbering.in_use(), self._analytic.damping
-        edges = joined([exported_edges(part) for part in self._graph.export()])
+        edges = self._graph.edges()
         ranks = np.zeros(self._graph.runtime.capacity)
         ranks[vertices] = self.values(vertices)
         degrees = np.bincount(edges["sender"], minlength=len(ranks))

@@ -27,7 +27,6 @@ from ..bsp.messages import (
 )
 from ..graph import Delta, Graph
 from ..ids import Id, check_id
-from ..store.keeper import exported_edges
 from ..store.partition import NO_CHANGES, Partition
 from .base import Analytic, Program, require
 from .labels import Labels, drain, trace
@@ -148,7 +147,7 @@ class _Distances(Program):
         parent = np.stack(self.job.ask_all(_Worker.parents))[
             everyone % (len(mirrors) + 1), everyone
         ]
-        edges = joined([exported_edges(part) for part in self._graph.export()])
+        edges = self._graph.edges()
         source, target = edges["sender"], edges["to"]
         through = distance[source] + (1.0 if self.hops else edges["value"])
         require(distance[target] <= through, "no edge is a shortcut")

@@ -18,11 +18,10 @@ import numpy as np
 from msgspec import Meta
 
 from ...arrays import NO_VERTEX, NO_VERTICES, Array, Vertices, grown
-from ...bsp.messages import addressed, joined
+from ...bsp.messages import addressed
 from ...columns import ATTRIBUTES
 from ...graph import Delta, Graph
 from ...ids import Id, check_id
-from ...store.keeper import exported_edges
 from ..base import Analytic, Program, require
 from ..gathering import PLANNER
 from ..trees import TreeProgram
@@ -165,7 +164,7 @@ class _Master(TreeProgram):
         }
 
     def verify(self) -> None:
-        view, edges = self.view(), joined([exported_edges(part) for part in self._graph.export()])
+        view, edges = self.view(), self._graph.edges()
         inside, tops = view.parents != NO_VERTEX, view.parents == np.arange(len(view.parents))
         require(
             tops.sum() == inside.any() and np.isfinite(view.distances()[inside]).all(),

@@ -5,9 +5,7 @@ from typing import Any
 import numpy as np
 
 from ...arrays import NO_VERTEX, Array, Floats
-from ...bsp.messages import joined
 from ...graph import Graph
-from ...store.keeper import exported_edges
 from ..base import require
 from ..trees import TreeProgram, TreeView
 from .network import EARTH_RADIUS_KM, EDGES, PLANE, places_of
@@ -42,7 +40,7 @@ def _over_edges(graph: Graph, program: TreeProgram, problem: Problem) -> tuple[F
     """Each vertex's length to its parent, and its shortest distance from the root."""
     from scipy.sparse import csgraph, csr_array
 
-    edges, size = joined([exported_edges(part) for part in graph.export()]), graph.runtime.capacity
+    edges, size = graph.edges(), graph.runtime.capacity
     matrix = csr_array((edges["value"], (edges["sender"], edges["to"])), (size, size))
     shortest = csgraph.dijkstra(matrix, directed=False, indices=problem.root)
     return program.real_weights(edges), shortest
