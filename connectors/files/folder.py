@@ -73,7 +73,7 @@ class Folder(events.FileSystemEventHandler):
         elif self._given.exists() or self._given.suffix:
             self._root = self._given.parent
         self._watch()
-        stamps = self.listing()
+        stamps = {name: stamp for name, stamp in self._list().items() if stamp}
         now = time.monotonic()
         for name in stamps.keys() | self._stamps.keys():
             if stamps.get(name) != self._stamps.get(name):
@@ -84,19 +84,30 @@ class Folder(events.FileSystemEventHandler):
         self._stamps = stamps
         return stamps
 
-    def listing(self) -> dict[str, Stamp]:
-        stamps: dict[str, Stamp] = {}
+    def moves(self) -> set[tuple[str, int | None]]:
+        """The names and inodes of the files that have come, gone or moved since the last scan."""
+        before, now = (
+            {(name, stamp.inode if stamp else None) for name, stamp in stamps.items()}
+            for stamps in (self._stamps, self._list())
+        )
+        return before ^ now
+
+    def _list(self) -> dict[str, Stamp | None]:
+        """None for a name that went away just now."""
+        stamps: dict[str, Stamp | None] = {}
         whole = self._root == self._given
         folders = [self._root]
         for folder in folders:
             for path in folder.iterdir():
                 if _IGNORED.search(path.name) if whole else path.name != self._given.name:
                     continue
+                name = path.relative_to(self._root).as_posix()
                 try:
                     status = path.stat()
-                except FileNotFoundError:  # just removed, or a dangling link
+                except FileNotFoundError:
+                    if not path.is_symlink():
+                        stamps[name] = None
                     continue
-                name = path.relative_to(self._root).as_posix()
                 if stat.S_ISDIR(status.st_mode):
                     if not self._loops_back(path):
                         folders.append(path)

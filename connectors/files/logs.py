@@ -1,14 +1,17 @@
 """Following event logs through growth, rotation, truncation and replacement.
 
 A log is known by what has been read of it, not by its name or inode: a cursor goes on in a file
-only if the file starts with those very bytes.
+only if the file starts with those very bytes. So a log of which nothing is read has no cursor.
+
+A rotation can fall between any two looks at the disk. Cursors therefore change hands only if, once
+the files concerned have been examined, they still lie where the scan found them.
 """
 
 import os
-import re
 import zlib
+from collections import Counter
 from collections.abc import Callable
-from pathlib import Path
+from functools import partial, reduce
 from typing import IO, NamedTuple
 
 from ..formats.event_log import open_log, read_events
@@ -16,9 +19,9 @@ from ..formats.options import InputError, ReadOptions
 from ..source import Deliver, Parcel, Position
 from ..units import KIB, MIB
 from .folder import Folder, Stamp
+from .rotation import family, oldest_first
 
 _TAIL_BYTES = 4 * KIB
-_ROTATION = re.compile(r"([._-]\d[\d_.T-]*|\.old)?(\.gz)?$")
 
 
 class Cursor(NamedTuple):
@@ -27,6 +30,13 @@ class Cursor(NamedTuple):
     checksum: int = 0  # of all before the offset
     first_line: int = 0  # its checksum
     inode: int = 0
+
+    def after(self, text: bytes) -> "Cursor":
+        return self._replace(
+            offset=self.offset + len(text),
+            line=self.line + text.count(b"\n"),
+            checksum=zlib.crc32(text, self.checksum),
+        )
 
 
 class MovedError(OSError):
@@ -42,37 +52,38 @@ class EventLogs:
         self._read: dict[str, Stamp] = {}  # files as they were when last read to the end
         self._tails: dict[str, bytes] = {}  # what lies just before each cursor, once verified
 
-    def is_current(self, name: str, stamp: Stamp) -> bool:
-        return self._read.get(name) == stamp
-
     def sync(
         self, logs: dict[str, Stamp], attempt: Callable[[str, Callable[[], None]], None]
     ) -> None:
         """Read what is new. `attempt` runs the work on one file, and notes its problems."""
-        oldest_first = sorted(logs, key=lambda name: (logs[name].modified, _age_order(name)))
-        rotated = {(_family(name), stamp.inode) for name, stamp in logs.items()}
+        names = oldest_first(logs)
+        rotated = {(family(name), stamp.inode) for name, stamp in logs.items()}
         lost = {
             name
             for name, cursor in self.cursors.items()
             if name not in logs
-            or (logs[name].inode != cursor.inode and (_family(name), cursor.inode) in rotated)
+            or (logs[name].inode != cursor.inode and (family(name), cursor.inode) in rotated)
         }
 
-        def follow(name: str) -> None:
-            if not self.is_current(name, logs[name]) and not self._follow(name, logs[name]):
+        def go_on(name: str) -> None:
+            if not self._follow(name, logs[name], self.cursors[name]):
                 lost.add(name)
 
-        for name in [name for name in oldest_first if name in self.cursors and name not in lost]:
-            attempt(name, lambda: follow(name))  # noqa: B023
-        newcomers = [name for name in oldest_first if name in lost or name not in self.cursors]
-        if not (lost or newcomers) or not self._reassign(lost, newcomers, logs):
-            return
-        for name in newcomers:
-            attempt(name, lambda: follow(name))  # noqa: B023
+        def take_up(name: str, cursor: Cursor) -> None:
+            if not self._follow(name, logs[name], cursor):
+                raise MovedError
 
-    def _follow(self, name: str, stamp: Stamp) -> bool:
-        """Deliver a log's new events. False if it is no longer the log that its cursor is in."""
-        cursor, path = self.cursors[name], self._folder.path(name)
+        for name in names:
+            if name in self.cursors and name not in lost and self._read.get(name) != logs[name]:
+                attempt(name, partial(go_on, name))
+        newcomers = {name: logs[name] for name in names if name in lost or name not in self.cursors}
+        if (lost or newcomers) and self._have_settled(lost, newcomers, logs):
+            for name, cursor in self._reassign(lost, newcomers).items():
+                attempt(name, partial(take_up, name, cursor))
+
+    def _follow(self, name: str, stamp: Stamp, cursor: Cursor) -> bool:
+        """Deliver a log's new events. False if it is no longer the log that the cursor is in."""
+        path = self._folder.path(name)
         with path.open("rb") as raw:
             if os.fstat(raw.fileno()).st_ino != stamp.inode:
                 raise MovedError
@@ -81,96 +92,90 @@ class EventLogs:
             if not (only_grew and self._has_tail(name, file)) and not _starts_with(file, cursor):
                 return False
             for text, parcel in read_events(file, path, cursor.line, self._options):
-                if os.fstat(raw.fileno()).st_size < stamp.size:
+                if (not cursor.offset and _first_line(text) != cursor.first_line) or (
+                    file is raw and _was_truncated(raw, stamp, cursor)
+                ):
                     raise MovedError
-                cursor = Cursor(
-                    cursor.offset + len(text),
-                    cursor.line + text.count(b"\n"),
-                    zlib.crc32(text, cursor.checksum),
-                    cursor.first_line if cursor.offset else _first_line(text),
-                    stamp.inode,
-                )
-                self._tails[name] = (self._tails.get(name, b"") + text[-_TAIL_BYTES:])[
-                    -_TAIL_BYTES:
-                ]
-                self.cursors[name] = cursor
+                self.cursors[name] = cursor = cursor.after(text)._replace(inode=stamp.inode)
+                tail = self._tails.get(name, b"") + text[-_TAIL_BYTES:]
+                self._tails[name] = tail[-_TAIL_BYTES:]
                 parcel.position = {name: {"log": cursor._asdict()}}
                 self._deliver(parcel)
-        self._read[name] = stamp
+        if cursor.offset:
+            self._read[name] = stamp
         return True
 
     def _has_tail(self, name: str, file: IO[bytes]) -> bool:
         """A quick stand-in for `_starts_with`, for a file that we have been reading."""
-        cursor, tail = self.cursors[name], self._tails.get(name)
-        if not tail or _first_line(file.read(min(cursor.offset, _TAIL_BYTES))) != cursor.first_line:
+        if not (tail := self._tails.get(name)):
+            return False
+        cursor = self.cursors[name]
+        if _first_line(file.read(min(cursor.offset, _TAIL_BYTES))) != cursor.first_line:
             return False
         file.seek(cursor.offset - len(tail))
         return file.read(len(tail)) == tail
 
-    def _reassign(self, lost: set[str], newcomers: list[str], logs: dict[str, Stamp]) -> bool:
-        """Give each newcomer its cursor, and forget the lost ones. False if it is too early."""
-        for name in newcomers:
-            is_copy = name != _family(name) and any(
-                _family(name) == _family(old) for old in self.cursors
-            )
-            if (
-                is_copy
-                and not self._was_renamed(logs[name], lost)
-                and not self._folder.is_settled(name)
-            ):
-                return False
-        if lost:  # a rename during the listing can hide a file from it
-            again = self._folder.listing()
-            if any(name not in again or again[name].inode != logs[name].inode for name in logs):
-                raise MovedError
-            if not all(self._folder.is_settled(name) for name in lost - logs.keys()):
-                return False
-        assigned = {name: self._inherit(name, logs[name], lost) for name in newcomers}
+    def _have_settled(
+        self, lost: set[str], newcomers: dict[str, Stamp], logs: dict[str, Stamp]
+    ) -> bool:
+        """Whether no copy is still being made, and no log that is gone may yet turn up again."""
+        renamed = {self.cursors[name].inode for name in lost}
+        members = Counter(map(family, self.cursors.keys() | logs.keys()))
+        copies = {
+            name
+            for name, stamp in newcomers.items()
+            if name != family(name) and members[family(name)] > 1 and stamp.inode not in renamed
+        }
+        return all(map(self._folder.is_settled, copies | (lost - logs.keys())))
+
+    def _reassign(self, lost: set[str], newcomers: dict[str, Stamp]) -> dict[str, Cursor]:
+        """Each newcomer's cursor. The lost ones are forgotten."""
+        try:
+            assigned = {
+                name: self._inherit(name, stamp.inode, lost) for name, stamp in newcomers.items()
+            }
+        except FileNotFoundError:
+            raise MovedError from None
+        families = set(map(family, lost | newcomers.keys()))
+        inodes = {self.cursors[name].inode for name in lost}
+        if any(family(name) in families or inode in inodes for name, inode in self._folder.moves()):
+            raise MovedError
+
         for name in lost:
             del self.cursors[name]
             self._read.pop(name, None)
             self._tails.pop(name, None)
-        self.cursors |= assigned
-        moved = {name: {"log": at._asdict()} for name, at in assigned.items() if at.offset}
+        inherited = {name: cursor for name, cursor in assigned.items() if cursor.offset}
+        self.cursors |= inherited
+        moved = {name: {"log": cursor._asdict()} for name, cursor in inherited.items()}
         if position := dict.fromkeys(lost) | moved:
             self._deliver(Parcel(position=position))
-        return True
+        return assigned
 
-    def _was_renamed(self, stamp: Stamp, lost: set[str]) -> bool:
-        return any(self.cursors[name].inode == stamp.inode for name in lost)
-
-    def _inherit(self, name: str, stamp: Stamp, lost: set[str]) -> Cursor:
+    def _inherit(self, name: str, inode: int, lost: set[str]) -> Cursor:
         """The cursor of the log that this file was renamed or rotated from, or a new one."""
-        path = self._folder.path(name)
-        for old, cursor in sorted(self.cursors.items(), key=lambda item: -item[1].offset):
-            renamed = old in lost and cursor.inode == stamp.inode
-            rotated = name not in (old, _family(name)) and _family(name) == _family(old)
-            if not cursor.offset or not (renamed or rotated):
-                continue
-            try:
-                with path.open("rb") as raw:
-                    file = open_log(raw, path, self._options)
+        path, live = self._folder.path(name), family(name)
+        forebears = [
+            (old, cursor)
+            for old, cursor in self.cursors.items()
+            if (old in lost and cursor.inode == inode)
+            or (name not in (old, live) and family(old) == live)
+        ]
+        try:
+            with path.open("rb") as raw:
+                file = open_log(raw, path, self._options)
+                start = Cursor(first_line=_first_line(file.read(_TAIL_BYTES)), inode=inode)
+                for old, cursor in sorted(forebears, key=lambda each: -each[1].offset):
                     if _starts_with(file, cursor):
-                        return cursor._replace(inode=stamp.inode)
+                        return cursor._replace(inode=inode)
                     # A copy that was taken before we had read the last of the original.
-                    if old == _family(name) and file.tell() < cursor.offset:
-                        copy = _cursor_at_end(file, stamp.inode)
-                        if copy.first_line == cursor.first_line:
-                            return copy
-            except (InputError, PermissionError):
-                break  # following it will report this
-        return Cursor(inode=stamp.inode)
-
-
-def _family(name: str) -> str:
-    """A log's name before rotation: `a.jsonl` for `a.jsonl.2.gz` and `a.jsonl-20260131`."""
-    family = _ROTATION.sub("", name, count=1)
-    return family if Path(family).suffix else name
-
-
-def _age_order(name: str) -> tuple[str, bool, list[str]]:
-    """Breaks ties in time: rotated logs come before the live one, and numbers count up."""
-    return _family(name), name == _family(name), [p.zfill(20) for p in re.split(r"(\d+)", name)]
+                    shorter = old == live and file.tell() < cursor.offset
+                    if shorter and start.first_line == cursor.first_line:
+                        file.seek(0)
+                        return reduce(Cursor.after, iter(partial(file.read, MIB), b""), start)
+                return start
+        except (InputError, PermissionError):
+            return Cursor(inode=inode)  # following it will report this
 
 
 def _first_line(text: bytes) -> int:
@@ -186,10 +191,9 @@ def _starts_with(file: IO[bytes], cursor: Cursor) -> bool:
     return not remaining and checksum == cursor.checksum
 
 
-def _cursor_at_end(file: IO[bytes], inode: int) -> Cursor:
-    file.seek(0)
-    first_line, checksum, line = _first_line(file.read(_TAIL_BYTES)), 0, 1
-    file.seek(0)
-    while block := file.read(MIB):
-        checksum, line = zlib.crc32(block, checksum), line + block.count(b"\n")
-    return Cursor(file.tell(), line, checksum, first_line, inode)
+def _was_truncated(raw: IO[bytes], stamp: Stamp, cursor: Cursor) -> bool:
+    """Whether the file was cut while it was being read, even if it has been filled again."""
+    head = os.pread(raw.fileno(), min(cursor.offset, _TAIL_BYTES), 0)
+    return os.fstat(raw.fileno()).st_size < stamp.size or (
+        cursor.offset > 0 and _first_line(head) != cursor.first_line
+    )

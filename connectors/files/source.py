@@ -92,7 +92,8 @@ class FilesSource(Source):
         if not self._note_unread(logs, graphs):  # one of those may be a gone file's successor
             for name in self._graphs.versions.keys() - graphs.keys():
                 self._graphs.withdraw(name)
-        self._logs.sync({n: logs[n] for n in logs.keys() - self._graphs.versions.keys()}, attempt)
+        left_alone = self._graphs.versions.keys() | (self._refused.keys() - self._logs.cursors)
+        self._logs.sync({name: logs[name] for name in logs.keys() - left_alone}, attempt)
         if any(name in graphs for name in self._unread if name not in self._graphs.versions):
             self._folder.look_again_in(self._folder.settle)
 

@@ -135,6 +135,22 @@ def test_a_chain_of_rotations_under_a_writer(watcher):
             expect(watcher, 50 * turn + 50)
 
 
+@pytest.mark.parametrize(
+    "names",
+    [
+        ["a.log.10.gz", "a.log.2", "a.log.1", "a.log"],
+        ["a.log-20260130", "a.log-20260131", "a.log"],
+        ["batch-9.jsonl", "batch-10.jsonl"],
+    ],
+)
+def test_logs_of_one_age_are_read_in_the_order_of_their_names(watcher, names):
+    for number, name in enumerate(names):
+        content = events(number, number + 1)
+        (watcher.folder / name).write_bytes(gzip.compress(content) if ".gz" in name else content)
+        os.utime(watcher.folder / name, (0, 0))
+    expect(watcher.start(), len(names))
+
+
 def test_the_same_events_under_a_new_name_are_new_events(watcher):
     (watcher.folder / "batch-1.jsonl").write_bytes(events(0, 2))
     expect(watcher.start(), 2)
