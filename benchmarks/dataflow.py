@@ -10,7 +10,7 @@ import numpy as np
 
 from tests.support.ray_cluster import cannot_isolate, run_isolated
 
-from .paths import Ours
+from .racers import Ours
 from .report import versus
 from .workloads import CHECKOUT, Stream, Updates, rmat
 

@@ -1,10 +1,7 @@
 """The whole daemon, journal on, taking events from a file and from Kafka."""
 
-import itertools
 import json
-import statistics
 import tempfile
-import threading
 import time
 from collections.abc import Callable
 from pathlib import Path
@@ -18,11 +15,11 @@ from tests.support.broker import Broker, missing_tools
 from tests.support.daemon import Daemon
 from tidegraph.connectors.kafka.source import CONSUMER_OPTIONS
 
-from .report import duration, row, timed
+from . import latency
+from .report import row, timed
 from .workloads import Stream, large_rmat
 
 EVENTS = 2_000_000
-_LATENCY_SECONDS = 10
 
 
 def events(stream: Stream, count: int) -> list[bytes]:
@@ -80,36 +77,6 @@ def _bare_poll(address: str, topic: str, count: int) -> float:
     return seconds
 
 
-def _latency(folder: str, broker: Any, rate: float) -> None:
-    """From producing a probe to seeing its change, while events arrive at this rate.
-
-    Those go 100 to a record, since on two cores the producer could not otherwise keep up.
-    """
-    topic, stream, delays = broker.create_topic(), Stream(large_rmat()), []
-    documents = events(stream, int(rate * _LATENCY_SECONDS))
-    daemon = Daemon(tempfile.mkdtemp(dir=folder)).read_from(broker, topic)
-    try:
-        daemon.start().wait_for(lambda: daemon.source("kafka")["state"] == "running")
-        with broker.producer() as producer, daemon.http.stream("GET", "/v1/changes") as changes:
-
-            def produce() -> None:
-                started = time.perf_counter()
-                for first in range(0, len(documents), 100):
-                    time.sleep(max(0, started + first / rate - time.perf_counter()))
-                    probe = b'{"op":"add_edge","src":"a","dst":"at %r"}' % time.perf_counter()
-                    producer.send(topic, b"\n".join([*documents[first : first + 100], probe]))
-
-            threading.Thread(target=produce, daemon=True).start()
-            probes = (line for line in changes.iter_lines() if '"at ' in line)
-            for line in itertools.islice(probes, len(documents) // 100):
-                delays.append(time.perf_counter() - float(line.split('"at ')[1].split('"')[0]))
-    finally:
-        daemon.kill()
-    cuts = statistics.quantiles(delays[len(delays) // 10 :], n=100)
-    detail = f"median {duration(cuts[49])}, at {rate / 1000:.0f}k events a second"
-    row("Daemon, Kafka: p99 from produce to visible, in ms", detail, 1000 * cuts[98], "<= 20", 1)
-
-
 def _rate(count: int, seconds: float) -> str:
     return f"{count / seconds / 1000:,.0f}k"
 
@@ -144,4 +111,6 @@ def main() -> None:
             )
             detail = f"{_rate(count, ours)} records a second; the loop {_rate(count, theirs)}"
             row("Daemon, Kafka: speed over a bare poll loop", detail, theirs / ours, ">= 0.8")
-            _latency(folder, broker, count / ours / 2)
+            rate = count / ours / 2
+            steady = events(Stream(large_rmat()), int(rate * latency.SECONDS))
+            latency.measure(folder, broker, steady, rate)

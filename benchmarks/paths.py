@@ -1,63 +1,29 @@
 """`Engine.apply` against NetworKit's graph update plus DynBFS or DynDijkstra."""
 
+import cProfile
+import pstats
 import statistics
 import subprocess
 import sys
-from functools import partial
+from pathlib import Path
 
 import networkit as nk
 import numpy as np
 
-from tidegraph.engine import Batch, Bfs, Engine, Sssp
+from tidegraph.engine.arrays import Ints
 
-from .report import duration, private_bytes, row, timed
+from .racers import NetworKit, Ours, networkit_until_stuck
+from .report import duration, private_bytes, row
 from .workloads import CHECKOUT, Closures, Stream, Updates, as_733, large_rmat, luxembourg, rmat
 
-
-class Ours:
-    def __init__(self, stream: Stream, partitions: int = 1) -> None:
-        self.engine, self._weights = Engine(stream.directed, partitions), stream.weights
-        self.engine.apply(
-            Batch.from_edges(stream.src, stream.dst, stream.weights(stream.src, stream.dst))
-        )
-        self.engine.add_analytic("reach", (Sssp if stream.weighted else Bfs)(stream.source))
-
-    def time(self, updates: Updates) -> float:
-        """Making the batch is timed too."""
-        src, dst, remove = updates
-        weights = self._weights(src, dst)
-        return timed(lambda: self.engine.apply(Batch.from_edges(src, dst, weights, remove)))
-
-
-class NetworKit:
-    def __init__(self, stream: Stream) -> None:
-        self.graph, self._weights = (
-            nk.Graph(stream.vertices, stream.weighted, stream.directed),
-            stream.weights,
-        )
-        ends = stream.src.astype(np.uint64), stream.dst.astype(np.uint64)
-        self.graph.addEdges(
-            (stream.weights(stream.src, stream.dst), ends) if stream.weighted else ends
-        )
-        self.bfs = (nk.distance.DynDijkstra if stream.weighted else nk.distance.DynBFS)(
-            self.graph, stream.source
-        )
-        self.bfs.run()
-
-    def time(self, updates: Updates) -> float:
-        """Making its event objects is not timed, and its updates run in one call to C++."""
-        kinds, weights = nk.dynamics.GraphEventType, self._weights(updates.src, updates.dst)
-        weights = np.ones(len(updates.src)) if weights is None else weights
-        events = [
-            nk.dynamics.GraphEvent(
-                kinds.EDGE_REMOVAL if gone else kinds.EDGE_ADDITION, u, v, weight
-            )
-            for u, v, gone, weight in zip(
-                *(column.tolist() for column in (*updates, weights)), strict=True
-            )
-        ]
-        update = partial(nk.dynamics.GraphUpdater(self.graph).update, events)
-        return timed(update) + timed(partial(self.bfs.updateBatch, events))
+_PATIENCE = 10  # seconds
+_TENTH = 17, 1_600_000  # the scale and edges of a graph a tenth the size of the large one
+_STAGES = {
+    "making the batch": ("batch.py", "from_edges"),
+    "numbering and resolving": ("resolver.py", "resolve"),
+    "changing the store": ("graph.py", "mutate"),
+    "repairing": ("running.py", "repair"),
+}
 
 
 def _in_turns(sides: list[Ours | NetworKit], batches: list[Updates]) -> list[list[float]]:
@@ -98,18 +64,53 @@ def _race(name: str, stream: Stream, rounds: list[tuple[int, int, str]]) -> None
         )
 
 
-def _one_edge(stream: Stream) -> float:
-    ours = Ours(stream)
-    return statistics.median(ours.time(stream.take(1)) for _ in range(5000))
+def _large_weighted_race(size: int, count: int, target: str) -> None:
+    """DynDijkstra gets stuck on this graph, so only the batches up to that one count."""
+    stream = Stream(large_rmat(), weighted=True)
+    batches = [stream.take(size) for _ in range(count)]
+    finished = networkit_until_stuck(stream, batches, _PATIENCE)
+    times = ([*finished, _PATIENCE])[:count]
+    ours = statistics.median(map(Ours(stream).time, batches[: len(times)]))
+    theirs = statistics.median(times)
+    detail = f"{duration(ours)}; NetworKit {'' if finished else 'over '}{duration(theirs)}"
+    if len(finished) < count:
+        detail += f", stopped in batch {len(times)}"
+    what = f"R-MAT 20 with weights, batches of {size:,}: speed over NetworKit's"
+    row(what, detail, theirs / ours, target)
 
 
-def _bytes_an_edge() -> float:
+def _profile(name: str, stream: Stream, partitions: int, size: int, count: int) -> None:
+    """Where an epoch's time goes. The profiler inflates the times of small batches."""
+    ours, batches = Ours(stream, partitions), [stream.take(size) for _ in range(count)]
+    supersteps = ours.engine._core.graph.runtime.supersteps
+    with cProfile.Profile() as profile:
+        total = sum(map(ours.time, batches))
+    supersteps = ours.engine._core.graph.runtime.supersteps - supersteps
+    entries = pstats.Stats(profile).stats  # type: ignore[attr-defined]
+    spent = {(Path(file).name, call): each[3] for (file, _, call), each in entries.items()}
+    stages = [f"{stage} {duration(spent[at] / count)}" for stage, at in _STAGES.items()]
+    calls = sum(each[1] for each in entries.values()) / count
+    detail = f"{', '.join(stages)}; {calls:.0f} calls, {supersteps / count:.1f} supersteps"
+    what = f"Profile of {name} in {partitions} partition(s), batches of {size:,}, in ms"
+    row(what, detail, 1000 * total / count)
+
+
+def _growth(what: str, small: Ints, size: int, count: int, target: str) -> None:
+    streams = [Stream(edges) for edges in (small, large_rmat())]
+    less, more = (
+        statistics.median(map(Ours(stream).time, [stream.take(size) for _ in range(count)]))
+        for stream in streams
+    )
+    row(what, f"{duration(more)} and {duration(less)}", more / less, target)
+
+
+def _bytes_an_edge(edges: Ints) -> float:
     """Everything that the process gains from loading the graph, running BFS and some churn."""
     Ours(Stream(rmat(14, 160_000)))
-    stream = Stream(large_rmat())
+    stream = Stream(edges)
     before = private_bytes()
     ours = Ours(stream)
-    for _ in range(50):
+    for _ in range(len(edges) // 320_000):
         ours.time(stream.take(10_000))
     return (private_bytes() - before) / ours.engine.edge_count
 
@@ -117,20 +118,28 @@ def _bytes_an_edge() -> float:
 def main() -> None:
     rounds = [(1, 2000, ""), (100, 500, ">= 2"), (10_000, 40, ">= 8"), (100_000, 8, "")]
     _race("R-MAT 20", Stream(large_rmat()), rounds)
-    # At scale 20, some of DynDijkstra's batches take minutes.
+    for size, count, target in rounds[:3]:
+        _large_weighted_race(size, count, target)
     weighted = [(1, 300, ""), (100, 100, ">= 2"), (10_000, 2, ">= 8")]
     _race("R-MAT 14 with weights", Stream(rmat(14, 160_000), weighted=True), weighted)
     if (routers := as_733()) is not None:
         _race("as-733", Closures(routers, closed=2000), [(1, 2000, ""), (100, 500, "")])
     if (roads := luxembourg()) is not None:
         _race("Luxembourg", Closures(roads, closed=200), [(1, 500, ""), (100, 50, "")])
-    small, large = _one_edge(Stream(rmat(14, 160_000))), _one_edge(Stream(large_rmat()))
-    detail = f"{duration(large)} and {duration(small)}"
-    row("One-edge batch: cost at 16M edges over cost at 160k", detail, large / small, "<= 2")
-    fresh = [sys.executable, "-m", __name__]
-    used = float(subprocess.check_output(fresh, cwd=CHECKOUT))
-    row("Resident bytes an edge", "R-MAT 20 with one BFS, in a new process", used, "<= 40", 1)
+        _profile("Luxembourg", Closures(roads, closed=200), 1, 100, 50)
+        _profile("Luxembourg", Closures(roads, closed=200), 2, 100, 50)
+    _profile("R-MAT 14 with weights", Stream(rmat(14, 160_000), weighted=True), 1, 10_000, 2)
+    for partitions, size, count in ((1, 1, 2000), (1, 100_000, 8), (2, 100_000, 8)):
+        _profile("R-MAT 20", Stream(large_rmat()), partitions, size, count)
+
+    _growth("A batch of 1: cost at 16M edges over that at 160k", rmat(14, 160_000), 1, 5000, "<= 2")
+    _growth("A batch of 10,000: cost at 16M edges over that at 1.6M", rmat(*_TENTH), 10_000, 30, "")
+    for scale, edges in (_TENTH, (20, len(large_rmat()))):
+        fresh = [sys.executable, "-m", __name__, str(scale), str(edges)]
+        used = float(subprocess.check_output(fresh, cwd=CHECKOUT))
+        what = f"Resident bytes an edge at {edges / 1e6:g}M edges"
+        row(what, "with one BFS, in a new process", used, "<= 40", 1)
 
 
 if __name__ == "__main__":
-    print(_bytes_an_edge())
+    print(_bytes_an_edge(rmat(*map(int, sys.argv[1:]))))

@@ -1,15 +1,17 @@
 """The event schema, and decoding documents of events into a batch's columns.
 
 A *document* is a Kafka value, an HTTP body or a line of an event log. It holds one JSON event, an
-array of them, or one on each line. Documents are first tried as one good event each, which takes
-no Python per event; the others are taken apart to find what is wrong, and where.
+array of them, or one on each line. Documents are first tried as all good, which takes no Python
+per event; only otherwise are they taken apart to find what is wrong, and where.
 """
 
 import codecs
+import functools
 import re
 import sys
-from collections.abc import Iterator, Sequence
-from itertools import compress
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import suppress
+from itertools import chain, compress
 from operator import attrgetter
 from typing import Annotated, Any, ClassVar, NamedTuple, TypeAlias
 
@@ -87,6 +89,7 @@ class RemoveVertex(_VertexEvent, tag="remove_vertex"):
 Event: TypeAlias = AddEdge | RemoveEdge | AddVertex | RemoveVertex
 
 _decode_event = msgspec.json.Decoder(Event).decode
+_decode_events = msgspec.json.Decoder(list[Event]).decode
 _decode_array = msgspec.json.Decoder(list[msgspec.Raw]).decode
 _decode_any = msgspec.json.Decoder(msgspec.Raw).decode
 MAX_BAD_EVENTS = 10_000
@@ -106,12 +109,8 @@ class Piece(NamedTuple):
 class Decoded(NamedTuple):
     columns: Columns
     documents: Sequence[bytes]
-    pieces: list[Piece] | None  # of the good events; None when each is a whole document
+    piece: Callable[[int], Piece]  # where one of the events in `columns` came from
     rejected: list[tuple[Piece, str]]
-
-    def piece(self, event: int) -> Piece:
-        """Where one of the events in `columns` came from."""
-        return Piece(event, 0, self.documents[event]) if self.pieces is None else self.pieces[event]
 
 
 def decode(documents: Sequence[bytes], limit: int = sys.maxsize) -> Decoded:
@@ -128,10 +127,23 @@ def decode(documents: Sequence[bytes], limit: int = sys.maxsize) -> Decoded:
             if len(document) > limit
         ]
         return decoded._replace(rejected=sorted(decoded.rejected + overlong))
-    try:
-        return Decoded(to_columns(list(map(_decode_event, documents))), documents, None, [])
-    except UNDECODABLE:
-        pass
+    with suppress(*UNDECODABLE):
+        columns = to_columns(list(map(_decode_event, documents)))
+        return Decoded(columns, documents, lambda event: Piece(event, 0, documents[event]), [])
+    with suppress(*UNDECODABLE):
+        columns = to_columns(list(chain.from_iterable(map(_decode_several, documents))))
+        in_detail = functools.cache(functools.partial(_decode_each, documents))
+        return Decoded(columns, documents, lambda event: in_detail().piece(event), [])
+    return _decode_each(documents)
+
+
+def _decode_several(document: bytes) -> Iterable[Event]:
+    if document.startswith(b"["):
+        return _decode_events(document)
+    return map(_decode_event, document.splitlines())
+
+
+def _decode_each(documents: Sequence[bytes]) -> Decoded:
     events: list[Event] = []
     pieces: list[Piece] = []
     rejected: list[tuple[Piece, str]] = []
@@ -141,13 +153,13 @@ def decode(documents: Sequence[bytes], limit: int = sys.maxsize) -> Decoded:
         pieces += found[1]
         rejected += found[2]
     try:
-        return Decoded(to_columns(events), documents, pieces, rejected)
+        return Decoded(to_columns(events), documents, pieces.__getitem__, rejected)
     except ValueError:
         faults = list(map(_fault_in_ids, events))
     rejected += [(piece, fault) for piece, fault in zip(pieces, faults, strict=True) if fault]
     good = [not fault for fault in faults]
     columns = to_columns(list(compress(events, good)))
-    return Decoded(columns, documents, list(compress(pieces, good)), sorted(rejected))
+    return Decoded(columns, documents, list(compress(pieces, good)).__getitem__, sorted(rejected))
 
 
 def _take_apart(

@@ -30,7 +30,7 @@ from .store.keeper import (
 )
 from .store.mutations import CLEARED, EXISTED, EXISTS, WIPED, Mutations
 
-_LARGE_CHANGE = 1 << 16
+_LARGE_CHANGE = 1 << 18
 
 
 class Delta(NamedTuple):

@@ -91,10 +91,10 @@ def check_id(id_: object) -> None:
 
 
 def _pack_as_text(ids: Any) -> IdColumn:
-    if set(map(type, ids)) != {str}:
-        for id_ in ids:
-            if type(id_) is not str:
-                check_id(id_)
+    if (types := set(map(type, ids))) != {str}:
+        doubtful = [id_ for id_ in ids if type(id_) is not str]
+        for id_ in (min(doubtful), max(doubtful)) if types <= {str, int} else doubtful:
+            check_id(id_)
         ids = list(map(str, ids))
     joined = "".join(ids)
     sizes = map(len, ids if joined.isascii() else map(str.encode, ids))

@@ -22,7 +22,7 @@ from numba.extending import intrinsic
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
-LOOKAHEAD = 16
+LOOKAHEAD = 48
 """How many items ahead of its work a loop prefetches."""
 
 
@@ -107,6 +107,13 @@ def scramble(value: int) -> int:
     bits = np.uint64(value) * np.uint64(0x9E3779B97F4A7C15)
     bits = (bits ^ (bits >> np.uint64(32))) * np.uint64(0xD6E8FEB86659FD93)
     return np.int64(bits ^ (bits >> np.uint64(32)))  # type: ignore[return-value]
+
+
+@inline
+def divide(number: int, divisor: int) -> tuple[int, int]:
+    """`divmod` for what fits 32 bits and has no sign, which needs none of its corrections."""
+    dividend, by = np.uint32(number), np.uint32(divisor)
+    return np.int64(dividend // by), np.int64(dividend % by)  # type: ignore[return-value]
 
 
 @inline

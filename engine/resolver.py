@@ -22,7 +22,7 @@ from .columns import (
     REPLACE_VERTEX,
     Columns,
 )
-from .jit import allocating_kernel, inline, kernel, power_of_two, scramble
+from .jit import LOOKAHEAD, allocating_kernel, inline, kernel, power_of_two, prefetch, scramble
 from .numbering import Numbering
 from .store.mutations import (
     ABSENT,
@@ -101,7 +101,7 @@ def _resolve(
         describing += ADD_VERTEX <= op <= REPLACE_VERTEX
     described = np.empty(describing, np.int32)
     edges = np.empty(len(ops), MESSAGE)
-    seen = np.zeros(power_of_two(2 * len(ops)), np.int32)
+    seen = np.zeros(power_of_two(4 * len(ops)), np.int32)
     kept = _keep_last_words(work, ops, weights, directed, seen, edges, described)
 
     vertices = np.empty(noted, VERTEX_MUTATION)
@@ -123,6 +123,14 @@ def _note(work: _Pass, vertex: int, noted: int) -> int:
 
 
 @inline
+def _both_exist(work: _Pass, row: int) -> bool:
+    source, target = work.ends[2 * row], work.ends[2 * row + 1]
+    if min(source, target) == NO_VERTEX:
+        return False
+    return bool(work.marks[source] & work.marks[target] & EXISTS)
+
+
+@inline
 def _lacks_an_end(work: _Pass, first: int, stop: int) -> bool:
     """Whether the event in these rows has an edge to or from a vertex that does not exist."""
     added = work.ends[2 * first] if work.ops[first] != ADD_EDGE else NO_VERTEX
@@ -140,7 +148,13 @@ def _follow_vertices(work: _Pass, reject: bool) -> int:
         work.missing[row] = -1
     noted, first = 0, 0
     while first < len(work.ops):
+        if first + LOOKAHEAD < len(work.ops):
+            prefetch(work.marks, work.ends[2 * (first + LOOKAHEAD)])
+            prefetch(work.marks, work.ends[2 * (first + LOOKAHEAD) + 1])
         op, vertex, stop = work.ops[first], work.ends[2 * first], first + 1
+        if op <= REMOVE_EDGE and _both_exist(work, first):  # most rows, with no branch on the op
+            first = stop
+            continue
         while op == REPLACE_VERTEX and stop < len(work.ops) and work.ops[stop] == LISTED_EDGE:
             stop += 1
         if op >= REMOVE_VERTEX and vertex != NO_VERTEX:
@@ -163,9 +177,16 @@ def _follow_vertices(work: _Pass, reject: bool) -> int:
 
 
 @inline
+def _home(seen: Vertices, source: int, target: int) -> int:
+    """The same in both directions."""
+    pair = np.int64(min(source, target)) << 32 | max(source, target)
+    return scramble(pair) & (len(seen) - 1)  # type: ignore[arg-type]
+
+
+@inline
 def _is_first_sight(seen: Vertices, edges: Records, kept: int, source: int, target: int) -> bool:
     """Whether `edges[:kept]` lacks this pair; if so, it is entered as the next of them."""
-    at = scramble(np.int64(source) << 32 | target) & (len(seen) - 1)  # type: ignore[arg-type]
+    at = _home(seen, source, target)
     while seen[at]:
         edge = edges[seen[at] - 1]
         if edge["sender"] == source and edge["to"] == target:
@@ -189,6 +210,9 @@ def _keep_last_words(
     marks, kept, description = work.marks, 0, len(described)
     cuts_in_edges = WIPED if directed else WIPED | CLEARED
     for row in range(len(work.ops) - 1, -1, -1):
+        ahead = row - LOOKAHEAD
+        if ahead >= 0:
+            prefetch(seen, _home(seen, work.ends[2 * ahead], work.ends[2 * ahead + 1]))
         op, source, target = work.ops[row], work.ends[2 * row], work.ends[2 * row + 1]
         if ADD_VERTEX <= given_ops[row] <= REPLACE_VERTEX:
             description -= 1

@@ -15,7 +15,7 @@ import numpy as np
 
 from ..arrays import NO_VERTEX, Records, Vertices
 from ..jit import LOOKAHEAD, inline, kernel, prefetch
-from ..store.adjacency import Adjacency, slots, weight_at
+from ..store.adjacency import Adjacency, prefetch_edges, slots, weight_at
 from ..store.mutations import ABSENT
 from ..store.partition import Shard, owns
 from .heap import drop_all, include, pop, push
@@ -51,10 +51,15 @@ def invalidate(
     Leaves dirty the reset vertices, and those of other partitions that may be their children.
     """
     distance, parent, suspects = labels.distance, labels.parent, labels.pending
-    for change in changes:
+    for at in range(len(changes)):
+        if at + LOOKAHEAD < len(changes):
+            prefetch(parent, changes[at + LOOKAHEAD]["vertex"])
+        change = changes[at]
         vertex, neighbour = change["vertex"], change["neighbour"]
-        grew = _length(change["new"], hops) > _length(change["old"], hops)
-        if grew and parent[vertex] == neighbour and vertex != neighbour:
+        if parent[vertex] != neighbour or vertex == neighbour:
+            continue
+        if _length(change["new"], hops) > _length(change["old"], hops):
+            prefetch_edges(shard.into, vertex)
             push(suspects, vertex, distance[vertex])
     for doubt in doubts:
         vertex = doubt["to"]

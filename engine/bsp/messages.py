@@ -11,7 +11,7 @@ from typing import Any, Generic, NamedTuple, TypeVar
 import numpy as np
 
 from ..arrays import NO_VERTICES, Ints, Records, Vertices
-from ..jit import allocating_kernel, power_of_two, scramble
+from ..jit import allocating_kernel, divide, power_of_two, scramble
 
 Value = TypeVar("Value")
 
@@ -88,12 +88,12 @@ def by_owner(messages: Records, partitions: int) -> list[Records]:
 def _group_by_owner(messages: Records, partitions: int) -> tuple[Records, Ints]:
     at = np.zeros(partitions + 1, np.int64)
     for message in messages:
-        at[message["to"] % partitions + 1] += 1
+        at[divide(message["to"], partitions)[1] + 1] += 1
     for owner in range(partitions):
         at[owner + 1] += at[owner]
     grouped = np.empty_like(messages)
     for message in messages:
-        owner = message["to"] % partitions
+        owner = divide(message["to"], partitions)[1]
         grouped[at[owner]] = message
         at[owner] += 1
     return grouped, at[:partitions]

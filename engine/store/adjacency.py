@@ -14,12 +14,13 @@ import numpy as np
 
 from ..arrays import NO_VERTEX, Floats, Ints, Records, Vertices, grown
 from ..bsp.messages import MESSAGE
-from ..jit import LOOKAHEAD, allocating_kernel, inline, kernel, prefetch, scramble
+from ..jit import LOOKAHEAD, allocating_kernel, divide, inline, kernel, prefetch, scramble
 from .mutations import ABSENT, EDGE_CHANGE
 
 _RUN = np.dtype([("start", np.int64), ("size", np.int32), ("degree", np.int32)])
 _SMALLEST_RUN = 2  # a freed run holds a 64-bit link to the next
 _CROWDED_RUN = 8  # runs up to this size may fill completely
+_SLOTS_A_LINE = 16
 _NO_RUN = -1
 _USED, _EDGES, _LOOPS, _WANTED, _FREE_LISTS = range(5)
 
@@ -96,20 +97,28 @@ def _with_room(adjacency: Adjacency, weight: float, coming: int) -> Adjacency:
 
 
 @inline
+def _row(adjacency: Adjacency, vertex: int) -> int:
+    return divide(vertex, adjacency.partitions)[0]
+
+
+@inline
 def slots(adjacency: Adjacency, vertex: int) -> range:
-    run = adjacency.runs[vertex // adjacency.partitions]
+    run = adjacency.runs[_row(adjacency, vertex)]
     return range(run["start"], run["start"] + run["size"])
 
 
 @inline
 def degree(adjacency: Adjacency, vertex: int) -> int:
-    count: int = adjacency.runs[vertex // adjacency.partitions]["degree"]
+    count: int = adjacency.runs[_row(adjacency, vertex)]["degree"]
     return count
 
 
 @inline
 def prefetch_edges(adjacency: Adjacency, vertex: int) -> None:
-    prefetch(adjacency.neighbours, adjacency.runs[vertex // adjacency.partitions]["start"])
+    """A run's first slots, which may straddle two lines of the cache."""
+    run = adjacency.runs[_row(adjacency, vertex)]
+    prefetch(adjacency.neighbours, run["start"])
+    prefetch(adjacency.neighbours, run["start"] + min(run["size"] - 1, _SLOTS_A_LINE))
 
 
 @inline
@@ -168,7 +177,7 @@ def _probe(adjacency: Adjacency, start: int, size: int, neighbour: int) -> int:
 @inline
 def weight_between(adjacency: Adjacency, vertex: int, neighbour: int) -> float:
     """The weight of an edge of the vertex, or infinity if it has none with that neighbour."""
-    run = adjacency.runs[vertex // adjacency.partitions]
+    run = adjacency.runs[_row(adjacency, vertex)]
     slot = _probe(adjacency, run["start"], run["size"], neighbour)
     if slot < 0 or adjacency.neighbours[slot] != neighbour:
         return np.inf
@@ -257,10 +266,10 @@ def _resize(adjacency: Adjacency, row: int, size: int) -> bool:
 def _prefetch_for(adjacency: Adjacency, edges: Records, at: int) -> None:
     """Load a run's header well ahead of its edge, and then the edge's slot."""
     if 0 <= at + 2 * LOOKAHEAD < len(edges):
-        prefetch(adjacency.runs, edges[at + 2 * LOOKAHEAD]["to"] // adjacency.partitions)
+        prefetch(adjacency.runs, _row(adjacency, edges[at + 2 * LOOKAHEAD]["to"]))
     if 0 <= at + LOOKAHEAD < len(edges):
         edge = edges[at + LOOKAHEAD]
-        run = adjacency.runs[edge["to"] // adjacency.partitions]
+        run = adjacency.runs[_row(adjacency, edge["to"])]
         slot = run["start"] + (_home(edge["sender"], run["size"]) if run["size"] else 0)
         prefetch(adjacency.neighbours, slot)
         if len(adjacency.weights):
@@ -277,7 +286,7 @@ def _update(
         if at < first:
             continue
         vertex, neighbour, new = edges[at]["to"], edges[at]["sender"], edges[at]["value"]
-        row = vertex // adjacency.partitions
+        row = _row(adjacency, vertex)
         run = adjacency.runs[row]
         slot = _probe(adjacency, run["start"], run["size"], neighbour)
         found = slot >= 0 and adjacency.neighbours[slot] == neighbour

@@ -6,7 +6,7 @@ import numpy as np
 
 from ..arrays import Bools, Floats, Records, Vertices, grown
 from ..columns import ATTRIBUTES, NO_ATTRIBUTES, UNSET
-from ..jit import inline, kernel
+from ..jit import divide, inline, kernel
 from .adjacency import Adjacency, presized, update
 from .mutations import EDGE_CHANGE
 
@@ -23,7 +23,7 @@ class Shard(NamedTuple):
 
 @inline
 def owns(shard: Shard, vertex: int) -> bool:
-    return shard.out.partitions == 1 or vertex % shard.out.partitions == shard.number
+    return shard.out.partitions == 1 or divide(vertex, shard.out.partitions)[1] == shard.number
 
 
 class Partition:

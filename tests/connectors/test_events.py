@@ -32,6 +32,13 @@ def test_every_layout_gives_the_same_columns(documents):
     assert columns.weights.tolist() == [2.5, 1, 3, 1]
 
 
+@pytest.mark.parametrize("several", [GOOD + b"\n" + GOOD, b"[%s,%s]" % (GOOD, GOOD)])
+def test_a_good_event_among_several_is_traced_to_its_place(several):
+    decoded = decode([GOOD, several, GOOD])
+    places = [decoded.piece(event) for event in range(4)]
+    assert places == [(0, 0, GOOD), (1, 0, GOOD), (1, 1, GOOD), (2, 0, GOOD)]
+
+
 def edge(fields):
     return b'{"op": "add_edge", "src": "a", ' + fields + b"}"
 

@@ -1,0 +1,84 @@
+"""The two sides of the races over paths: each loads a stream's graph, and times its updates."""
+
+import multiprocessing
+from functools import partial
+from multiprocessing.connection import Connection
+
+import networkit as nk
+import numpy as np
+
+from tidegraph.engine import Batch, Bfs, Engine, Sssp
+
+from .report import timed
+from .workloads import Stream, Updates
+
+
+class Ours:
+    def __init__(self, stream: Stream, partitions: int = 1) -> None:
+        self.engine, self._weights = Engine(stream.directed, partitions), stream.weights
+        self.engine.apply(
+            Batch.from_edges(stream.src, stream.dst, stream.weights(stream.src, stream.dst))
+        )
+        self.engine.add_analytic("reach", (Sssp if stream.weighted else Bfs)(stream.source))
+
+    def time(self, updates: Updates) -> float:
+        """Making the batch is timed too."""
+        src, dst, remove = updates
+        weights = self._weights(src, dst)
+        return timed(lambda: self.engine.apply(Batch.from_edges(src, dst, weights, remove)))
+
+
+class NetworKit:
+    def __init__(self, stream: Stream) -> None:
+        self.graph, self._weights = (
+            nk.Graph(stream.vertices, stream.weighted, stream.directed),
+            stream.weights,
+        )
+        ends = stream.src.astype(np.uint64), stream.dst.astype(np.uint64)
+        self.graph.addEdges(
+            (stream.weights(stream.src, stream.dst), ends) if stream.weighted else ends
+        )
+        self.bfs = (nk.distance.DynDijkstra if stream.weighted else nk.distance.DynBFS)(
+            self.graph, stream.source
+        )
+        self.bfs.run()
+
+    def time(self, updates: Updates) -> float:
+        """Making its event objects is not timed, and its updates run in one call to C++."""
+        kinds, weights = nk.dynamics.GraphEventType, self._weights(updates.src, updates.dst)
+        weights = np.ones(len(updates.src)) if weights is None else weights
+        events = [
+            nk.dynamics.GraphEvent(
+                kinds.EDGE_REMOVAL if gone else kinds.EDGE_ADDITION, u, v, weight
+            )
+            for u, v, gone, weight in zip(
+                *(column.tolist() for column in (*updates, weights)), strict=True
+            )
+        ]
+        update = partial(nk.dynamics.GraphUpdater(self.graph).update, events)
+        return timed(update) + timed(partial(self.bfs.updateBatch, events))
+
+
+def networkit_until_stuck(stream: Stream, batches: list[Updates], patience: float) -> list[float]:
+    """NetworKit's times, up to the first batch that it does not finish in `patience` seconds."""
+    context = multiprocessing.get_context("spawn")
+    ours, theirs = context.Pipe()
+    process = context.Process(target=_report_times, args=(stream, batches, theirs))
+    process.start()
+    theirs.close()
+    try:
+        ours.recv()
+        times: list[float] = []
+        while len(times) < len(batches) and ours.poll(patience):
+            times.append(ours.recv())
+        return times
+    finally:
+        process.kill()
+        process.join()
+
+
+def _report_times(stream: Stream, batches: list[Updates], pipe: Connection) -> None:
+    peer = NetworKit(stream)
+    pipe.send("loaded")
+    for updates in batches:
+        pipe.send(peer.time(updates))
