@@ -7,6 +7,7 @@ from typing import Any, Protocol
 
 import msgspec
 
+from ..engine.columns import ATTRIBUTE_NAMES
 from ..engine.core import Core
 from .event_writer import encode, to_events
 from .events import decode
@@ -44,9 +45,7 @@ class Vertices:
             if self._creates_ends or all(str(end) in own or end in self for end in ends):
                 self._changed |= {str(end): self.get(end) or {} for end in (*own, *ends)}
                 given = {
-                    name: event[name]
-                    for name in ("x", "y", "lat", "lon", "prize", "value")
-                    if event.get(name) is not None
+                    name: event[name] for name in ATTRIBUTE_NAMES if event.get(name) is not None
                 }
                 self._changed |= {id_: (self.get(id_) or {}) | given for id_ in own}
 

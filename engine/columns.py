@@ -24,6 +24,8 @@ PRUNE_VERTEX = 6
 
 ATTRIBUTES = ("x", "y", "prize", "value", "geographic")
 """The attribute columns. `geographic` is 1 where x and y were given as lon and lat."""
+ATTRIBUTE_NAMES = ("x", "y", "lat", "lon", "prize", "value")
+"""The attributes as users give them."""
 KEEP = np.nan
 UNSET = np.inf
 

@@ -13,7 +13,7 @@ import numpy as np
 from .analytics.base import Analytic, render
 from .analytics.running import Repair, Running
 from .analytics.search import Search
-from .analytics.trees import TreeProgram, TreeView
+from .analytics.trees import TreeMaster, TreeView
 from .arrays import NO_VERTEX, Array
 from .bsp.backend import MakeBackend
 from .bsp.threads import Threads
@@ -129,13 +129,18 @@ class Core:
             for rows in chunks
         )
 
+    def values_by_id(self, name: str) -> dict[str, Any]:
+        return {
+            id_: value for chunk in self.values(name) for id_, value in zip(*chunk, strict=True)
+        }
+
     def path(self, name: str, id_: Id) -> list[str] | None:
         program, vertex = self.running[name], self.numbering.find(id_)
         path = None if vertex == NO_VERTEX else program.path(vertex)
         return None if path is None else self.numbering.ids.strings(np.array(path))
 
     def tree(self, name: str) -> TreeView:
-        if not isinstance(program := self.running[name], TreeProgram):
+        if not isinstance(program := self.running[name], TreeMaster):
             raise ValueError(f"the answer of {self.running.analytics[name].kind} is not a tree")
         return program.view()
 

@@ -107,8 +107,7 @@ class Engine:
 
     def values(self, name: str) -> dict[str, Any]:
         """Every vertex's value."""
-        chunks = self._core.values(name)
-        return {id: value for chunk in chunks for id, value in zip(*chunk, strict=True)}
+        return self._core.values_by_id(name)
 
     def path(self, name: str, id: Id) -> list[str] | None:
         """The path from the analytic's source or root to a vertex, if there is one."""

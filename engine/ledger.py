@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 import msgspec
 import numpy as np
 
-from .analytics.base import Program, ValueKind, render
+from .analytics.base import ProgramMaster, ValueKind, render
 from .arrays import NO_VERTEX, Array, Floats, Vertices, grown
 from .ids import IdColumn
 from .numbering import Numbering
@@ -54,7 +54,7 @@ class Ledger:
                 self._values[self._values != self._values] = None
         return self._values
 
-    def settle(self, program: Program | None, vertices: Vertices) -> Changes | None:
+    def settle(self, program: ProgramMaster | None, vertices: Vertices) -> Changes | None:
         """Note these distinct vertices' present values, which are null if there is no program."""
         old, old_kind = self.values[vertices], self._kind
         new = program.values(vertices) if program else np.full(len(vertices), np.nan)
@@ -99,7 +99,7 @@ class Ledger:
     def forget(self, vertices: Vertices) -> None:
         self.values[vertices] = None if self._kind == "json" else np.nan
 
-    def agrees_with(self, program: Program) -> bool:
+    def agrees_with(self, program: ProgramMaster) -> bool:
         trial, everyone = copy.copy(self), self._numbering.in_use()
         trial._values = self.values.copy()
         return trial.settle(program, everyone) is None

@@ -22,6 +22,7 @@ _OPEN_WRITER_SECONDS = 300.0  # after which we suppose that we missed its closin
 _REPORTS_CLOSING = sys.platform == "linux"
 _IGNORED = re.compile(
     r"^[.~]|^#.*#$|~$|^(4913|lost\+found|thumbs\.db|desktop\.ini)$"
+    r"|^(readme|licen[cs]e)(\.(txt|rst))?$|\.md$"
     r"|\.(te?mp|sw[a-px]|bak|orig|part|partial|filepart|crdownload|lock)$|\.tmp[.-]|___jb_",
     re.IGNORECASE,
 )

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from ...engine.columns import ATTRIBUTE_NAMES
 from ...engine.ids import IdColumn
 from .data import BOUNDS, GraphData
 from .table_layout import role_of
@@ -88,6 +89,6 @@ def _convert(text: Text, graph: "nx.Graph[Any]") -> GraphData:
     weights = np.array([number(edge[:2], edge[2], "weight", 1.0) for edge in edges])
     attributes = {
         role: np.array([number(*node, role, math.nan) for node in graph.nodes(data=True)])
-        for role in ("x", "y", "lat", "lon", "prize", "value")
+        for role in ATTRIBUTE_NAMES
     }
     return GraphData.of(ends, weights, vertices, attributes)

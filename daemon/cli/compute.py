@@ -121,7 +121,7 @@ class Computation:
         if isinstance(self._analytic, Rdcmst):
             summary["max_distance"] = self._analytic.max_distance
             _explain_unserved(summary)
-        values = {k: v for chunk in core.values(_NAME) for k, v in zip(*chunk, strict=True)}
+        values = core.values_by_id(_NAME)
         if as_json:
             show_json({"summary": summary, "values": values})
         else:

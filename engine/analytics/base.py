@@ -43,12 +43,12 @@ class Analytic(msgspec.Struct, frozen=True, tag_field="kind", forbid_unknown_fie
         """Instances that between them use every kernel, on a small graph with a vertex "a"."""
         raise NotImplementedError
 
-    def _start(self, graph: Graph, saved: dict[str, Array]) -> "Program":
-        """Bring the analytic up to date on a graph, from what `Program.save` gave if anything."""
+    def _start(self, graph: Graph, saved: dict[str, Array]) -> "ProgramMaster":
+        """Bring the analytic up to date on a graph, from what its master saved if anything."""
         raise NotImplementedError
 
 
-class Program(ABC):
+class ProgramMaster(ABC):
     """The master of a running analytic. A vertex's value is a float, with NaN for null.
 
     Values of the kind "json" are objects instead: the bytes of their JSON, or None.

@@ -18,7 +18,7 @@ from ..graph import Delta, Graph
 from ..ids import IdColumn, hash_name
 from ..jit import allocating_kernel, scramble
 from ..store.partition import NO_CHANGES, Partition
-from .base import Analytic, Program, require
+from .base import Analytic, ProgramMaster, require
 from .component_forest import LABEL, Forest, cuts_of, drain, flood, invalidate, mirror
 
 CUTS, DOUBTS, OFFERS, NEWS = map(Channel, ("cuts", "doubts", "offers", "news"))
@@ -35,11 +35,11 @@ class Components(Analytic, frozen=True, tag="components"):
     def _samples(cls) -> list[Analytic]:
         return [cls()]
 
-    def _start(self, graph: Graph, saved: dict[str, Array]) -> Program:
+    def _start(self, graph: Graph, saved: dict[str, Array]) -> ProgramMaster:
         return _Master(graph)
 
 
-class _Master(Program):
+class _Master(ProgramMaster):
     value_kind = "vertex"
 
     def __init__(self, graph: Graph) -> None:

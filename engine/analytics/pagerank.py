@@ -22,7 +22,7 @@ from ..jit import allocating_kernel, inline, kernel
 from ..store.adjacency import degree, slots
 from ..store.mutations import ABSENT
 from ..store.partition import Partition, Shard, owns
-from .base import Analytic, Program, require
+from .base import Analytic, ProgramMaster, require
 from .heap import VertexSet, include
 
 EDGES, SHARES, GONE = Channel("edges gained (1) or lost (-1)"), Channel("shares"), Channel("gone")
@@ -48,11 +48,11 @@ class Pagerank(Analytic, frozen=True, tag="pagerank"):
     def _samples(cls) -> list[Analytic]:
         return [cls(), cls(iterations=1)]
 
-    def _start(self, graph: Graph, saved: dict[str, Array]) -> Program:
+    def _start(self, graph: Graph, saved: dict[str, Array]) -> ProgramMaster:
         return _Master(graph, self, saved)
 
 
-class _Master(Program):
+class _Master(ProgramMaster):
     """Half the tolerance goes to residuals, and half to letting the scale lag behind the total.
 
     Without that lag, every rank would change in every epoch.

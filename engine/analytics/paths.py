@@ -28,7 +28,7 @@ from ..bsp.messages import (
 from ..graph import Delta, Graph
 from ..ids import Id, check_id
 from ..store.partition import NO_CHANGES, Partition
-from .base import Analytic, Program, require
+from .base import Analytic, ProgramMaster, require
 from .labels import Labels, drain, trace
 from .levels import Queue, expand, frontier
 from .repair import invalidate, mirror, relax
@@ -65,18 +65,18 @@ class _FromSource(Analytic, frozen=True):
 class Bfs(_FromSource, frozen=True, tag="bfs"):
     """Each vertex's value is the fewest edges on a path from `source`."""
 
-    def _start(self, graph: Graph, saved: dict[str, Array]) -> Program:
+    def _start(self, graph: Graph, saved: dict[str, Array]) -> ProgramMaster:
         return _Depths(graph, self.source)
 
 
 class Sssp(_FromSource, frozen=True, tag="sssp"):
     """Each vertex's value is the least total weight of a path from `source`."""
 
-    def _start(self, graph: Graph, saved: dict[str, Array]) -> Program:
+    def _start(self, graph: Graph, saved: dict[str, Array]) -> ProgramMaster:
         return _Distances(graph, self.source)
 
 
-class _Distances(Program):
+class _Distances(ProgramMaster):
     hops = False
 
     def __init__(self, graph: Graph, source_id: Id) -> None:

@@ -10,7 +10,7 @@ from ..arrays import Array, Vertices
 from ..columns import Columns
 from ..graph import Delta, Graph
 from ..ledger import Changes, Ledger
-from .base import Analytic, Program
+from .base import Analytic, ProgramMaster
 
 _OWN_EPOCHS = 100
 _NO_REQUESTS = Columns.empty()
@@ -37,14 +37,14 @@ class Running:
     def __init__(self, graph: Graph) -> None:
         self._graph = graph
         self.analytics: dict[str, Analytic] = {}
-        self._programs: dict[str, Program] = {}
+        self._programs: dict[str, ProgramMaster] = {}
         self._ledgers: dict[str, Ledger] | None = None
         self._unsettled: set[str] = set()  # those of which any value may have changed
         self._suspended: dict[str, dict[str, Array]] | None = None  # what each had saved
         self._own_epochs = 0  # in a row, of nothing but requests
         self.all_was_told = False  # in a replay: whether the coming epoch's changes are all known
 
-    def __getitem__(self, name: str) -> Program:
+    def __getitem__(self, name: str) -> ProgramMaster:
         if name not in self._programs:
             raise UnknownAnalyticError(name)
         return self._programs[name]

@@ -8,7 +8,7 @@ from ..arrays import NO_VERTEX, NO_VERTICES, Floats, Records, Vertices, grown
 from ..columns import ATTRIBUTES
 from ..graph import Graph
 from ..ids import IdColumn
-from .base import Program
+from .base import ProgramMaster
 
 
 class TreeView(NamedTuple):
@@ -31,7 +31,7 @@ class TreeView(NamedTuple):
         return np.where(self.parents[above] == above, distances, np.inf)
 
 
-class TreeProgram(Program):
+class TreeMaster(ProgramMaster):
     """Holds the tree that readers see, which refinement runs ahead of until the next epoch."""
 
     value_kind = "vertex"

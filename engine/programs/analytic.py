@@ -16,8 +16,7 @@ import msgspec
 import numpy as np
 from msgspec import Meta
 
-from ..analytics import base
-from ..analytics.base import Analytic
+from ..analytics.base import Analytic, ProgramMaster
 from ..arrays import NO_VERTEX, NO_VERTICES, Array, Vertices, grown
 from ..columns import Columns
 from ..graph import Delta, Graph
@@ -54,14 +53,14 @@ class Program(Analytic, frozen=True, tag="program", rename={"class_": "class"}):
     def _samples(cls) -> list[Analytic]:
         return []
 
-    def _start(self, graph: Graph, saved: dict[str, Array]) -> base.Program:
+    def _start(self, graph: Graph, saved: dict[str, Array]) -> ProgramMaster:
         with contextlib.suppress(ValueError):  # it will be marked as failed
             if issubclass(self.load(), ArrayProgram):
                 return _OverArrays(graph, self, saved)
         return _OverVertices(graph, self, saved)
 
 
-class _Contained(base.Program):
+class _Contained(ProgramMaster):
     def __init__(self, graph: Graph, analytic: Program, saved: dict[str, Array]) -> None:
         self._graph, self._analytic = graph, analytic
         self._failure: ProgramError | None = None

@@ -91,8 +91,9 @@ def test_a_file_that_shrinks_much_must_stay_so_for_longer(watcher):
     watcher.wait_for(lambda: watcher.edges() == {"ab", "xy"})
 
 
-def test_temporary_files_are_ignored_and_a_rename_is_no_change(watcher):
-    for name in (".g.swp", "g~", "#g#", "g.tmp", "g.part", "~$g.csv", "4913", ".hidden/g"):
+def test_temporary_files_and_notes_are_ignored_and_a_rename_is_no_change(watcher):
+    temporary = ".g.swp", "g~", "#g#", "g.tmp", "g.part", "~$g.csv", "4913", ".hidden/g"
+    for name in (*temporary, "README", "readme.txt", "notes.md"):
         (watcher.folder / name).parent.mkdir(exist_ok=True)
         (watcher.folder / name).write_text("x y\n")
     (watcher.folder / "g").write_text("a b\n")

@@ -22,9 +22,9 @@ from ...bsp.messages import addressed
 from ...columns import ATTRIBUTES
 from ...graph import Delta, Graph
 from ...ids import Id, check_id
-from ..base import Analytic, Program, require
+from ..base import Analytic, ProgramMaster, require
 from ..gathering import PLANNER
-from ..trees import TreeProgram
+from ..trees import TreeMaster
 from .boruvka import Fragments, minimum_forest
 from .pruning import Subtree, edges_in, orient, prune
 from .worker import PLAN, Worker
@@ -51,11 +51,11 @@ class Pcst(Analytic, frozen=True, tag="pcst"):
     def _samples(cls) -> list[Analytic]:
         return [cls(), cls("a", "mst")]
 
-    def _start(self, graph: Graph, saved: dict[str, Array]) -> Program:
+    def _start(self, graph: Graph, saved: dict[str, Array]) -> ProgramMaster:
         return _Master(graph, self, saved)
 
 
-class _Master(TreeProgram):
+class _Master(TreeMaster):
     _tree: Subtree | None
 
     def __init__(self, graph: Graph, analytic: Pcst, saved: dict[str, Array]) -> None:

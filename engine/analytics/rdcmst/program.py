@@ -21,9 +21,9 @@ from ...columns import ATTRIBUTES
 from ...graph import Delta, Graph
 from ...ids import Id, check_id
 from ...store.keeper import VERTICES
-from ..base import Analytic, Program
+from ..base import Analytic, ProgramMaster
 from ..gathering import PLANNER
-from ..trees import TreeProgram
+from ..trees import TreeMaster
 from .local_search import merge
 from .network import EDGES, PLANE, SPHERE
 from .planner import Start
@@ -65,11 +65,11 @@ class Rdcmst(Analytic, frozen=True, tag="rdcmst", omit_defaults=True):
     def _samples(cls) -> list[Analytic]:
         return [cls("a", 4, "points"), cls("a", 3, start="bkrus")]
 
-    def _start(self, graph: Graph, saved: dict[str, Array]) -> Program:
+    def _start(self, graph: Graph, saved: dict[str, Array]) -> ProgramMaster:
         return _Master(graph, self, saved)
 
 
-class _Master(TreeProgram):
+class _Master(TreeMaster):
     def __init__(self, graph: Graph, analytic: Rdcmst, saved: dict[str, Array]) -> None:
         super().__init__(graph)
         self._analytic = analytic

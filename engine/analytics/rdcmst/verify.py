@@ -7,14 +7,14 @@ import numpy as np
 from ...arrays import NO_VERTEX, Array, Floats
 from ...graph import Graph
 from ..base import require
-from ..trees import TreeProgram, TreeView
+from ..trees import TreeMaster, TreeView
 from .network import EARTH_RADIUS_KM, EDGES, PLANE, places_of
 from .worker import Problem
 
 _ROUNDING = 1e-9
 
 
-def verify(graph: Graph, program: TreeProgram, problem: Problem, summary: dict[str, Any]) -> None:
+def verify(graph: Graph, program: TreeMaster, problem: Problem, summary: dict[str, Any]) -> None:
     view = program.view()
     served = view.parents != NO_VERTEX
     require(summary["unserved"] == np.count_nonzero(~served), "the summary counts the unserved")
@@ -36,7 +36,7 @@ def verify(graph: Graph, program: TreeProgram, problem: Problem, summary: dict[s
     require((served == (shortest <= problem.limit))[clear], "all that can be is served")
 
 
-def _over_edges(graph: Graph, program: TreeProgram, problem: Problem) -> tuple[Floats, Floats]:
+def _over_edges(graph: Graph, program: TreeMaster, problem: Problem) -> tuple[Floats, Floats]:
     """Each vertex's length to its parent, and its shortest distance from the root."""
     from scipy.sparse import csgraph, csr_array
 
