@@ -4,6 +4,7 @@ import contextlib
 import ctypes
 import logging
 import os
+import threading
 import time
 from pathlib import Path
 
@@ -39,24 +40,26 @@ def _resident() -> int:
 class MemoryCeiling:
     def __init__(self, ceiling: int | None) -> None:
         self.ceiling = int(ceiling or default_ceiling())
-        self._looked = 0.0
+        self._looked, self._lock = 0.0, threading.Lock()
         self._problem: str | None = None
 
     def problem(self) -> str | None:
         """Why ingest must pause, if it must."""
-        if time.monotonic() > self._looked + _LOOK_EVERY_SECONDS:
-            self._looked = time.monotonic()
-            if _resident() > self.ceiling:
-                with contextlib.suppress(AttributeError):  # glibc keeps freed memory until asked
-                    ctypes.CDLL(None).malloc_trim(0)
-            problem = None
-            if _resident() > self.ceiling:
-                problem = (
-                    f"memory is over the ceiling of {show_size(self.ceiling)} (`limits.memory`)"
-                )
-            if problem and not self._problem:
-                log.error("%s; ingest is paused", problem)
-            elif self._problem and not problem:
-                log.info("memory is below its ceiling again; ingest resumes")
-            self._problem = problem
-        return self._problem
+        with self._lock:
+            if time.monotonic() > self._looked + _LOOK_EVERY_SECONDS:
+                self._looked = time.monotonic()
+                self._look()
+            return self._problem
+
+    def _look(self) -> None:
+        if _resident() > self.ceiling:
+            with contextlib.suppress(AttributeError):  # glibc keeps freed memory until asked
+                ctypes.CDLL(None).malloc_trim(0)
+        problem = None
+        if _resident() > self.ceiling:
+            problem = f"memory is over the ceiling of {show_size(self.ceiling)} (`limits.memory`)"
+        if problem and not self._problem:
+            log.error("%s; ingest is paused", problem)
+        elif self._problem and not problem:
+            log.info("memory is below its ceiling again; ingest resumes")
+        self._problem = problem
