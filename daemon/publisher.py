@@ -29,11 +29,11 @@ class Publisher:
             stored = msgspec.json.decode(self._path.read_bytes(), type=dict[str, Any])
             self._note = stored if stored.get("identity") == self._identity else self._note
         self.published: int = self._note["epoch"]  # nothing up to this epoch is still to be sent
-        self._is_behind = True
+        self._caught_up_at: tuple[int, int] | None = None  # in the outbox, while all is well
 
     def lag(self, epoch: int) -> int:
         """In epochs."""
-        return max(0, epoch - self.published) if self._is_behind else 0
+        return 0 if self._caught_up_at == self._outbox.end else max(0, epoch - self.published)
 
     def run(self) -> None:
         sink, first = self.sink, True
@@ -51,7 +51,7 @@ class Publisher:
                 sink.report("stopped", f"{error}; give the sink a new `name` to start it afresh")
                 return
             except Exception as error:
-                self._is_behind = True
+                self._caught_up_at = None
                 sink.report("waiting", sink.explain(error))
                 sink.stopping.wait(_RETRY_SECONDS)
 
@@ -65,7 +65,7 @@ class Publisher:
                 self.published = self._note["epoch"] = reached
                 disk.replace_file(self._path, msgspec.json.encode(self._note))  # step 5
             elif reached == self.published:
-                self._is_behind = False
+                self._caught_up_at = tail.position
                 sink.report("running")
                 if sink.stopping.is_set():
                     return
@@ -80,7 +80,7 @@ class Publisher:
         outcomes: list[Outcome] = []
         rows, reached = 0, self.published
         while rows < self.sink.together and (stored := tail.next()):
-            outcome, self._is_behind = outcome_from(stored), True
+            outcome = outcome_from(stored)
             if outcome.epoch == self._since:
                 outcome = outcome._replace(changes=outcome.baseline or {})
             if self.sink.wants(outcome):

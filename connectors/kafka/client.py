@@ -55,6 +55,8 @@ class Cluster(msgspec.Struct, frozen=True, kw_only=True):
 
         def make_network(**config: Any) -> Any:
             networks.append(client_class.DEFAULT_CONFIG["kafka_client"](**config))
+            # The clients take an option of this name, but do not pass it on.
+            networks[-1].cluster.config["allow_auto_create_topics"] = False
             return networks[-1]
 
         try:

@@ -9,7 +9,7 @@ from kafka import TopicPartition
 from tests.support.broker import Broker
 from tests.support.daemon import encoded
 from tests.support.oracle import add
-from tests.support.soak import replay_feed
+from tests.support.soak import await_feed
 
 
 def chain(first, stop):
@@ -69,6 +69,7 @@ def test_codecs_transactions_new_partitions_and_the_group(daemon, broker):
             end()
     reaches(daemon, 201)
     broker.admin.create_partitions({topic: 2})
+    daemon.wait_for(lambda: len(broker.admin.describe_topics([topic])[0]["partitions"]) == 2)
     broker.send(topic, chain(201, 202), partition=1)
     reaches(daemon, 202)
     assert "aborted" not in daemon.values()
@@ -168,7 +169,8 @@ def test_a_recreated_topic_stops_the_source_until_a_reset(daemon, broker):
     broker.send(topic, chain(0, 2))
     reaches(daemon.read_from(broker, topic).start(), 2)
     broker.admin.delete_topics([topic])
-    daemon.wait_for(lambda: topic not in broker.admin.list_topics())
+    daemon.wait_for(lambda: "does not exist" in (daemon.source("kafka")["problem"] or ""))
+    assert topic not in broker.admin.list_topics()
     broker.send(broker.create_topic(topic), chain(10, 15))
     is_stopped(daemon, "deleted and created again")
     daemon.request("POST", "/v1/sources/kafka/reset?to=latest")
@@ -205,6 +207,5 @@ def test_an_outage_at_the_start_and_another_later(daemon, broker, tmp_path_facto
             flaky.send(updates, chain(10 * turn + 5, 10 * turn + 10))
             reaches(daemon, 10 * turn + 10)
             daemon.wait_for(lambda: daemon.sink("kafka")["lag"] == 0)
-        *_, (_, told) = replay_feed(flaky.read(feed))
-        assert told == {("reach", id): value for id, value in daemon.values().items()}
+        await_feed(flaky, feed, "reach", daemon.values())
         assert daemon.dead_letters() == []

@@ -8,7 +8,7 @@ import pytest
 
 from tests.support.daemon import tidegraph
 from tests.support.oracle import add, add_vertex, remove, remove_vertex
-from tests.support.soak import replay_feed
+from tests.support.soak import await_feed, replay_feed
 
 MINE = """
 from tidegraph.engine.programs import VertexProgram
@@ -71,9 +71,7 @@ def test_values_are_queried_published_and_survive_a_kill_and_a_stop(daemon, brok
         end()
         daemon.settings["graph"]["partitions"] += 1
         assert daemon.start().values("mine")["a"] == {"edges ever": count}
-    daemon.wait_for(lambda: daemon.sink("kafka")["lag"] == 0)
-    *_, (_, told) = replay_feed(broker.read(topic))
-    assert told == {("mine", id): value for id, value in daemon.values("mine").items()}
+    await_feed(broker, topic, "mine", daemon.values("mine"))
     assert daemon.http.put("/v1/analytics/more", json=program("History")).status_code == 403
 
 
@@ -86,7 +84,7 @@ def test_a_replaced_vertex_starts_afresh_and_edited_code_is_published(daemon, br
     daemon.stop()
     (tmp_path / "mine.py").write_text(MINE.replace("edges ever", "edges"))
     daemon.start().wait_for(lambda: daemon.status()["epoch"] == 3)
-    daemon.wait_for(lambda: [*replay_feed(broker.read(topic))][-1][0] == 3)
+    daemon.wait_for(lambda: 3 in dict(replay_feed(broker.read(topic))))
     assert [*replay_feed(broker.read(topic))][-1][1]["mine", "a"] == {"edges": 1}
 
 

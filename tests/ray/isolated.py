@@ -11,7 +11,7 @@ from tests.support import oracle
 from tests.support.daemon import encoded, lines
 from tests.support.oracle import add, remove, remove_vertex
 from tests.support.ray_cluster import require_isolation
-from tests.support.soak import replay_feed
+from tests.support.soak import await_feed
 from tests.support.waiting import free_port
 
 
@@ -73,10 +73,8 @@ def test_killing_a_node_mid_stream_loses_and_repeats_nothing(daemon, broker, clu
         graph.size(),
         len(events),
     )
-    daemon.wait_for(lambda: daemon.sink("kafka")["lag"] == 0)
+    await_feed(broker, feed, "reach", expected)
     daemon.stop()
-    *_, (_, told) = replay_feed(broker.read(feed))
-    assert told == {("reach", id): depth for id, depth in expected.items() if depth is not None}
 
     daemon.settings["graph"] = {"partitions": 3}
     assert daemon.start().values() == expected

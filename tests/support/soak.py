@@ -44,6 +44,16 @@ def replay_feed(records):
         yield epoch, dict(values)
 
 
+def await_feed(broker, topic, analytic, values):
+    """Wait until a change feed, sound throughout, ends at these values."""
+    expected = {(analytic, id): value for id, value in values.items() if value is not None}
+
+    def told():
+        return [{}, *(values for _, values in replay_feed(broker.read(topic)))][-1]
+
+    wait_until(lambda: told() == expected, explain=told)
+
+
 class Soak:
     def __init__(self, folder, broker, seed=0):
         self.broker, self.rng, self.graph = broker, random.Random(seed), nx.DiGraph()
