@@ -86,12 +86,12 @@ class Folder(events.FileSystemEventHandler):
         return stamps
 
     def moves(self) -> set[tuple[str, int | None]]:
-        """The names and inodes of the files that have come, gone or moved since the last scan."""
+        """Names and inodes of what came, went, moved, was emptied or filled since the last scan."""
         before, now = (
-            {(name, stamp.inode if stamp else None) for name, stamp in stamps.items()}
-            for stamps in (self._stamps, self._list())
+            {(name, at.inode, at.size > 0) if at else (name, None, False) for name, at in stamps}
+            for stamps in (self._stamps.items(), self._list().items())
         )
-        return before ^ now
+        return {(name, inode) for name, inode, _ in before ^ now}
 
     def _list(self) -> dict[str, Stamp | None]:
         """None for a name that went away just now."""

@@ -36,12 +36,16 @@ def by_date(log, turn):
 
 def by_copying(log, turn):
     yield from shift(log, turn)
+    Path(f"{log}.1").touch()
+    yield
     shutil.copy(log, f"{log}.1")
     log.write_bytes(b"")
 
 
 def by_compressing(log, turn):
     yield from shift(log, turn, ".gz")
+    Path(f"{log}.1.gz").touch()
+    yield
     Path(f"{log}.1.gz").write_bytes(gzip.compress(log.read_bytes()))
     log.unlink()
     yield
