@@ -204,7 +204,7 @@ def test_a_comma_that_could_mean_either_is_refused_until_decided():
         ("é b\n".encode() + b"\xe9 c\n", "line 2: this is not UTF-8"),
         (b"PK\x03\x04....", "save it as CSV"),
         (b"a b\n\x00\x01\x02 c d e f\n", "zero byte"),
-        (gzip.compress(b"a b\n" * 99)[:-9], "cut short"),
+        (gzip.compress(b"a b\n" * 99, mtime=0)[:-9], "cut short"),
         ('["a", 0, []]\n["b", 0]\n', "line 2"),
         (NUMBERED["dimacs"][:-8], "the header says 4 arcs, but there are 3"),
         (

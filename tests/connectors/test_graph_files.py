@@ -117,6 +117,7 @@ def test_a_config_map_swaps_its_link(watcher, poll):
 
 
 def test_a_missing_folder_withdraws_nothing_and_is_watched_when_it_returns(watcher):
+    watcher.settings["settle"] = 0.5  # the file goes a moment before its folder does
     (watcher.folder / "graph").write_text("a b\n")
     watcher.start().wait_for(lambda: watcher.batches)
     shutil.rmtree(watcher.folder)

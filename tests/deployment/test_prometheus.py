@@ -4,6 +4,7 @@ import contextlib
 import json
 import re
 import subprocess
+from functools import partial
 
 import httpx
 import yaml
@@ -73,15 +74,19 @@ def test_the_rules_and_the_dashboard_work_on_scraped_metrics(daemon, tmp_path):
             return ask("query", query=query)["result"]
 
         daemon.wait_for(lambda: result("count_over_time(tidegraph_edges[1m]) > 1"))
-        assert result("tidegraph_edges")[0]["value"][1] == "2"
-        assert [each for each in (*selectors, *queries) if not result(each)] == []
+        # A late scrape makes every series stale for a moment.
+        assert daemon.wait_for(lambda: result("tidegraph_edges"))[0]["value"][1] == "2"
+        for query in (*selectors, *queries):
+            wait_until(partial(result, query), explain=partial(str, query))
 
         daemon.post([{"op": "nonsense"}])
-        daemon.wait_for(lambda: result('ALERTS{alertname="TidegraphDeadLetters"}'))
-        alerts = {
-            (alert["state"], alert["annotations"]["summary"]) for alert in ask("alerts")["alerts"]
-        }
-        assert alerts == {
+
+        def alerts():
+            found = ask("alerts")["alerts"]
+            return {(alert["state"], alert["annotations"]["summary"]) for alert in found}
+
+        expected = {
             ("firing", "Events from the source http were rejected."),
             ("pending", "The tree grid leaves 1 vertices unserved."),
         }
+        wait_until(lambda: alerts() == expected, explain=alerts)

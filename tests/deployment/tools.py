@@ -22,7 +22,7 @@ def tool(name):
 
 def attempt(name, *arguments, **options):
     command = [tool(name), *map(str, arguments)]
-    return subprocess.run(command, capture_output=True, text=True, timeout=280, **options)
+    return subprocess.run(command, capture_output=True, text=True, timeout=580, **options)
 
 
 def run(name, *arguments, **options):

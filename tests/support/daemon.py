@@ -50,7 +50,13 @@ class Daemon:
         self.url = re.search(r"listening on (\S+\d)", self.log())[1]
         if self.http:
             self.http.close()
-        self.http = httpx.Client(base_url=self.url, timeout=60, trust_env=False, verify=False)
+        self.http = httpx.Client(
+            base_url=self.url,
+            timeout=60,
+            limits=httpx.Limits(keepalive_expiry=1),  # well before the server hangs up
+            trust_env=False,
+            verify=False,
+        )
         return self
 
     def refusal(self, *flags):
