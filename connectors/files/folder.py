@@ -48,7 +48,7 @@ class Folder(events.FileSystemEventHandler):
         self._given, self._include, self._poll = path, include, poll
         self.settle = settle
         self._root = path
-        self._stamps: dict[str, Stamp] = {}
+        self.stamps: dict[str, Stamp] = {}  # as of the last scan
         self._since: dict[str, float] = {}  # when each name was first seen as it is, or gone
         self._started = self._deadline = time.monotonic()
         self._last_event: dict[str, str] = {}  # "modified" while open, "moved" once renamed in
@@ -76,20 +76,20 @@ class Folder(events.FileSystemEventHandler):
         self._watch()
         stamps = {name: stamp for name, stamp in self._list().items() if stamp}
         now = time.monotonic()
-        for name in stamps.keys() | self._stamps.keys():
-            if stamps.get(name) != self._stamps.get(name):
+        for name in stamps.keys() | self.stamps.keys():
+            if stamps.get(name) != self.stamps.get(name):
                 self._since[name] = now
         for name in self._since.keys() - stamps.keys():
             if now - self._since[name] > _OPEN_WRITER_SECONDS:
                 del self._since[name]
-        self._stamps = stamps
+        self.stamps = stamps
         return stamps
 
     def moves(self) -> set[tuple[str, int | None]]:
         """Names and inodes of what came, went, moved, was emptied or filled since the last scan."""
         before, now = (
             {(name, at.inode, at.size > 0) if at else (name, None, False) for name, at in stamps}
-            for stamps in (self._stamps.items(), self._list().items())
+            for stamps in (self.stamps.items(), self._list().items())
         )
         return {(name, inode) for name, inode, _ in before ^ now}
 
@@ -129,7 +129,7 @@ class Folder(events.FileSystemEventHandler):
         A file that was renamed into place is whole at once. If not settled, `wait` ends in time.
         """
         last_event = self._last_event.get(str(self.path(name).absolute()))
-        if last_event == events.EVENT_TYPE_MOVED and name in self._stamps:
+        if last_event == events.EVENT_TYPE_MOVED and name in self.stamps:
             return True
         quiet = _OPEN_WRITER_SECONDS if last_event else patience * self.settle
         remaining = self._since.get(name, self._started) + quiet - time.monotonic()

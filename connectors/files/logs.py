@@ -7,6 +7,7 @@ A rotation can fall between any two looks at the disk. Cursors therefore change 
 the files concerned have been examined, they still lie where the scan found them.
 """
 
+import logging
 import os
 import zlib
 from collections import Counter
@@ -14,14 +15,18 @@ from collections.abc import Callable
 from functools import partial, reduce
 from typing import IO, NamedTuple
 
+from ..events import decode
 from ..formats.event_log import open_log, read_events
 from ..formats.options import InputError, ReadOptions
 from ..source import Deliver, Parcel, Position
 from ..units import KIB, MIB
 from .folder import Folder, Stamp
-from .rotation import family, oldest_first
+from .rotation import Families
+
+log = logging.getLogger(__name__)
 
 _TAIL_BYTES = 4 * KIB
+_PATIENCE_WITH_A_LINE = 10
 
 
 class Cursor(NamedTuple):
@@ -39,6 +44,13 @@ class Cursor(NamedTuple):
         )
 
 
+class _Reading(NamedTuple):
+    """A log as it was when it was last read to its end."""
+
+    stamp: Stamp
+    size: int  # of its text
+
+
 class MovedError(OSError):
     """The folder changed under us; another look will tell how."""
 
@@ -49,20 +61,31 @@ class EventLogs:
     ) -> None:
         self._folder, self._options, self._deliver = folder, options, deliver
         self.cursors = {name: Cursor(**at["log"]) for name, at in position.items() if "log" in at}
-        self._read: dict[str, Stamp] = {}  # files as they were when last read to the end
+        self._read: dict[str, _Reading] = {}
+        self._unfinished: set[str] = set()  # logs whose last line waits, and is yet to be reported
         self._tails: dict[str, bytes] = {}  # what lies just before each cursor, once verified
+
+    def size(self, name: str, stamp: Stamp) -> int:
+        """Of a log's text; or, until that is known, of its file."""
+        reading = self._read.get(name)
+        return reading.size if reading and reading.stamp == stamp else stamp.size
 
     def sync(
         self, logs: dict[str, Stamp], attempt: Callable[[str, Callable[[], None]], None]
     ) -> None:
         """Read what is new. `attempt` runs the work on one file, and notes its problems."""
-        names = oldest_first(logs)
+        self._read = {name: was for name, was in self._read.items() if logs.get(name) == was.stamp}
+        self._family = family = Families(self.cursors.keys() | self._folder.stamps.keys())
+        names = [name for name in family.oldest_first(logs) if name not in self._read]
         rotated = {(family(name), stamp.inode) for name, stamp in logs.items()}
+
+        def is_rotated_away(name: str, cursor: Cursor) -> bool:
+            return logs[name].inode != cursor.inode and (family(name), cursor.inode) in rotated
+
         lost = {
             name
             for name, cursor in self.cursors.items()
-            if name not in logs
-            or (logs[name].inode != cursor.inode and (family(name), cursor.inode) in rotated)
+            if name not in logs or (name not in self._read and is_rotated_away(name, cursor))
         }
 
         def go_on(name: str) -> None:
@@ -74,12 +97,26 @@ class EventLogs:
                 raise MovedError
 
         for name in names:
-            if name in self.cursors and name not in lost and self._read.get(name) != logs[name]:
+            if name in self.cursors and name not in lost:
                 attempt(name, partial(go_on, name))
         newcomers = {name: logs[name] for name in names if name in lost or name not in self.cursors}
-        if (lost or newcomers) and self._have_settled(lost, newcomers, logs):
+        if lost or newcomers:
             for name, cursor in self._reassign(lost, newcomers).items():
                 attempt(name, partial(take_up, name, cursor))
+        self._unfinished &= self._read.keys()
+        for name in list(self._unfinished):
+            if self._folder.is_settled(name, _PATIENCE_WITH_A_LINE):
+                self._unfinished.remove(name)
+                attempt(name, partial(self._report_last_line, name))
+
+    def _report_last_line(self, name: str) -> None:
+        """It is not rejected, since a writer may still come to finish it."""
+        path, cursor = self._folder.path(name), self.cursors.get(name, Cursor())
+        with path.open("rb") as raw:
+            file = open_log(raw, path, self._options)
+            file.seek(cursor.offset)
+            for _, reason in decode([file.read(self._options.max_file_size)]).rejected[:1]:
+                log.warning("%s line %d waits for its ending: %s", path, cursor.line, reason)
 
     def _follow(self, name: str, stamp: Stamp, cursor: Cursor) -> bool:
         """Deliver a log's new events. False if it is no longer the log that the cursor is in."""
@@ -91,18 +128,22 @@ class EventLogs:
             only_grew = file is raw and stamp.inode == cursor.inode and stamp.size > cursor.offset
             if not (only_grew and self._has_tail(name, file)) and not _starts_with(file, cursor):
                 return False
+            cursor = cursor._replace(inode=stamp.inode)
+            if cursor.offset:
+                self.cursors[name] = cursor
             for text, parcel in read_events(file, path, cursor.line, self._options):
                 if (not cursor.offset and _first_line(text) != cursor.first_line) or (
                     file is raw and _was_truncated(raw, stamp, cursor)
                 ):
                     raise MovedError
-                self.cursors[name] = cursor = cursor.after(text)._replace(inode=stamp.inode)
+                self.cursors[name] = cursor = cursor.after(text)
                 tail = self._tails.get(name, b"") + text[-_TAIL_BYTES:]
                 self._tails[name] = tail[-_TAIL_BYTES:]
                 parcel.position = {name: {"log": cursor._asdict()}}
                 self._deliver(parcel)
-        if cursor.offset:
-            self._read[name] = stamp
+            self._read[name] = _Reading(stamp, file.tell())
+            if file.tell() > cursor.offset:
+                self._unfinished.add(name)
         return True
 
     def _has_tail(self, name: str, file: IO[bytes]) -> bool:
@@ -115,35 +156,32 @@ class EventLogs:
         file.seek(cursor.offset - len(tail))
         return file.read(len(tail)) == tail
 
-    def _have_settled(
-        self, lost: set[str], newcomers: dict[str, Stamp], logs: dict[str, Stamp]
-    ) -> bool:
-        """Whether no copy is still being made, and no log that is gone may yet turn up again."""
-        renamed = {self.cursors[name].inode for name in lost}
-        members = Counter(map(family, self.cursors.keys() | logs.keys()))
-        copies = {
-            name
-            for name, stamp in newcomers.items()
-            if name != family(name) and members[family(name)] > 1 and stamp.inode not in renamed
-        }
-        return all(map(self._folder.is_settled, copies | (lost - logs.keys())))
-
     def _reassign(self, lost: set[str], newcomers: dict[str, Stamp]) -> dict[str, Cursor]:
-        """Each newcomer's cursor. The lost ones are forgotten."""
+        """Each newcomer's cursor, and the lost ones forgotten; or nothing, if it is too early."""
+        family, inodes = self._family, {self.cursors[name].inode for name in lost}
         try:
             assigned = {
                 name: self._inherit(name, stamp.inode, lost) for name, stamp in newcomers.items()
             }
         except FileNotFoundError:
             raise MovedError from None
+        # A copy may still be being made, and a log that is gone may yet turn up again.
+        starts = Counter(each.first_line for each in (*self.cursors.values(), *assigned.values()))
+        copies = {
+            name
+            for name, cursor in assigned.items()
+            if name != family(name)
+            and cursor.inode not in inodes
+            and (starts[cursor.first_line] > 1 or not cursor.first_line)
+        }
+        if not all(map(self._folder.is_settled, copies | (lost - newcomers.keys()))):
+            return {}
         families = set(map(family, lost | newcomers.keys()))
-        inodes = {self.cursors[name].inode for name in lost}
         if any(family(name) in families or inode in inodes for name, inode in self._folder.moves()):
             raise MovedError
 
         for name in lost:
             del self.cursors[name]
-            self._read.pop(name, None)
             self._tails.pop(name, None)
         inherited = {name: cursor for name, cursor in assigned.items() if cursor.offset}
         self.cursors |= inherited
@@ -154,12 +192,12 @@ class EventLogs:
 
     def _inherit(self, name: str, inode: int, lost: set[str]) -> Cursor:
         """The cursor of the log that this file was renamed or rotated from, or a new one."""
-        path, live = self._folder.path(name), family(name)
+        path, live = self._folder.path(name), self._family(name)
         forebears = [
             (old, cursor)
             for old, cursor in self.cursors.items()
             if (old in lost and cursor.inode == inode)
-            or (name not in (old, live) and family(old) == live)
+            or (name not in (old, live) and self._family(old) == live)
         ]
         try:
             with path.open("rb") as raw:

@@ -86,14 +86,15 @@ class FilesSource(Source):
         }
         self._note_unread(logs, graphs)
 
-        for name in sorted(graphs.keys() - self._logs.cursors.keys()):
-            if not self._graphs.is_current(name, stamps[name]):
+        for name in sorted(graphs, key=lambda name: (stamps[name].modified, name)):
+            if name not in self._logs.cursors and not self._graphs.is_current(name, stamps[name]):
                 attempt(name, functools.partial(self._graphs.load, name, stamps[name]))
         if not self._note_unread(logs, graphs):  # one of those may be a gone file's successor
             for name in self._graphs.versions.keys() - graphs.keys():
                 self._graphs.withdraw(name)
         left_alone = self._graphs.versions.keys() | (self._refused.keys() - self._logs.cursors)
         self._logs.sync({name: logs[name] for name in logs.keys() - left_alone}, attempt)
+        self._note_unread(logs, graphs)
         if any(name in graphs for name in self._unread if name not in self._graphs.versions):
             self._folder.look_again_in(self._folder.settle)
 
@@ -107,7 +108,9 @@ class FilesSource(Source):
             for name, stamp in graphs.items()
             if not self._graphs.is_current(name, stamp) and name not in self._refused
         }
-        self._unread = {name: stamp.size for name, stamp in logs.items()} | waiting
+        self._unread = waiting | {
+            name: self._logs.size(name, logs[name]) for name in logs.keys() - self._refused.keys()
+        }
         return bool(waiting)
 
     def _attempt(self, stamps: dict[str, Stamp], name: str, work: Callable[[], None]) -> None:

@@ -40,6 +40,10 @@ def read_events(
     A last line without its ending waits, unless it is whole JSON or the file is `finished`.
     """
     while text := file.read(_BLOCK):
+        # A log that is truncated under a writer which does not append starts with zero bytes.
+        if line == 1 and text.count(0) == _BLOCK:
+            yield text, Parcel()
+            continue
         if line == 1 and spans_lines(text):
             text += file.read(options.max_file_size)
             if not is_json(text):
@@ -48,7 +52,7 @@ def read_events(
             return
         if not text.endswith(b"\n"):
             text += file.readline(options.max_file_size)
-        *lines, last = text.split(b"\n")
+        *lines, last = (text.lstrip(b"\0") if line == 1 else text).split(b"\n")
         if finished or (last.rstrip()[-1:] in (b"}", b"]") and is_json(last)):
             lines, last = [*lines, last] if last else lines, b""
         if lines:

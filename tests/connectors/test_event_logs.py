@@ -79,6 +79,23 @@ def compress(log):
     log.write_bytes(events(5, 9))
 
 
+def date_and_compress(log):
+    append(log, events(3, 9))
+    dated = log.rename(log.with_name("a-2026-01-31T04-00-00.000.jsonl"))
+    dated.with_name(f"{dated.name}.gz").write_bytes(gzip.compress(dated.read_bytes()))
+    dated.unlink()
+
+
+def copy_into_a_folder(log):
+    (log.parent / "old").mkdir()
+    shutil.copy(log, log.parent / "old" / f"{log.name}.1")
+    log.write_bytes(events(3, 9))
+
+
+def truncate_under_a_writer_that_does_not_append(log):
+    log.write_bytes(bytes(2_000_000) + events(3, 9))
+
+
 def truncate(log):
     log.write_bytes(events(3, 9))
 
@@ -104,6 +121,9 @@ def replace_with_a_longer_copy(log):
         rename_to_anything,
         copy_and_truncate,
         compress,
+        date_and_compress,
+        copy_into_a_folder,
+        truncate_under_a_writer_that_does_not_append,
         truncate,
         overwrite_unnoticeably,
         replace_with_a_longer_copy,
@@ -149,6 +169,29 @@ def test_logs_of_one_age_are_read_in_the_order_of_their_names(watcher, names):
         (watcher.folder / name).write_bytes(gzip.compress(content) if ".gz" in name else content)
         os.utime(watcher.folder / name, (0, 0))
     expect(watcher.start(), len(names))
+
+
+def test_a_live_log_with_a_date_in_its_name_is_not_taken_for_an_unfinished_copy(watcher):
+    (watcher.folder / "a.log.20260130").write_bytes(events(0, 1))
+    expect(watcher.start(), 1)
+    with (watcher.folder / "a.log.20260131").open("wb", buffering=0) as live:
+        live.write(events(1, 2))
+        expect(watcher, 2)
+
+
+def test_a_last_line_that_stays_unfinished_is_reported_and_can_still_be_finished(watcher, caplog):
+    log = watcher.folder / "a.jsonl"
+    log.write_bytes(events(0, 2)[:-9])
+    watcher.start().wait_for(lambda: "line 2 waits for its ending: not valid JSON" in caplog.text)
+    append(log, events(0, 2)[-9:])
+    expect(watcher, 2)
+
+
+def test_a_compressed_log_leaves_no_lag(watcher):
+    (watcher.folder / "a.jsonl.1.gz").write_bytes(gzip.compress(events(0, 1)))
+    expect(watcher.start(), 1)
+    watcher.source.applied = watcher.position
+    watcher.wait_for(lambda: watcher.source.progress()["lag"] == 0)
 
 
 def test_the_same_events_under_a_new_name_are_new_events(watcher):

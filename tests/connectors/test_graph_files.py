@@ -1,5 +1,6 @@
 """A graph file is the truth about its part of the graph."""
 
+import os
 import shutil
 from pathlib import Path
 
@@ -89,6 +90,14 @@ def test_a_file_that_shrinks_much_must_stay_so_for_longer(watcher):
     watcher.wait_for(lambda: "xy" in watcher.edges())
     assert len(watcher.edges()) == 5
     watcher.wait_for(lambda: watcher.edges() == {"ab", "xy"})
+
+
+def test_of_files_found_together_the_newest_gives_the_weight(watcher):
+    for name, weight in (("g", 5), ("g_backup", 1)):
+        (watcher.folder / name).write_text(f"a b {weight}\n")
+        os.utime(watcher.folder / name, (weight, weight))
+    watcher.start().wait_for(lambda: len(watcher.position) == 2)
+    assert watcher.graph().size("weight") == 5
 
 
 def test_temporary_files_and_notes_are_ignored_and_a_rename_is_no_change(watcher):

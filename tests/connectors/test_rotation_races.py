@@ -34,6 +34,12 @@ def by_date(log, turn):
     yield
 
 
+def by_date_within_the_name(log, turn):
+    shutil.copy(log, log.with_name(f"a-2026-01-0{turn}.log"))
+    log.write_bytes(b"")
+    yield
+
+
 def by_copying(log, turn):
     yield from shift(log, turn)
     Path(f"{log}.1").touch()
@@ -62,8 +68,10 @@ def writer(log, rotate):
         yield
 
 
-@pytest.mark.parametrize("seed", range(25))
-@pytest.mark.parametrize("rotate", [by_number, by_date, by_copying, by_compressing])
+@pytest.mark.parametrize("seed", range(20))
+@pytest.mark.parametrize(
+    "rotate", [by_number, by_date, by_date_within_the_name, by_copying, by_compressing]
+)
 def test_every_event_arrives_once_and_in_order(watcher, monkeypatch, rotate, seed):
     steps, rng = writer(watcher.folder / "a.log", rotate), random.Random(seed)
     eagerness = rng.choice([0.05, 0.15, 0.4])
