@@ -18,7 +18,7 @@ import yaml
 from msgspec import inspect as shapes
 
 from ..connectors.source import NAME_RULE
-from .errors import FatalError
+from .errors import FatalError, UsageError
 from .settings import Settings
 
 Struct = TypeVar("Struct")
@@ -60,10 +60,10 @@ def from_flags(struct: type[Struct], flags: dict[str, Any]) -> Struct:
         flag, given = f"--{name.strip('_').replace('_', '-')}", flags.get(name)
         if given is None:
             if name in fields and fields[name].required:
-                raise FatalError(f"{shape.tag} needs {flag}")
+                raise UsageError(f"{shape.tag} needs {flag}")
             continue
         if name not in fields:
-            raise FatalError(f"{shape.tag} takes no {flag}")
+            raise UsageError(f"{shape.tag} takes no {flag}")
         options = _options(fields[name].type)
         try:
             if isinstance(given, dict):
@@ -74,11 +74,11 @@ def from_flags(struct: type[Struct], flags: dict[str, Any]) -> Struct:
             else:
                 values[name] = _scalar(str(given), options)
         except ValueError as error:
-            raise FatalError(f"{flag}: {error}") from None
+            raise UsageError(f"{flag}: {error}") from None
     try:
         return struct(**values)
     except ValueError as error:
-        raise FatalError(str(error)) from None
+        raise UsageError(str(error)) from None
 
 
 def json_or_text(text: str) -> Any:

@@ -1,7 +1,13 @@
-"""The error that ends a command."""
+"""The errors that end a command."""
 
 
 class FatalError(Exception):
     """Something that the user must mend. It is shown as one line, with no traceback."""
 
     exit_code = 1
+
+
+class UsageError(FatalError):
+    """The command line itself is wrong."""
+
+    exit_code = 2

@@ -32,6 +32,8 @@ class IdColumn(NamedTuple):
     @staticmethod
     def of(ids: Sequence[Id] | Array) -> "IdColumn":
         """Pack strings and integers. Raises ValueError for anything that is no id."""
+        if isinstance(ids, str | bytes):
+            raise ValueError(f"ids come in a list or an array, and {ids[:40]!r} is neither")
         if isinstance(ids, np.ndarray):
             if ids.dtype.kind not in "iu" or ids.ndim != 1:
                 return IdColumn.of(ids.tolist())

@@ -19,7 +19,7 @@ from ...engine.columns import Columns
 from ...engine.core import Core
 from ...engine.kinds import KINDS
 from ..config_file import from_flags, nearest
-from ..errors import FatalError
+from ..errors import FatalError, UsageError
 from ..warm_up import announce_compiling, warm_up
 from .inputs import read_tree
 from .output import in_words, show_json, show_values
@@ -35,16 +35,21 @@ class Computation:
     def __init__(self, kind: str, flags: dict[str, Any], exports: list[Path]) -> None:
         """`flags` are named as the analytic's parameters are."""
         if kind not in KINDS:
-            raise FatalError(
+            raise UsageError(
                 f'unknown kind "{kind}"; {nearest(kind, [*KINDS, "apsp", "features"])}'
             )
         for path in exports:
             if path.suffix[1:].lower() not in EXPORTS:
-                raise FatalError(f"--export {path}: the name must end in .{', .'.join(EXPORTS)}")
+                raise UsageError(f"--export {path}: the name must end in .{', .'.join(EXPORTS)}")
         self._share = _SHARES.get(flags.get("max_distance", ""))
         self._flags, self._exports = flags, exports
         unlimited = {"max_distance": sys.float_info.max} if self._share else {}
         self._analytic = from_flags(KINDS[kind], flags | unlimited)
+        if isinstance(self._analytic, Program):
+            try:
+                self._analytic.load()
+            except ValueError as error:
+                raise FatalError(str(error)) from None
         announce_compiling()
 
     def load(self, core: Core) -> None:
@@ -56,7 +61,7 @@ class Computation:
     def solve(self, start_tree: Path | None, time_limit: float | None) -> None:
         core = self._core
         if start_tree and not isinstance(self._analytic, Rdcmst):
-            raise FatalError(f"{self._analytic.kind} takes no --start-tree")
+            raise UsageError(f"{self._analytic.kind} takes no --start-tree")
         if isinstance(self._analytic, Program):  # with no limit unless one is asked for
             self._analytic = msgspec.structs.replace(self._analytic, time_limit=time_limit or 1e6)
         elif time_limit is not None:  # the limit is for solving, not for compiling

@@ -7,7 +7,7 @@ from typing import Annotated, Any, Literal
 
 from typer import Argument, Context, Option, Typer
 
-from ..errors import FatalError
+from ..errors import UsageError
 from ..logs import set_up_logging
 from . import flags
 from .flags import Config, Json
@@ -41,7 +41,7 @@ def check_config(
     from .output import show_fields
 
     if not (path := file or config):
-        raise FatalError("name the file to check")
+        raise UsageError("name the file to check")
     settings = load_settings(path)
     if settings.http.token_file and not Path(settings.http.token_file).exists():
         log.warning("%s does not exist here; the daemon will need it", settings.http.token_file)
@@ -146,7 +146,7 @@ def compute(
     }
     parameters |= dict(each.partition("=")[::2] for each in settings or ())
     if source and len(source) > 1:
-        raise FatalError(f"{kind} takes one --source")
+        raise UsageError(f"{kind} takes one --source")
     parameters |= {"source": source[0]} if source else {}
     parameters |= {"params": flags.parameters(params)} if params else {}
     if ":" in kind:

@@ -18,7 +18,7 @@ from ...connectors.tree_export import as_text
 from ...engine.analytics.all_pairs import UNREACHED, Round, all_pairs
 from ...engine.arrays import Array
 from ...engine.core import Core
-from ..errors import FatalError
+from ..errors import FatalError, UsageError
 from .inputs import read_pairs
 from .output import in_words
 
@@ -31,7 +31,7 @@ _PROGRESS_SECONDS = 2
 
 def check_flags(kind: str, given: dict[str, Any]) -> None:
     for name in given.keys() - FLAGS[kind]:
-        raise FatalError(f"{kind} takes no --{name.replace('_', '-')}")
+        raise UsageError(f"{kind} takes no --{name.replace('_', '-')}")
 
 
 @contextlib.contextmanager

@@ -14,7 +14,7 @@ from ...engine.core import Core
 from ...engine.interchange import graph_to_networkx
 from ...engine.programs import Process, simulate
 from ...engine.programs.loading import ProgramError, guarded, load_class
-from ..errors import FatalError
+from ..errors import FatalError, UsageError
 from .output import in_words, show_json, show_values
 
 _FOR_EVER = 1e6
@@ -38,7 +38,7 @@ def run_simulation(
         for each in classes
     ]
     for name in params.keys() - {name for given in taken for name in given}:
-        raise FatalError(f'no program takes the parameter "{name}"')
+        raise UsageError(f'no program takes the parameter "{name}"')
     programs = [
         functools.partial(each, **given) for each, given in zip(classes, taken, strict=True)
     ]

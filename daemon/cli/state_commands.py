@@ -24,7 +24,10 @@ def _inspect(state: Path | None, config: Path | None) -> "Inspection":
 @app.command("list")
 def list_checkpoints(state: StateDir = None, config: Config = None, json: Json = False) -> None:
     """Show the checkpoints, oldest first."""
-    show_rows(_inspect(state, config).checkpoints(), json)
+    checkpoints = _inspect(state, config).checkpoints()
+    show_rows(checkpoints, json)
+    if not (checkpoints or json):
+        print("no checkpoint yet; the journal holds everything")
 
 
 @app.command()

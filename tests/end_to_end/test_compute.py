@@ -65,12 +65,10 @@ def test_people_get_a_table_in_which_ids_stay_text():
         ("bfs g --source a", "a b 1\nb c n/a\n", 'g line 2: weight "n/a" is not a number'),
         ("bfs g --source a", '{"op": "add_edge"}', 'g line 1: missing field "src"'),
         ("bfs none --source a", "", "cannot read none: No such file or directory"),
-        ("bfs g", "", "bfs needs --source"),
-        ("bsf g", "", 'unknown kind "bsf"; did you mean "bfs"?'),
         (
-            "bfs g --source a --decimal coma",
+            "json:No g",
             "",
-            '--decimal: "coma" is unknown; did you mean "comma"?',
+            "cannot load \"json:No\": AttributeError: module 'json' has no attribute 'No'",
         ),
     ],
 )
@@ -79,6 +77,20 @@ def test_a_failure_is_one_line(tmp_path, arguments, content, message):
     result = tidegraph("compute", *arguments.split(), cwd=tmp_path)
     assert (result.returncode, result.stdout) == (1, "")
     assert result.stderr.splitlines()[-1] == f"tidegraph: {message}"
+    assert "Traceback" not in result.stderr
+
+
+@pytest.mark.parametrize(
+    ("arguments", "message"),
+    [
+        ("bfs g", "bfs needs --source"),
+        ("bsf g", 'unknown kind "bsf"; did you mean "bfs"?'),
+        ("bfs g --source a --decimal coma", '--decimal: "coma" is unknown; did you mean "comma"?'),
+    ],
+)
+def test_wrong_usage_has_an_exit_code_of_its_own(arguments, message):
+    result = tidegraph("compute", *arguments.split())
+    assert (result.returncode, result.stderr) == (2, f"tidegraph: {message}\n")
 
 
 def test_bad_configuration_is_one_line(daemon):
