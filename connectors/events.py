@@ -239,6 +239,11 @@ def explain(error: Exception, original: bytes) -> str:
         original.decode()
     except UnicodeDecodeError as bad:
         return f"not UTF-8 text (byte {bad.start})"
+    if isinstance(error, msgspec.ValidationError) and original.lstrip().startswith(b"["):
+        try:  # an array comes here whole only if its syntax is at fault, or it is nested
+            _decode_any(original)
+        except UNDECODABLE as syntax:
+            return explain(syntax, original)
     if not isinstance(error, msgspec.DecodeError):
         return str(error)
     problem, _, path = str(error).partition(" - at `$")

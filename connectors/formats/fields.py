@@ -15,13 +15,15 @@ SPACE = ord(" ")
 
 _NEWLINE, _TAB, _QUOTE, _HASH, _PERCENT, _COMMA, _POINT = b'\n\t"#%,.'
 _NUMBER_BYTES = 40
-_GROUPED = re.compile(rb"[+-]?[1-9]\d{0,2},\d{3}")
+_GROUPED = re.compile(r"[+-]?[1-9]\d{0,2}[,.]\d{3}")
+_SAMPLE = 1000
 
 
 class Fields(NamedTuple):
     """Fields lie at `buffer[start:stop]`, at their offsets in the text; a row is a run of them."""
 
     text: Text
+    delimiter: int
     buffer: Bytes
     starts: Ints
     stops: Ints
@@ -41,7 +43,8 @@ class Fields(NamedTuple):
         count, bad = _split(buffer, start, delimiter, starts, stops, rows)
         if bad >= 0:
             raise text.error(bad, 'a quoted field must end with " just before the next delimiter')
-        return Fields(text, buffer, starts[: rows[count]], stops[: rows[count]], rows[: count + 1])
+        used = slice(rows[count])
+        return Fields(text, delimiter, buffer, starts[used], stops[used], rows[: count + 1])
 
     @property
     def widths(self) -> Ints:
@@ -64,8 +67,12 @@ class Fields(NamedTuple):
 
     def starts_with(self, keyword: bytes) -> Bools:
         """Which rows have this, in any case, as their first field."""
-        starts = self.starts[self.rows[:-1]]
-        matches: Bools = self.stops[self.rows[:-1]] - starts == len(keyword)
+        return self.spell(self.rows[:-1], keyword)
+
+    def spell(self, fields: Ints, keyword: bytes) -> Bools:
+        """Which of these fields are this word, in any case."""
+        starts = self.starts[fields]
+        matches: Bools = (fields >= 0) & (self.stops[fields] - starts == len(keyword))
         for at, letter in enumerate(keyword):
             matches[matches] = self.buffer[starts[matches] + at] | 0x20 == letter
         return matches
@@ -125,7 +132,7 @@ class Fields(NamedTuple):
         commas, decimal = digits == _COMMA, self.text.options.decimal
         if decimal is None and commas.any():
             with_comma = fields[commas.any(axis=1)]
-            words = (self.word(field).encode() for field in with_comma)
+            words = map(self.word, with_comma)
             if (digits == _POINT).any() or all(map(_GROUPED.fullmatch, words)):
                 raise self.text.error(
                     self.starts[with_comma[0]],
@@ -133,6 +140,14 @@ class Fields(NamedTuple):
                     "thousands; set `decimal` to comma or point",
                 )
             decimal = "comma"
+        elif decimal is None and self.delimiter == ord(";"):  # as where the comma marks decimals
+            with_point = fields[(digits == _POINT).any(axis=1)][:_SAMPLE]
+            if len(with_point) and all(map(_GROUPED.fullmatch, map(self.word, with_point))):
+                self.text.note(
+                    self.starts[with_point[0]],
+                    f'the {what} "{self.word(with_point[0])}" is read with a decimal point; '
+                    "if that marks thousands, set `decimal` to comma",
+                )
         if decimal:
             mark, group = (_COMMA, _POINT) if decimal == "comma" else (_POINT, _COMMA)
             _localise(digits, mark, group)

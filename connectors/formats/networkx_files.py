@@ -54,6 +54,8 @@ def parse_node_link(text: Text) -> GraphData:
     except Exception as error:
         wanted = '`nodes` with an "id", and `edges` or `links` with a "source" and a "target"'
         raise text.error(None, f"node-link JSON has {wanted} ({error!r})") from None
+    if any("id" not in node for node in document["nodes"]):
+        text.note(None, 'a node without an "id" goes by its place in the list, from 0')
     return _convert(text, graph)
 
 
@@ -87,6 +89,16 @@ def _convert(text: Text, graph: "nx.Graph[Any]") -> GraphData:
     except ValueError as error:
         raise text.error(None, str(error)) from None
     weights = np.array([number(edge[:2], edge[2], "weight", 1.0) for edge in edges])
+    numeric = {
+        str(name)
+        for *_, data in edges
+        for name, value in data.items()
+        if type(value) in (int, float) and name != "id"
+    }
+    if numeric and "weight" not in map(role_of, numeric) and (weights == 1).all():
+        text.note(
+            None, f'the edges\' "{min(numeric)}" is not used; if it is the weight, name it so'
+        )
     attributes = {
         role: np.array([number(*node, role, math.nan) for node in graph.nodes(data=True)])
         for role in ATTRIBUTE_NAMES

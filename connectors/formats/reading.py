@@ -10,6 +10,12 @@ from .data import GraphData
 from .options import Format, ReadOptions
 from .text import Text, decompressed, gzip_errors, marked_encoding, to_text
 
+_HEAD = 64 * KIB
+_UNREAD_FORMATS = {
+    "GML": rb"\s*((#|Creator\b|Version\b).*\n\s*)*graph\s*\[",
+    "DOT": rb"\s*(strict\s+)?(di)?graph\b[^\n{,;]*\n?\{(?![}'])",
+    "Pajek": rb"(?i)\s*((%|\*network).*\n)*\*vertices\s+\d",
+}
 _READERS: dict[Format, tuple[Callable[[bytes], bool], Callable[[Text], GraphData]]] = {
     "node_link": (networkx_files.is_node_link, networkx_files.parse_node_link),
     "graphml": (networkx_files.is_graphml, networkx_files.parse_graphml),
@@ -27,15 +33,15 @@ _READERS: dict[Format, tuple[Callable[[bytes], bool], Callable[[Text], GraphData
 def is_event_log(path: Path, options: ReadOptions) -> bool | None:
     """Whether a file holds events, not a graph; None if it does not say yet."""
     with path.open("rb") as raw, gzip_errors(path):
-        return starts_event_log(decompressed(raw).read(64 * KIB), path, options)
+        return starts_event_log(decompressed(raw).read(_HEAD), path, options)
 
 
 def starts_event_log(head: bytes, path: Path, options: ReadOptions) -> bool | None:
     if options.format != "auto":
         return options.format == "events"
-    text = head.decode(marked_encoding(head) or "utf-8", "ignore")
+    text = head.decode(marked_encoding(head) or "utf-8", "ignore").lstrip("\0")
     if not text.strip("[] \t\r\n"):
-        return None
+        return True if head.count(0) == _HEAD else None  # see `read_events` for the zero bytes
     if networkx_files.is_node_link(text.encode()):
         return False
     # A log may start with a bad line, so an event in the lines after it counts too.
@@ -47,10 +53,12 @@ def parse_graph(
 ) -> tuple[GraphData, list[str]]:
     """What a graph file says, and remarks on how it was read. Raises only InputError."""
     text = to_text(content, path, options)
-    format, head = options.format, text.content[: 64 * KIB]
+    format, head = options.format, text.content[:_HEAD]
     if format == "auto" and {".adj", ".adjlist"} & set(path.suffixes):
         format = "adjacency"
     elif format == "auto":
+        for name in (name for name, start in _UNREAD_FORMATS.items() if re.match(start, head)):
+            raise text.error(None, f"this is {name}, which is not read; save it as GraphML or CSV")
         format = next(name for name, (recognises, _) in _READERS.items() if recognises(head))
     data = _READERS[format][1](text)
     return data.both_ways() if text.undirected and directed else data, text.notes

@@ -10,15 +10,15 @@ from . import adjacency
 from .data import BOUNDS, GraphData
 from .fields import Fields
 from .options import Role
-from .table_layout import Layout, find_layout
+from .table_layout import Layout, find_layout, role_of
 from .text import Text
 
 _UNIX_TIMES = (1e8, 5e12)  # in seconds or milliseconds
 
 
 def parse(text: Text) -> GraphData:
-    if re.search(rb" \{('.*)?\}\n", text.content[:4096]):  # NetworkX's `a b {'weight': 2}`
-        text.content = re.sub(rb" \{(?:.*'weight': ([^,}\n]+))?.*\}\n", rb" \1\n", text.content)
+    if re.search(rb" \{('.*)?\}\n", text.content[:4096]):
+        _reduce_dictionaries(text)
     if re.match(rb"\s*%\s*bip\b", text.content) and text.options.format == "auto":
         cause = "each side of this bipartite graph is numbered from 1, so vertices would merge"
         raise text.error(0, f"{cause}; set `format` to table if the ids are distinct")
@@ -41,6 +41,29 @@ def parse(text: Text) -> GraphData:
             return adjacency.from_fields(fields)
         text.note(None, "read as a list of edges; if it is an adjacency list, set `format`")
     return _from_fields(fields, layout)
+
+
+def _reduce_dictionaries(text: Text) -> None:
+    """From NetworkX's `a b {'weight': 2}` to `a b 2`."""
+    keys = re.findall(r"'(\w+)': -?\d", text.content[:4096].decode(errors="ignore"))
+    key = next((key for key in keys if role_of(key) == "weight"), None)
+    if b"'weight': " in text.content:
+        key = "weight"
+    elif keys and not key:
+        text.note(None, f'"{keys[0]}" is not used; if it is the weight, name it so')
+    pattern = rb" \{(?:.*'%s': ([^,}\n]+))?.*\}\n" % (key or "weight").encode()
+    text.content = re.sub(pattern, rb" \1\n", text.content)
+
+
+def _follow_type(fields: Fields, headings: list[str]) -> None:
+    """Gephi says of each edge whether it is directed."""
+    if "type" in (names := [heading.lower() for heading in headings]):
+        undirected = fields.spell(fields.column(names.index("type")), b"undirected")
+        if undirected.all():
+            fields.text.undirected = True
+        elif undirected.any():
+            remark = "only some edges are undirected, so all are read from source to target"
+            fields.text.note(fields.offset(int(undirected.argmax())), remark)
 
 
 def _from_fields(fields: Fields, layout: Layout) -> GraphData:
@@ -69,12 +92,13 @@ def _from_fields(fields: Fields, layout: Layout) -> GraphData:
                 fields.offset(int(lost.argmax())), f"coordinates are missing ({lost.sum()} in all)"
             )
         return GraphData.of(vertices=ids, attributes=attributes)
+    _follow_type(fields, layout.headings or [])
     if "weight" not in columns:
         if layout.headings and not text.options.columns and len(roles) == 3:
             unused = layout.headings[roles.index("skip")]
-            text.note(
-                None, f'the column "{unused}" is not used; if it is the weight, set `columns`'
-            )
+            if unused.lower() != "type":
+                remark = f'the column "{unused}" is not used; if it is the weight, set `columns`'
+                text.note(None, remark)
         return GraphData.of(ids)
     weights = fields.numbers(columns["weight"], "weight", 0, default=1.0)
     return GraphData.of(ids, weights if layout.roles else _unless_times(weights, text))

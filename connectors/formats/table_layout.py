@@ -12,8 +12,8 @@ from .text import Text
 _DELIMITERS = {"tab": "\t", "semicolon": ";", "comma": ",", "pipe": "|", "space": " "}
 _SAMPLE_LINES, _TITLE_LINES = 200, 10
 _HEADINGS: dict[Role, str] = {
-    "source": "source src from fromnode sourcenode origin node1 vertex1",
-    "target": "target dst dest destination to tonode targetnode node2 vertex2",
+    "source": "source src from fromnode sourcenode startnode origin node1 vertex1",
+    "target": "target dst dest destination to tonode targetnode endnode node2 vertex2",
     "weight": "weight cost distance dist length",
     "id": "id node vertex",
     "x": "x easting",
@@ -105,8 +105,18 @@ def _named_header(text: Text, sample: list[tuple[int, str]], given: str | None) 
             text.note(
                 offset, "taken as the header, with a title above; set `header` to false if not"
             )
+        _blank_repeats(text, offset)
         return Layout(ord(delimiter), _after(text, offset), headings, roles)
     return None
+
+
+def _blank_repeats(text: Text, header: int) -> None:
+    """Files that were joined have their header again further down."""
+    start = _after(text, header)
+    repeat = re.compile(b"\n" + re.escape(text.content[header : start - 1]) + b"(?=\n)")
+    if found := repeat.search(text.content, start - 1):
+        text.note(found.end(), "skipped, as it repeats the header")
+        text.content = text.content[: start - 1] + repeat.sub(b"\n", text.content[start - 1 :])
 
 
 def _cells(line: str, delimiter: str) -> list[str]:
@@ -165,6 +175,9 @@ def _starts_with_headings(text: Text, rows: list[list[str]]) -> bool:
     if not any(numeric[2:]) and not (len(rest) > 1 and numeric and all(numeric[:2])):
         return False
     if not text.options.columns:
+        if "weight" in map(role_of, first[:2] + first[3:]):
+            cause = f"the headings {', '.join(first)} do not tell the source and the target"
+            raise text.error(None, f"{cause}; set `columns`")
         text.note(
             None,
             f"the headings {', '.join(first)} are unknown, so the columns are taken in "

@@ -78,6 +78,20 @@ def test_a_bad_event_is_named_and_its_neighbours_kept(bad, reason, one_document)
     assert decoded.piece(1) == ((0, 2, GOOD) if one_document else (2, 0, GOOD))
 
 
+@pytest.mark.parametrize(
+    ("array", "reason"),
+    [
+        (b"[%s,]" % GOOD, "not valid JSON: trailing comma"),
+        (b"[%s" % GOOD, "not valid JSON"),
+        (b"[\n%s\n]" % edge(b'"dst": 1, "weight": NaN'), "JSON has no NaN"),
+        (b"[[%s]]" % GOOD, "expected an object, got an array"),
+    ],
+)
+def test_a_broken_array_is_refused_for_its_real_fault(array, reason):
+    ((_, why),) = decode([array]).rejected
+    assert reason in why
+
+
 fragments = st.sampled_from([GOOD, b"\n", b"[", b"]", b",", b"{", b'"', *lines(EVENTS).split(b" ")])
 
 

@@ -63,6 +63,11 @@ FORMS = {
     "other order": 'Note,COST (km),To,From\n"a, ""b""\nc",1.5,NA,007\n,2,1e3,NA\nx,1e3,007,Zoë\n',
     "heading in a comment": "# dst src weight\nNA 007 1.5\n1e3 NA 2\n007 Zoë 1000\n",
     "networkx": "".join(f"{u} {v} {{'weight': {w}}}\n" for u, v, w in EXPECTED),
+    "networkx, length": "".join(
+        f"{u} {v} {{'lanes': 2, 'length': {w}}}\n" for u, v, w in sorted(EXPECTED)
+    ),
+    "start and end": "edge_id,start_node,end_node,length\n"
+    + "".join(f"9,{row}\n" for row in ROWS.split()),
     "konect": "% asym posweighted\n% 3 4 4\n" + ROWS.replace(",", " "),
     "giraph": "".join(json.dumps([u, None, [[v, w]]]) + "\n" for u, v, w in EXPECTED),
 }
@@ -172,6 +177,40 @@ def test_a_guess_is_never_silent_and_a_setting_decides(content, remark, guessed,
     assert (edges(graph), notes) == (set(decided or guessed), "")
 
 
+@pytest.mark.parametrize(
+    ("content", "remark", "expected"),
+    [
+        (
+            "from,to\na,b\nfrom,to\nfrom,to\nb,c\n",
+            "line 3: skipped",
+            [("a", "b", 1), ("b", "c", 1)],
+        ),
+        ("a b {'lanes': 2}\n", '"lanes" is not used', [("a", "b", 1)]),
+        ("a;b;1.250\nb;c;7\n", "set `decimal` to comma", [("a", "b", 1.25), ("b", "c", 7)]),
+        (
+            "from,to,type\na,b,Directed\nb,c,Undirected\n",
+            "line 3: only some",
+            [("a", "b", 1), ("b", "c", 1)],
+        ),
+        (
+            '{"directed": true, "nodes": [{"name": "a"}, {"name": "b"}], '
+            '"links": [{"source": 0, "target": 1, "value": 5}]}',
+            'in the list, from 0 g: the edges\' "value" is not used',
+            [("0", "1", 1)],
+        ),
+    ],
+)
+def test_what_is_dropped_or_doubtful_is_pointed_out(content, remark, expected):
+    graph, notes = read(content)
+    assert remark in notes
+    assert edges(graph) == set(expected)
+
+
+def test_gephi_says_in_a_column_that_edges_are_undirected():
+    graph, notes = read("Source,Target,Type,Id,Label,Weight\na,b,Undirected,0,,2\n")
+    assert (edges(graph), notes) == ({("a", "b", 2), ("b", "a", 2)}, "")
+
+
 def test_a_row_without_coordinates_is_pointed_out():
     assert "line 3: coordinates are missing" in read("id,x,y\na,1,2\nThe end\n")[1]
 
@@ -200,6 +239,10 @@ def test_a_comma_that_could_mean_either_is_refused_until_decided():
         ("source,target,cost,weight\na,b,1,2\n", "two columns could be the weight"),
         ("lat,lon\n50,8\n", "line 1: these headings need"),
         ("id,lat,lon\na,91,0\n", "not within -90 to 90"),
+        ("n,here,there,length\n1,2,3,4\n", "do not tell the source and the target"),
+        ("\n".join(nx.generate_gml(_GRAPH)), "this is GML"),
+        ("digraph G {\n a -> b;\n}\n", "this is DOT"),
+        ("*Vertices 2\n*Arcs\n1 2\n", "this is Pajek"),
         ("% bip unweighted\n1 1\n", "bipartite"),
         ("é b\n".encode() + b"\xe9 c\n", "line 2: this is not UTF-8"),
         (b"PK\x03\x04....", "save it as CSV"),
