@@ -9,7 +9,6 @@ the files concerned have been examined, they still lie where the scan found them
 
 import logging
 import os
-import zlib
 from collections import Counter
 from collections.abc import Callable
 from functools import partial, reduce
@@ -19,29 +18,14 @@ from ..events import decode
 from ..formats.event_log import open_log, read_events
 from ..formats.options import InputError, ReadOptions
 from ..source import Deliver, Parcel, Position
-from ..units import KIB, MIB
+from ..units import MIB
+from .cursor import TAIL_BYTES, Cursor, first_line, starts_with, was_truncated
 from .folder import Folder, Stamp
 from .rotation import Families
 
 log = logging.getLogger(__name__)
 
-_TAIL_BYTES = 4 * KIB
 _PATIENCE_WITH_A_LINE = 10
-
-
-class Cursor(NamedTuple):
-    offset: int = 0  # in the text, which for a compressed log is not the file
-    line: int = 1
-    checksum: int = 0  # of all before the offset
-    first_line: int = 0  # its checksum
-    inode: int = 0
-
-    def after(self, text: bytes) -> "Cursor":
-        return self._replace(
-            offset=self.offset + len(text),
-            line=self.line + text.count(b"\n"),
-            checksum=zlib.crc32(text, self.checksum),
-        )
 
 
 class _Reading(NamedTuple):
@@ -126,19 +110,19 @@ class EventLogs:
                 raise MovedError
             file = open_log(raw, path, self._options)
             only_grew = file is raw and stamp.inode == cursor.inode and stamp.size > cursor.offset
-            if not (only_grew and self._has_tail(name, file)) and not _starts_with(file, cursor):
+            if not (only_grew and self._has_tail(name, file)) and not starts_with(file, cursor):
                 return False
             cursor = cursor._replace(inode=stamp.inode)
             if cursor.offset:
                 self.cursors[name] = cursor
             for text, parcel in read_events(file, path, cursor.line, self._options):
-                if (not cursor.offset and _first_line(text) != cursor.first_line) or (
-                    file is raw and _was_truncated(raw, stamp, cursor)
+                if (not cursor.offset and first_line(text) != cursor.first_line) or (
+                    file is raw and was_truncated(raw, stamp, cursor)
                 ):
                     raise MovedError
                 self.cursors[name] = cursor = cursor.after(text)
-                tail = self._tails.get(name, b"") + text[-_TAIL_BYTES:]
-                self._tails[name] = tail[-_TAIL_BYTES:]
+                tail = self._tails.get(name, b"") + text[-TAIL_BYTES:]
+                self._tails[name] = tail[-TAIL_BYTES:]
                 parcel.position = {name: {"log": cursor._asdict()}}
                 self._deliver(parcel)
             self._read[name] = _Reading(stamp, file.tell())
@@ -147,11 +131,11 @@ class EventLogs:
         return True
 
     def _has_tail(self, name: str, file: IO[bytes]) -> bool:
-        """A quick stand-in for `_starts_with`, for a file that we have been reading."""
+        """A quick stand-in for `starts_with`, for a file that we have been reading."""
         if not (tail := self._tails.get(name)):
             return False
         cursor = self.cursors[name]
-        if _first_line(file.read(min(cursor.offset, _TAIL_BYTES))) != cursor.first_line:
+        if first_line(file.read(min(cursor.offset, TAIL_BYTES))) != cursor.first_line:
             return False
         file.seek(cursor.offset - len(tail))
         return file.read(len(tail)) == tail
@@ -202,9 +186,9 @@ class EventLogs:
         try:
             with path.open("rb") as raw:
                 file = open_log(raw, path, self._options)
-                start = Cursor(first_line=_first_line(file.read(_TAIL_BYTES)), inode=inode)
+                start = Cursor(first_line=first_line(file.read(TAIL_BYTES)), inode=inode)
                 for old, cursor in sorted(forebears, key=lambda each: -each[1].offset):
-                    if _starts_with(file, cursor):
+                    if starts_with(file, cursor):
                         return cursor._replace(inode=inode)
                     # A copy that was taken before we had read the last of the original.
                     shorter = old == live and file.tell() < cursor.offset
@@ -214,24 +198,3 @@ class EventLogs:
                 return start
         except (InputError, PermissionError):
             return Cursor(inode=inode)  # following it will report this
-
-
-def _first_line(text: bytes) -> int:
-    return zlib.crc32(text[:_TAIL_BYTES].split(b"\n", 1)[0].rstrip())
-
-
-def _starts_with(file: IO[bytes], cursor: Cursor) -> bool:
-    """Whether the file holds what the cursor has passed. If so it is left at the cursor."""
-    file.seek(0)
-    checksum, remaining = 0, cursor.offset
-    while block := file.read(min(MIB, remaining)):
-        checksum, remaining = zlib.crc32(block, checksum), remaining - len(block)
-    return not remaining and checksum == cursor.checksum
-
-
-def _was_truncated(raw: IO[bytes], stamp: Stamp, cursor: Cursor) -> bool:
-    """Whether the file was cut while it was being read, even if it has been filled again."""
-    head = os.pread(raw.fileno(), min(cursor.offset, _TAIL_BYTES), 0)
-    return os.fstat(raw.fileno()).st_size < stamp.size or (
-        cursor.offset > 0 and _first_line(head) != cursor.first_line
-    )
