@@ -21,6 +21,10 @@ def _private_bytes(_host: object) -> int:
     return private_bytes()
 
 
+def _nothing(_host: object) -> None:
+    pass
+
+
 def _measure(partitions: int) -> dict[str, Any]:
     """On Ray if this process is isolated, and otherwise on threads."""
     stream, core = Stream(large_rmat()), Core(True, partitions, backend=backend())
@@ -38,9 +42,11 @@ def _measure(partitions: int) -> dict[str, Any]:
     ]
     before = runtime.supersteps, getattr(runtime.backend, "bytes", 0)
     seconds = statistics.median(timed(partial(core.apply, batch)) for batch in batches)
+    barrier = partial(runtime.backend.call, _nothing, everyone)
     loaded = runtime.backend.call(_private_bytes, everyone)
     return {
         "seconds": seconds,
+        "barrier": statistics.median(timed(barrier) for _ in range(200)),
         "largest": max(after - first for first, after in zip(idle, loaded, strict=True)),
         "coordinator": [own[1] - own[0], own[2] - own[0]],
         "supersteps": (runtime.supersteps - before[0]) / len(batches),
@@ -65,7 +71,7 @@ def main() -> None:
         row(f"{name}: the largest one's memory over one's alone", detail, remote["largest"] / alone)
         detail = f"{duration(remote['seconds'])} and {duration(local['seconds'])}; an epoch has "
         detail += f"{remote['supersteps']:.1f} supersteps, and {remote['bytes'] / 1e6:.1f} MB "
-        detail += "to and from the coordinator"
+        detail += f"to and from the coordinator; an empty call takes {duration(remote['barrier'])}"
         ratio = local["seconds"] / remote["seconds"]
         row(f"{name}, batches of 100,000: speed over threads'", detail, ratio, ">= 0.5")
 

@@ -17,7 +17,7 @@ _UNIX_TIMES = (1e8, 5e12)  # in seconds or milliseconds
 
 
 def parse(text: Text) -> GraphData:
-    if re.search(rb" \{('.*)?\}\n", text.content[:4096]):
+    if re.search(rb" \{('.*)?\}[ \t]*\n", text.content[:4096]):
         _reduce_dictionaries(text)
     if re.match(rb"\s*%\s*bip\b", text.content) and text.options.format == "auto":
         cause = "each side of this bipartite graph is numbered from 1, so vertices would merge"
@@ -51,7 +51,7 @@ def _reduce_dictionaries(text: Text) -> None:
         key = "weight"
     elif keys and not key:
         text.note(None, f'"{keys[0]}" is not used; if it is the weight, name it so')
-    pattern = rb" \{(?:.*'%s': ([^,}\n]+))?.*\}\n" % (key or "weight").encode()
+    pattern = rb" \{(?:.*'%s': ([^,}\n]+))?.*\}[ \t]*\n" % (key or "weight").encode()
     text.content = re.sub(pattern, rb" \1\n", text.content)
 
 

@@ -64,7 +64,7 @@ FORMS = {
     "heading in a comment": "# dst src weight\nNA 007 1.5\n1e3 NA 2\n007 Zoë 1000\n",
     "networkx": "".join(f"{u} {v} {{'weight': {w}}}\n" for u, v, w in EXPECTED),
     "networkx, length": "".join(
-        f"{u} {v} {{'lanes': 2, 'length': {w}}}\n" for u, v, w in sorted(EXPECTED)
+        f"{u} {v} {{'lanes': 2, 'length': {w}}} \n" for u, v, w in sorted(EXPECTED)
     ),
     "start and end": "edge_id,start_node,end_node,length\n"
     + "".join(f"9,{row}\n" for row in ROWS.split()),
