@@ -104,11 +104,19 @@ def main() -> None:
         with Broker(folder) as broker:
             topic, count = broker.create_topic(), EVENTS // 2
             broker.send(topic, documents[-count:])
-            theirs = min(_bare_poll(broker.address, topic, count) for _ in range(2))
             kafka = {"kind": "kafka", "brokers": [broker.address], "topics": [topic]}
-            ours, _ = _daemon(
-                folder, stream, kafka, lambda got: sum(got["offsets"].values()) == count
-            )
+
+            def is_done(source: dict[str, Any]) -> bool:
+                return bool(sum(source["offsets"].values()) == count)
+
+            turns = [  # the best of each, taken in turns so that both meet the same noise
+                (
+                    _bare_poll(broker.address, topic, count),
+                    _daemon(folder, stream, kafka, is_done)[0],
+                )
+                for _ in range(3)
+            ]
+            theirs, ours = map(min, zip(*turns, strict=True))
             detail = f"{_rate(count, ours)} records a second; the loop {_rate(count, theirs)}"
             row("Daemon, Kafka: speed over a bare poll loop", detail, theirs / ours, ">= 0.8")
             rate = count / ours / 2

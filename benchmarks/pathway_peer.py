@@ -65,7 +65,7 @@ def main(job_file: Path, result_file: Path) -> None:
             feeder.answered.set()
 
     pw.io.subscribe(answers, on_change, on_time_end=on_time_end)
-    pw.run(monitoring_level=pw.MonitoringLevel.NONE)
+    pw.run(monitoring_level=pw.MonitoringLevel.NONE, default_logging=False)
     reached = {v: d for v, d in distances.items() if v < job["vertices"] and d < math.inf}
     result_file.write_text(json.dumps({"seconds": feeder.seconds, "distances": reached}))
 
