@@ -58,8 +58,8 @@ class IdColumn(NamedTuple):
     def concatenate(columns: Sequence["IdColumn"]) -> "IdColumn":
         keys, offset = [], 0
         for column in columns:
-            shift = (column.keys < 0) * (offset << _LENGTH_BITS) if offset else 0
-            keys.append(column.keys - shift)
+            shift = offset << _LENGTH_BITS
+            keys.append(column.keys - (column.keys < 0) * shift if shift else column.keys)
             offset += len(column.text)
         return IdColumn(np.concatenate(keys), np.concatenate([column.text for column in columns]))
 

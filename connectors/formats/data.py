@@ -1,6 +1,6 @@
 """What a graph file says, whatever its format."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from typing import NamedTuple
 
 import numpy as np
@@ -12,6 +12,7 @@ from ...engine.ids import IdColumn
 from ...engine.numbering import Numbering
 
 BOUNDS = {"lat": (-90, 90), "lon": (-360, 360), "prize": (0, np.inf), "weight": (0, np.inf)}
+_EDGES_A_BATCH = 1 << 18
 NO_IDS = IdColumn(np.empty(0, np.int64))
 
 
@@ -56,16 +57,16 @@ class GraphData(NamedTuple):
         sources, targets = pairs.ravel(), pairs[:, ::-1].ravel()
         return self._replace(sources=sources, targets=targets, weights=self.weights.repeat(2))
 
-    def columns(self) -> Columns:
-        """The events that add all this to a graph."""
+    def batches(self) -> Iterator[Columns]:
+        """The events that add all this to a graph, in batches of a size that bounds the memory."""
         count = len(self.ids.keys)
         attributes = (
             self.attributes if len(self.attributes) else np.full((count, len(ATTRIBUTES)), np.nan)
         )
-        vertices = vertex_columns(self.ids, np.arange(count), attributes)
-        return Columns.concatenate(
-            [vertices, edge_columns(self.ids, self.sources, self.targets, self.weights)]
-        )
+        yield vertex_columns(self.ids, np.arange(count), attributes)
+        for first in range(0, len(self.sources), _EDGES_A_BATCH):
+            rows = slice(first, first + _EDGES_A_BATCH)
+            yield edge_columns(self.ids, self.sources[rows], self.targets[rows], self.weights[rows])
 
     def stored(self) -> dict[str, Array]:
         return {**self._asdict(), "ids": self.ids.keys, "text": self.ids.text}

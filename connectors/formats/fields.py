@@ -17,6 +17,7 @@ _NEWLINE, _TAB, _QUOTE, _HASH, _PERCENT, _COMMA, _POINT = b'\n\t"#%,.'
 _NUMBER_BYTES = 40
 _GROUPED = re.compile(r"[+-]?[1-9]\d{0,2}[,.]\d{3}")
 _SAMPLE = 1000
+_BLOCK = 1 << 15  # rows at a time, so that the arrays in between stay in the cache
 
 
 class Fields(NamedTuple):
@@ -88,7 +89,15 @@ class Fields(NamedTuple):
 
     def ids(self, *columns: Ints) -> IdColumn:
         """The ids in these columns, row by row. No field may be missing."""
-        fields = np.stack(columns, axis=1).ravel()
+        blocks = (slice(at, at + _BLOCK) for at in range(0, len(columns[0]) or 1, _BLOCK))
+        return IdColumn.concatenate(
+            [
+                self._ids(np.stack([each[rows] for each in columns], axis=1).ravel())
+                for rows in blocks
+            ]
+        )
+
+    def _ids(self, fields: Ints) -> IdColumn:
         starts, stops = self.starts[fields], self.stops[fields]
         lengths = stops - starts
         if (bad := (lengths == 0) | (lengths > MAX_ID_BYTES)).any():

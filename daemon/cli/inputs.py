@@ -49,7 +49,7 @@ def read_parcels(path: Path, options: ReadOptions, directed: bool) -> Iterator[P
             data, notes = parse_graph(content, path, options, directed)
             for note in notes:
                 log.warning("%s", note)
-            yield Parcel(data.columns())
+            yield from map(Parcel, data.batches())
         else:
             events = open_log(io.BytesIO(content), path, options)
             yield from (

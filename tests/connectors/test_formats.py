@@ -26,7 +26,8 @@ def read(content, name="g", directed=True, **options):
     )
     data, notes = parse_graph(content, path, options, directed)
     core = Core(directed, 1)
-    core.apply(data.columns())
+    for batch in data.batches():
+        core.apply(batch)
     return graph_to_networkx(core.graph), " ".join(notes)
 
 
@@ -269,6 +270,12 @@ def test_a_bad_file_is_refused_with_place_and_cause(content, message):
     with pytest.raises(InputError) as raised:
         read(content)
     assert message in str(raised.value)
+
+
+def test_a_table_of_many_blocks_and_batches_keeps_names_weights_and_its_last_word():
+    rows = [(f"v{n % 1009}", str(n % 53), n) for n in range(300_000)]
+    graph, _ = read("".join(f"{u} {v} {weight}\n" for u, v, weight in rows))
+    assert {(u, v): w for u, v, w in edges(graph)} == {(u, v): w for u, v, w in rows}
 
 
 def test_a_gzip_bomb_is_refused():
