@@ -1,4 +1,5 @@
 import os
+import signal
 from pathlib import Path
 
 import pytest
@@ -8,6 +9,8 @@ from tests.support.broker import SecureBroker, missing_tools
 from tests.support.daemon import Daemon
 
 os.environ.setdefault("NUMBA_BOUNDSCHECK", "1")  # before Numba loads; daemons inherit it
+# A suite that is started in the background ignores Ctrl-C, and so would the commands that it tests.
+signal.signal(signal.SIGINT, signal.default_int_handler)
 
 settings.register_profile(
     "tidegraph", deadline=None, derandomize=True, suppress_health_check=list(HealthCheck)
