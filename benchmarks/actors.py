@@ -30,7 +30,7 @@ def _measure(partitions: int) -> dict[str, Any]:
     stream, core = Stream(large_rmat()), Core(True, partitions, backend=backend())
     runtime, everyone = core.graph.runtime, dict.fromkeys(range(partitions), ())
     idle, own = runtime.backend.call(_private_bytes, everyone), [_private_bytes(None)]
-    core.running.add("reach", Bfs(stream.source))
+    core.set_analytic("reach", Bfs(stream.source))
     for half in (slice(0, len(stream.src) // 2), slice(len(stream.src) // 2, None)):
         for first in range(*half.indices(len(stream.src))[:2], 400_000):
             rows = slice(first, first + 400_000)

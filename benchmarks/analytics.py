@@ -18,9 +18,9 @@ from tidegraph.connectors.formats.options import ReadOptions
 from tidegraph.daemon.cli.inputs import read_graph
 from tidegraph.daemon.warm_up import warm_up
 from tidegraph.engine import Batch, Bfs, Components, Engine, Pcst, Program
-from tidegraph.engine.analytics.all_pairs import all_pairs
 from tidegraph.engine.core import Core
-from tidegraph.engine.store.keeper import exported_edges
+from tidegraph.engine.graph.parts import exported_edges
+from tidegraph.engine.queries.all_pairs import all_pairs
 
 from .report import best, duration, row, timed, versus
 from .workloads import SHARED_DATA, Stream, large_rmat, rmat
@@ -74,7 +74,7 @@ def _search() -> None:
 
 def _pairs(path: Path) -> None:
     core = _load(path)
-    edges, everyone = exported_edges(core.graph.export()[0]), core.numbering.in_use()
+    edges, everyone = exported_edges(core.graph.export()[0]), core.graph.numbering.in_use()
     pairs = list(zip(edges["sender"].tolist(), edges["to"].tolist(), strict=True))
     matrix = csr_array((np.ones(len(edges)), (edges["sender"], edges["to"])), (len(everyone),) * 2)
     peers = {
@@ -99,14 +99,17 @@ def _pairs(path: Path) -> None:
         degrees = graph.in_degree(a), graph.in_degree(b), graph.out_degree(a), graph.out_degree(b)
         return *degrees, detour(a, b), detour(b, a)
 
-    ends = core.numbering.ids.take(edges["sender"]), core.numbering.ids.take(edges["to"])
+    ends = (
+        core.graph.numbering.ids.take(edges["sender"]),
+        core.graph.numbering.ids.take(edges["to"]),
+    )
     started, expected = time.perf_counter(), [features(*pair) for pair in pairs]
     theirs = time.perf_counter() - started
-    if list(zip(*list(core.features(*ends).values())[2:], strict=True)) != expected:
+    if list(zip(*list(core.reader.features(*ends).values())[2:], strict=True)) != expected:
         raise SystemExit("the features differ from NetworkX's")
     versus(
         "Link features of all edges, wiki-Vote",
-        best(partial(core.features, *ends)),
+        best(partial(core.reader.features, *ends)),
         "NetworkX",
         theirs,
         ">= 20",
@@ -115,11 +118,11 @@ def _pairs(path: Path) -> None:
 
 def _objective(core: Core, method: Any, seconds: float) -> float:
     deadline = time.perf_counter() + seconds
-    core.running.add("tree", Pcst(method=method))
-    while core.running.refining and time.perf_counter() < deadline:
-        core.running.refine()
+    core.set_analytic("tree", Pcst(method=method))
+    while core.refining and time.perf_counter() < deadline:
+        core.refine()
     core.apply(Batch()._columns)
-    return float(core.running["tree"].summary()["objective"])
+    return float(core.reader.summary("tree")["objective"])
 
 
 def _steiner(folder: Path) -> None:

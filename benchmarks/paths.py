@@ -21,8 +21,8 @@ _TENTH = 17, 1_600_000  # the scale and edges of a graph a tenth the size of the
 _STAGES = {
     "making the batch": ("batch.py", "from_edges"),
     "numbering and resolving": ("resolver.py", "resolve"),
-    "changing the store": ("graph.py", "mutate"),
-    "repairing": ("running.py", "repair"),
+    "changing the store": ("master.py", "mutate"),
+    "repairing": ("analytic_set.py", "repair"),
 }
 
 

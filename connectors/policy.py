@@ -8,7 +8,7 @@ from typing import Any, Protocol
 import msgspec
 
 from ..engine.columns import ATTRIBUTE_NAMES
-from ..engine.core import Core
+from ..engine.queries.reader import Reader
 from .event_writer import encode, to_events
 from .events import decode
 from .source import Parcel
@@ -17,15 +17,15 @@ from .source import Parcel
 class Vertices:
     """The graph's vertices as the events so far leave them."""
 
-    def __init__(self, core: Core, creates_ends: bool) -> None:
-        self._core, self._creates_ends = core, creates_ends
+    def __init__(self, reader: Reader, creates_ends: bool) -> None:
+        self._reader, self._creates_ends = reader, creates_ends
         self._changed: dict[str, dict[str, float] | None] = {}
 
     def get(self, id_: str) -> dict[str, float] | None:
         """A vertex's attributes, or None if there is no such vertex."""
         id_ = str(id_)
         if id_ not in self._changed:
-            self._changed[id_] = self._core.attributes(id_)
+            self._changed[id_] = self._reader.attributes(id_)
         found = self._changed[id_]
         return None if found is None else dict(found)
 

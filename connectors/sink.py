@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 import msgspec
 
-from ..engine.ledger import Changes
+from ..engine.changes.published import Changes
 from .source import Connector, Rejection
 
 

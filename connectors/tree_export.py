@@ -11,7 +11,7 @@ from xml.sax.saxutils import escape
 import msgspec
 import numpy as np
 
-from ..engine.analytics.trees import TreeView
+from ..engine.analytics.trees.master import TreeView
 from ..engine.arrays import NO_VERTEX, Floats
 from .formats.fields import SPACE, Fields
 from .formats.text import Text

@@ -14,17 +14,18 @@ from ..connectors.source import Connector, Parcel, Source
 from ..engine import Bfs
 from ..engine.analytics.base import Analytic
 from ..engine.bsp.backend import PartitionLostError
-from .checkpointer import Checkpointer
-from .committer import Committer
-from .epochs import run_epochs
+from .config.settings import DEAD_LETTERS, HTTP_SOURCE, Settings, by_name
 from .errors import FatalError
-from .followers import Followers
-from .injector import Entry, Injector, Receipt, UnavailableError
-from .memory import MemoryCeiling
-from .metrics import Metrics
-from .overview import Overview
-from .publisher import Publisher
-from .settings import DEAD_LETTERS, HTTP_SOURCE, Settings, by_name
+from .monitoring.metrics import Metrics
+from .monitoring.overview import Overview
+from .pipeline.checkpointer import Checkpointer
+from .pipeline.committer import Committer
+from .pipeline.epoch_loop import run_epochs
+from .pipeline.followers import Followers
+from .pipeline.injector import Entry, Injector, Receipt, UnavailableError
+from .pipeline.memory import MemoryCeiling
+from .pipeline.publisher import Publisher
+from .pipeline.shared_engine import SharedEngine
 from .state.folder import StateFolder
 from .state.journal import DamageError
 from .state.recovery import Recovery, recover
@@ -37,7 +38,9 @@ _PAUSE_SECONDS = 0.25
 
 
 class Daemon:
-    checkpointer: Checkpointer
+    _engine: SharedEngine
+    _committer: Committer
+    _checkpointer: Checkpointer
 
     def __init__(self, settings: Settings, on_failure: Callable[[BaseException], None]) -> None:
         self.settings, self._on_failure = settings, on_failure
@@ -45,7 +48,7 @@ class Daemon:
         self._folder.claim(settings.graph.directed)
         self._injector = Injector(settings.limits.queue_size)
         self._memory = MemoryCeiling(settings.limits.memory)
-        self._committer: Committer | None = None
+        self._is_ready = False
         self._publishers: list[Publisher] = []
         self._threads: dict[str, threading.Thread] = {}
         self.followers = Followers(settings.limits.followers, settings.limits.follower_backlog)
@@ -56,10 +59,13 @@ class Daemon:
         self.metrics = Metrics([*self.sources, HTTP_SOURCE], self.status)
 
     @property
-    def committer(self) -> Committer:
-        if self._committer is None:
+    def engine(self) -> SharedEngine:
+        self._require_ready()
+        return self._engine
+
+    def _require_ready(self) -> None:
+        if not self._is_ready:
             raise UnavailableError("the daemon is recovering; /readyz tells when it is ready")
-        return self._committer
 
     def start(self, on_ready: Callable[[], None]) -> None:
         """Recover and run, in the background."""
@@ -70,7 +76,7 @@ class Daemon:
         for source in self.sources.values():
             source.stop()
         self._injector.close()
-        if self._committer:
+        if self._is_ready:
             self._threads["epochs"].join()
             for publisher in self._publishers:
                 publisher.sink.stop()
@@ -95,29 +101,32 @@ class Daemon:
         started, folder, settings = time.monotonic(), self._folder, self.settings
         warm_up(Bfs, settings.graph.partitions)
         self._backend = settings.graph.connect()
-        committer = self._open(self._recover())
-        for analytic in committer.overview.analytics.values():
+        self._open(self._recover())
+        overview = self._engine.overview
+        for analytic in overview.analytics.values():
             warm_up(type(analytic), settings.graph.partitions)
-        self._start_sinks(committer)
-        self._on_epoch(committer.overview, Outcome(committer.overview.epoch, {}))
-        self._committer = committer
+        self._start_sinks()
+        self._on_epoch(overview, Outcome(overview.epoch, {}))
+        self._is_ready = True
         for source in self.sources.values():
             self._spawn(str(source), self._feed, source)
         log.info(
             "ready in %.1f s: epoch %d, %d vertices, %d edges, state in %s",
             time.monotonic() - started,
-            *committer.overview[:3],
+            overview.epoch,
+            overview.graph.vertices,
+            overview.graph.edges,
             folder.path.absolute(),
         )
         on_ready()
         while True:
             try:
-                if self._committer is None:
-                    self._roll_back(committer)
-                return run_epochs(self._injector, committer, self.checkpointer)
+                if not self._is_ready:
+                    self._roll_back()
+                return run_epochs(self._injector, self._engine, self._committer, self._checkpointer)
             except PartitionLostError as error:
                 log.error("a partition is lost: %s; recovering from the checkpoint", error)
-                self._committer = None
+                self._is_ready = False
 
     def _recover(self) -> Recovery:
         folder, graph = self._folder, self.settings.graph
@@ -127,9 +136,9 @@ class Daemon:
                 folder.checkpoints.set_aside(path)
         return recovery
 
-    def _open(self, recovery: Recovery) -> Committer:
+    def _open(self, recovery: Recovery) -> None:
         folder, settings = self._folder, self.settings
-        self.checkpointer = Checkpointer(
+        self._checkpointer = Checkpointer(
             folder,
             recovery.checkpoint,
             settings.state.checkpoint_interval,
@@ -137,39 +146,41 @@ class Daemon:
             self._injector.nudge,
             published=lambda: min(publisher.published for publisher in self._publishers),
         )
-        committer = Committer(
-            settings, folder, recovery.state, self._injector, self.metrics, self._on_epoch
+        self._engine = SharedEngine(recovery.state)
+        self._committer = Committer(
+            settings, folder, self._engine, self._injector, self.metrics, self._on_epoch
         )
         with _state_errors(folder):
             folder.journal.open()
             folder.outbox.open()
-            committer.take_over(recovery)
-            committer.configure()
-        return committer
+            self._committer.take_over(recovery)
+            self._committer.configure()
 
-    def _roll_back(self, committer: Committer) -> None:
+    def _roll_back(self) -> None:
         """Sources, sinks and the queue carry on; only the engine is made again."""
         self.followers.close()  # they would miss the epoch that was under way
-        self.checkpointer.wait()
-        committer.take_over(self._recover())
-        self._committer = committer
-        log.info("ready again at epoch %d", committer.overview.epoch)
+        self._checkpointer.wait()
+        self._committer.take_over(self._recover())
+        self._is_ready = True
+        log.info("ready again at epoch %d", self._engine.overview.epoch)
 
-    def _start_sinks(self, committer: Committer) -> None:
-        settings, configured = self.settings, committer.state.configured.sinks
+    def _start_sinks(self) -> None:
+        settings, configured = self.settings, self._engine.state.configured.sinks
         sinks = [
             (sink.open(name), configured[name][1]) for name, sink in by_name(settings.sinks).items()
         ]
         sinks.append((settings.dead_letters.open(DEAD_LETTERS, self._folder.path), 0))
         for sink, since in sinks:
-            self._publishers.append(Publisher(sink, self._folder, since, committer.overview.epoch))
+            self._publishers.append(
+                Publisher(sink, self._folder, since, self._engine.overview.epoch)
+            )
             self._spawn(str(sink), self._publishers[-1].run)
 
     def _on_epoch(self, overview: Overview, outcome: Outcome) -> None:
         for name, source in self.sources.items():
             source.applied = overview.positions.get(name, {})
         if outcome.changes:
-            self.followers.tell(outcome)
+            self.followers.publish(outcome)
 
     def _feed(self, source: Source) -> None:
         def deliver(parcel: Parcel) -> None:
@@ -181,7 +192,8 @@ class Daemon:
 
     def submit(self, parcel: Parcel, analytics: dict[str, Analytic | None]) -> Future[Receipt]:
         """Queue an update from the API, waiting for room."""
-        self.committer.require_disk()
+        self._require_ready()
+        self._committer.require_disk()
         frees_memory = None in analytics.values()
         if not frees_memory and (problem := self._memory.problem()):
             raise UnavailableError(f"ingest is paused: {problem}")
@@ -190,22 +202,29 @@ class Daemon:
         self._injector.put(Entry(HTTP_SOURCE, parcel, analytics, receipt))
         return receipt
 
+    def checkpoint(self) -> Future[int]:
+        """The epoch of a checkpoint that holds all that has been applied, once it is written."""
+        self._require_ready()
+        self._committer.require_disk()
+        return self._checkpointer.request()
+
     def status(self) -> dict[str, Any]:
-        if (committer := self._committer) is None:
+        if not self._is_ready:
             return {"ready": False}
         sources = {
             name: _health(source) | source.progress() for name, source in self.sources.items()
         }
-        overview, error = committer.overview, committer.disk_error
+        overview, error = self._engine.overview, self._committer.disk_error
+        graph = overview.graph
         return {
             "ready": True,
             "epoch": overview.epoch,
-            "vertices": overview.vertices,
-            "edges": overview.edges,
+            "vertices": graph.vertices,
+            "edges": graph.edges,
             "directed": self.settings.graph.directed,
-            "partitions": [{"vertices": c.vertices, "edges": c.edges} for c in overview.partitions],
-            "supersteps": overview.supersteps,
-            "messages": overview.messages,
+            "partitions": [{"vertices": c.vertices, "edges": c.edges} for c in graph.partitions],
+            "supersteps": graph.supersteps,
+            "messages": graph.messages,
             "queue_bytes": self._injector.bytes,
             "memory_ceiling": self._memory.ceiling,
             "paused": f"cannot write the state: {error.strerror}"

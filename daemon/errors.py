@@ -2,7 +2,7 @@
 
 
 class FatalError(Exception):
-    """Something that the user must mend. It is shown as one line, with no traceback."""
+    """Something that the user must fix. It is shown as one line, with no traceback."""
 
     exit_code = 1
 

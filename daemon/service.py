@@ -10,8 +10,8 @@ from pathlib import Path
 from typing import Literal, NoReturn
 
 from .errors import FatalError
-from .logs import set_up_logging
-from .systemd import heartbeat_seconds, notify
+from .monitoring.logs import set_up_logging
+from .monitoring.systemd import heartbeat_seconds, notify
 
 log = logging.getLogger(__name__)
 
@@ -27,11 +27,11 @@ def serve(config: Path | None, log_format: Literal["text", "json"] | None) -> No
         signal.signal(number, lambda *_: endings.put(None))
 
     # These take a second to import, and a signal in that time must be heard.
-    from .config_file import load_settings
+    from .config.loading import load_settings
+    from .config.settings import Settings
     from .daemon import Daemon
     from .http.app import make_app
     from .http.server import HttpServer
-    from .settings import Settings
     from .warm_up import announce_compiling
 
     settings = load_settings(config) if config else Settings()

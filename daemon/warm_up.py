@@ -52,12 +52,12 @@ def warm_up(kind: type[Analytic], partitions: int) -> None:
         data, _ = parse_graph(content, Path(), ReadOptions(), directed=True)
         core.apply(difference(GraphData.empty(), data, [], directed=True))
     for number, sample in enumerate(kind._samples()):
-        core.running.add(str(number), sample)
+        core.set_analytic(str(number), sample)
     for update in _UPDATES:
-        core.running.refine()
+        core.refine()
         core.apply(decode([update]).columns)
     for target, weighted in (("e", False), ("e", True), (0, False)):
-        core.search("a", target, weighted, limit=None)
-    core.features(IdColumn.of(["a"]), IdColumn.of(["e"]))
-    core.vertex("c")
+        core.reader.search("a", target, weighted, limit=None)
+    core.reader.features(IdColumn.of(["a"]), IdColumn.of(["e"]))
+    core.reader.vertex("c")
     core.copy(1)

@@ -1,10 +1,10 @@
 """Tidegraph's engine, for use from Python. The names below are public; its modules are not."""
 
-from .analytics.components import Components
+from .analytics.components.program import Components
 from .analytics.pagerank import Pagerank
-from .analytics.paths import Bfs, Sssp
-from .analytics.pcst.program import Pcst
-from .analytics.rdcmst.program import Rdcmst
+from .analytics.paths.program import Bfs, Sssp
+from .analytics.trees.pcst.program import Pcst
+from .analytics.trees.rdcmst.program import Rdcmst
 from .batch import Batch
 from .engine import Engine
 from .programs.analytic import Program

@@ -17,6 +17,9 @@ Vertices: TypeAlias = NDArray[np.int32]
 NO_VERTEX = -1
 NO_VERTICES: Vertices = np.empty(0, np.int32)
 
+MESSAGE = np.dtype([("to", np.int32), ("sender", np.int32), ("value", np.float64)], align=True)
+"""A value on its way from one vertex to another. An edge is one too, holding its weight."""
+
 
 def grown(array: Array, length: int, fill: float | None = None) -> Array:
     """Copy `array` into a longer one. Unfilled room takes no memory until it is written."""

@@ -1,33 +1,28 @@
 """The epoch: resolve a batch, change the graph, repair every analytic.
 
-`Engine` is the small public face of this. The daemon uses it directly.
+`Core` is all that the daemon sees of the engine, and `Engine` is its small public face.
 """
 
 import functools
-import sys
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Mapping
 from typing import Any, NamedTuple
 
-import numpy as np
-
-from .analytics.base import Analytic, render
-from .analytics.running import Repair, Running
-from .analytics.search import Search
-from .analytics.trees import TreeMaster, TreeView
-from .arrays import NO_VERTEX, Array
+from .analytics.analytic_set import AnalyticSet, Repair
+from .analytics.base import Analytic
+from .arrays import Array
 from .bsp.backend import MakeBackend
 from .bsp.threads import Threads
-from .columns import Columns, named_attributes
-from .graph import Graph
-from .ids import Id, IdColumn
-from .ledger import Changes
+from .changes.published import Changes
+from .changes.tracker import ChangeTracker
+from .columns import Columns
+from .graph.master import Graph, Statistics
+from .graph.parts import Part
+from .ids import IdColumn
 from .numbering import Numbering
+from .queries.reader import Reader
 from .resolver import MissingVertex, Resolver
-from .results import Route
-from .store.keeper import Part
 
 MAX_PARTITIONS = 256
-_RENDER_ROWS = 8192
 
 
 class Epoch(NamedTuple):
@@ -48,7 +43,10 @@ class Snapshot(NamedTuple):
 
 
 class Core:
-    """Not thread safe: even a search writes to scratch space."""
+    """Not thread safe. Questions go to `reader`.
+
+    `graph` is for those who have an engine to themselves, as the commands over files do.
+    """
 
     def __init__(
         self,
@@ -60,11 +58,99 @@ class Core:
         if not 1 <= partitions <= MAX_PARTITIONS:
             raise ValueError(f"partitions is {partitions}; it must be 1 to {MAX_PARTITIONS}")
         self.epoch = 0
-        self.numbering = Numbering(ids)
-        self.graph = Graph(directed, partitions, self.numbering, backend)
-        self.running = Running(self.graph)
-        self._resolver = Resolver(self.numbering, directed)
-        self._search = Search(self.graph.runtime)
+        self.graph = Graph(directed, partitions, Numbering(ids), backend)
+        self._resolver = Resolver(self.graph.numbering, directed)
+        self._analytics = AnalyticSet(self.graph)
+        self._tracker: ChangeTracker | None = None
+        self.reader = Reader(self.graph, self._analytics)
+
+    def apply(
+        self,
+        batch: Columns,
+        on_missing_vertex: MissingVertex = "create",
+        analytics: Mapping[str, Analytic | None] | None = None,
+    ) -> Epoch:
+        """Make an epoch, having added these analytics and dropped those given as None.
+
+        The batch must start with the `requests`, if there are any.
+        """
+        self._analytics.grant(batch)
+        for name, analytic in (analytics or {}).items():
+            self.set_analytic(name, analytic)
+        mutations, rejected = self._resolver.resolve(batch, on_missing_vertex)
+        delta = self.graph.mutate(mutations)
+        repairs = self._analytics.repair(delta)
+        changes = self._tracker.changes(repairs, delta.gone) if self._tracker else {}
+        if len(delta.gone):
+            self._resolver.release(delta.gone)
+        self.graph.forget(delta)
+        self.epoch += 1
+        return Epoch(self.epoch, rejected, repairs, changes)
+
+    @property
+    def analytics(self) -> Mapping[str, Analytic]:
+        return self._analytics.parameters
+
+    def set_analytic(self, name: str, analytic: Analytic | None) -> None:
+        """Compute an analytic in place of any other of that name; or for None, drop that."""
+        if analytic is None:
+            self._analytics.drop(name)
+        else:
+            self._analytics.add(name, analytic)
+        if self._tracker:
+            self._tracker.stale.add(name)
+
+    def verify(self, name: str) -> None:
+        """Check an analytic's invariant. Raises AssertionError."""
+        self._analytics[name].verify()
+
+    def requests(self) -> Columns:
+        """The changes to the graph that programs ask for."""
+        return self._analytics.requests()
+
+    def grant_requests(self, on_missing_vertex: MissingVertex = "create") -> None:
+        """Apply what programs ask for, as further epochs, until they ask no more."""
+        while len((requests := self.requests()).ops):
+            self.apply(requests, on_missing_vertex)
+        self._analytics.grant(requests)
+
+    @property
+    def refining(self) -> bool:
+        return self._analytics.refining
+
+    def refine(self) -> None:
+        """One short slice of work for each analytic that has not converged."""
+        self._analytics.refine()
+
+    @property
+    def has_unpublished(self) -> bool:
+        """Whether an epoch, even one without events, would show readers something new."""
+        return bool(self._tracker and self._tracker.stale) or self._analytics.has_unpublished
+
+    def track_changes(self, published: Mapping[str, Changes]) -> ChangeTracker:
+        """From now on each epoch says which values it changed."""
+        self._tracker = ChangeTracker(self._analytics, self.graph.numbering, published)
+        return self._tracker
+
+    def statistics(self) -> Statistics:
+        return self.graph.statistics()
+
+    def check_partitions(self) -> None:
+        """Raise PartitionLostError if one is known to be lost."""
+        self.graph.runtime.backend.check()
+
+    def snapshot(self) -> Snapshot:
+        """The edges and attributes are not in it: take them with `hand_over`."""
+        self.graph.set_aside()
+        ids, saved = self.graph.numbering.copy_ids(), self._analytics.saved()
+        return Snapshot(self.epoch, self.graph.directed, ids, dict(self.analytics), saved)
+
+    def hand_over(self, take: Callable[[int, dict[str, Array]], Any]) -> list[Any]:
+        """Call `take` in each partition, with its number and its part of the last snapshot.
+
+        Another thread may do this while epochs go on.
+        """
+        return self.graph.hand_over(take)
 
     @staticmethod
     def restore(
@@ -74,130 +160,11 @@ class Core:
         core.epoch = snapshot.epoch
         core.graph.load(parts)
         for name, analytic in snapshot.analytics.items():
-            core.running.add(name, analytic, snapshot.saved[name])
+            core._analytics.add(name, analytic, snapshot.saved[name])
         return core
 
-    def snapshot(self) -> Snapshot:
-        """The edges and attributes are not in it: take them with `graph.hand_over`."""
-        self.graph.set_aside()
-        analytics, saved = dict(self.running.analytics), self.running.saved()
-        return Snapshot(self.epoch, self.graph.directed, self.ids(), analytics, saved)
-
     def copy(self, partitions: int, backend: MakeBackend = Threads) -> "Core":
-        return Core.restore(self.snapshot(), self.graph.hand_over(_in_memory), partitions, backend)
-
-    def apply(self, batch: Columns, on_missing_vertex: MissingVertex = "create") -> Epoch:
-        mutations, rejected = self._resolver.resolve(batch, on_missing_vertex)
-        delta = self.graph.mutate(mutations)
-        repairs, changes = self.running.repair(delta)
-        if len(delta.gone):
-            self._resolver.release(delta.gone)
-        self.graph.forget(delta)
-        self.epoch += 1
-        return Epoch(self.epoch, rejected, repairs, changes)
-
-    def grant_requests(self, on_missing_vertex: MissingVertex = "create") -> None:
-        """Apply what programs ask for, as further epochs, until they ask no more."""
-        while len((requests := self.running.requests()).ops):
-            self.running.grant(requests)
-            self.apply(requests, on_missing_vertex)
-        self.running.grant(requests)
-
-    def ids(self) -> IdColumn:
-        """A copy of each vertex number's id."""
-        ids = self.numbering.ids
-        return IdColumn(ids.keys.copy(), ids.text.copy())
-
-    def __contains__(self, id_: Id) -> bool:
-        return self.numbering.find(id_) != NO_VERTEX
-
-    def value(self, name: str, id_: Id) -> Any:
-        program, vertex = self.running[name], self.numbering.find(id_)
-        if vertex == NO_VERTEX:
-            return None
-        return render(
-            program.values(np.array([vertex], np.int32)), program.value_kind, self.numbering.ids
-        )[0]
-
-    def values(self, name: str) -> Iterator[tuple[list[str], list[Any]]]:
-        """Ids and their values, in chunks. They are of this epoch however late they are read."""
-        program, vertices, ids = self.running[name], self.numbering.in_use(), self.ids()
-        values = program.values(vertices)
-        chunks = (slice(at, at + _RENDER_ROWS) for at in range(0, len(vertices), _RENDER_ROWS))
-        return (
-            (ids.strings(vertices[rows]), render(values[rows], program.value_kind, ids))
-            for rows in chunks
-        )
-
-    def values_by_id(self, name: str) -> dict[str, Any]:
-        return {
-            id_: value for chunk in self.values(name) for id_, value in zip(*chunk, strict=True)
-        }
-
-    def path(self, name: str, id_: Id) -> list[str] | None:
-        program, vertex = self.running[name], self.numbering.find(id_)
-        path = None if vertex == NO_VERTEX else program.path(vertex)
-        return None if path is None else self.numbering.ids.strings(np.array(path))
-
-    def tree(self, name: str) -> TreeView:
-        if not isinstance(program := self.running[name], TreeMaster):
-            raise ValueError(f"the answer of {self.running.analytics[name].kind} is not a tree")
-        return program.view()
-
-    def attributes(self, id_: Id) -> dict[str, float] | None:
-        """None if there is no such vertex."""
-        vertex = self.numbering.find(id_)
-        if vertex == NO_VERTEX:
-            return None
-        return named_attributes(self.graph.attributes(np.array([vertex], np.int32))[0].tolist())
-
-    def vertex(self, id_: Id) -> dict[str, Any]:
-        """The attributes and edges of a vertex that exists."""
-        attributes, edges, in_degree = self.graph.vertex(self.numbering.find(id_))
-        targets = self.numbering.ids.strings(edges["to"])
-        return {
-            "attributes": named_attributes(attributes.tolist()),
-            "edges": sorted(zip(targets, edges["value"].tolist(), strict=True)),
-            "in_degree": in_degree,
-        }
-
-    def search(
-        self, source: Id, target: Id, weighted: bool, limit: float | None, work: int = sys.maxsize
-    ) -> Route | None:
-        """Raises TooMuchWorkError if it would have to look at more than `work` edges."""
-        ends = self.numbering.find(source), self.numbering.find(target)
-        if NO_VERTEX in ends:
-            return None
-        distance, path = self._search.run(
-            *ends, not weighted, np.inf if limit is None else float(limit), work
-        )
-        if not path:
-            return None
-        ids = self.numbering.ids.strings(np.array(path))
-        return Route(distance if weighted else int(distance), ids)
-
-    def features(
-        self, one: IdColumn, other: IdColumn, work: int = sys.maxsize
-    ) -> dict[str, list[Any]]:
-        """Link features of pairs, by column. An absent vertex has no edges and no paths."""
-        never = np.zeros(len(one.keys), np.bool_)
-        a, b = self.numbering.number(one, never), self.numbering.number(other, never)
-        (in_a, out_a), (in_b, out_b) = self.graph.degrees(a), self.graph.degrees(b)
-        known = (a != NO_VERTEX) & (b != NO_VERTEX)
-        hops = np.full((2, len(a)), np.inf)
-        ends = np.concatenate([a[known], b[known]]), np.concatenate([b[known], a[known]])
-        hops[:, known] = self._search.detours(*ends, work).reshape(2, -1)
-        forward, backward = (
-            render(np.where(row == np.inf, np.nan, row), "integer", one) for row in hops
-        )
-        degrees = {"in_a": in_a, "in_b": in_b, "out_a": out_a, "out_b": out_b}
-        return {
-            "a": one.strings(),
-            "b": other.strings(),
-            **{name: column.tolist() for name, column in degrees.items()},
-            "forward": forward,
-            "backward": backward,
-        }
+        return Core.restore(self.snapshot(), self.hand_over(_in_memory), partitions, backend)
 
 
 def _in_memory(index: int, part: dict[str, Array]) -> Part:

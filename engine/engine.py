@@ -73,7 +73,7 @@ class Engine:
         return self._core.graph.edge_count
 
     def __contains__(self, id: Id) -> bool:
-        return id in self._core
+        return id in self._core.reader
 
     def apply(self, batch: Batch) -> Applied:
         """Apply the batch as if event by event, and repair every analytic."""
@@ -87,37 +87,37 @@ class Engine:
         What was gained appears as a new epoch.
         """
         deadline = time.monotonic() + (math.inf if seconds is None else seconds)
-        while self._core.running.refining and time.monotonic() < deadline:
-            self._core.running.refine()
-        if self._core.running.has_news:
+        while self._core.refining and time.monotonic() < deadline:
+            self._core.refine()
+        if self._core.has_unpublished:
             self.apply(Batch())
-        return not self._core.running.refining
+        return not self._core.refining
 
     def add_analytic(self, name: str, analytic: Analytic) -> None:
         """Compute an analytic and keep it current, in place of any other of that name."""
-        self._core.running.add(name, analytic)
+        self._core.set_analytic(name, analytic)
         self._core.grant_requests(self._on_missing_vertex)
 
     def drop_analytic(self, name: str) -> None:
-        self._core.running.drop(name)
+        self._core.set_analytic(name, None)
 
     def value(self, name: str, id: Id) -> Any:
         """A vertex's value; None if it is unreached or absent."""
-        return self._core.value(name, id)
+        return self._core.reader.value(name, id)
 
     def values(self, name: str) -> dict[str, Any]:
         """Every vertex's value."""
-        return self._core.values_by_id(name)
+        return self._core.reader.values_by_id(name)
 
     def path(self, name: str, id: Id) -> list[str] | None:
         """The path from the analytic's source or root to a vertex, if there is one."""
-        return self._core.path(name, id)
+        return self._core.reader.path(name, id)
 
     def summary(self, name: str) -> dict[str, Any]:
-        return self._core.running[name].summary()
+        return self._core.reader.summary(name)
 
     def search(
         self, source: Id, target: Id, *, weighted: bool = False, max_depth: float | None = None
     ) -> Route | None:
         """A shortest path, if there is one no longer than `max_depth`: in hops, or in weight."""
-        return self._core.search(source, target, weighted, max_depth)
+        return self._core.reader.search(source, target, weighted, max_depth)

@@ -7,8 +7,8 @@ import numpy as np
 
 from .batch import Batch
 from .columns import ATTRIBUTES, Columns, named_attributes
-from .graph import Graph
-from .store.keeper import exported_edges
+from .graph.master import Graph
+from .graph.parts import exported_edges
 
 if TYPE_CHECKING:
     import networkx as nx

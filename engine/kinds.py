@@ -3,11 +3,11 @@
 from typing import TypeAlias, get_args
 
 from .analytics.base import Analytic
-from .analytics.components import Components
+from .analytics.components.program import Components
 from .analytics.pagerank import Pagerank
-from .analytics.paths import Bfs, Sssp
-from .analytics.pcst.program import Pcst
-from .analytics.rdcmst.program import Rdcmst
+from .analytics.paths.program import Bfs, Sssp
+from .analytics.trees.pcst.program import Pcst
+from .analytics.trees.rdcmst.program import Rdcmst
 from .programs.analytic import Program
 
 AnyAnalytic: TypeAlias = Bfs | Sssp | Components | Pagerank | Rdcmst | Pcst | Program

@@ -45,6 +45,10 @@ class Numbering:
         """Each number's id, or NO_ID. A view, good until the numbering next changes."""
         return IdColumn(self._table.keys, self._table.text[: self._table.counts[_TEXT_USED]])
 
+    def copy_ids(self) -> IdColumn:
+        """As `ids`, but it stays as it is."""
+        return IdColumn(self.ids.keys.copy(), self.ids.text.copy())
+
     def __len__(self) -> int:
         return self.capacity - int(self._table.counts[_FREE])
 

@@ -1,8 +1,8 @@
 """The resolver: the one place that decides conflicts within a batch.
 
 It gives the graph that applying the events one by one would give, as mutations that no longer
-depend on order. A pass forward follows which vertices exist, and so which events are rejected.
-A pass backward keeps only the last word on each edge, and drops what a later removal or
+depend on order. A pass forward tracks which vertices exist, and so which events are rejected.
+A pass backward keeps only the last event on each edge, and drops what a later removal or
 replacement of a vertex undoes. Both cost O(batch).
 """
 
@@ -10,8 +10,7 @@ from typing import Literal, NamedTuple, TypeAlias
 
 import numpy as np
 
-from .arrays import NO_VERTEX, Bytes, Floats, Records, Vertices, grown
-from .bsp.messages import MESSAGE
+from .arrays import MESSAGE, NO_VERTEX, Bytes, Floats, Records, Vertices, grown
 from .columns import (
     ADD_EDGE,
     ADD_VERTEX,
@@ -94,7 +93,7 @@ def _resolve(
 ) -> tuple[Records, Records, Vertices, Vertices]:
     missing = np.empty(len(ops) if reject else 0, np.int32)
     work = _Pass(ops.copy(), ends, marks, np.empty(len(ends), np.int32), missing)
-    noted = _follow_vertices(work, reject)
+    noted = _track_vertices(work, reject)
 
     describing = 0
     for op in ops:
@@ -102,7 +101,7 @@ def _resolve(
     described = np.empty(describing, np.int32)
     edges = np.empty(len(ops), MESSAGE)
     seen = np.zeros(power_of_two(4 * len(ops)), np.int32)
-    kept = _keep_last_words(work, ops, weights, directed, seen, edges, described)
+    kept = _keep_last_events(work, ops, weights, directed, seen, edges, described)
 
     vertices = np.empty(noted, VERTEX_MUTATION)
     for at in range(noted):
@@ -142,7 +141,7 @@ def _lacks_an_end(work: _Pass, first: int, stop: int) -> bool:
 
 
 @kernel
-def _follow_vertices(work: _Pass, reject: bool) -> int:
+def _track_vertices(work: _Pass, reject: bool) -> int:
     """Mark each vertex as the batch leaves it, and drop rejected rows. Returns the count noted."""
     for row in range(len(work.missing)):
         work.missing[row] = -1
@@ -197,7 +196,7 @@ def _is_first_sight(seen: Vertices, edges: Records, kept: int, source: int, targ
 
 
 @kernel
-def _keep_last_words(
+def _keep_last_events(
     work: _Pass,
     given_ops: Bytes,
     weights: Floats,

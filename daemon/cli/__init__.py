@@ -7,7 +7,7 @@ from typing import Annotated
 import typer
 
 from ..errors import FatalError
-from ..logs import printable, set_up_logging
+from ..monitoring.logs import printable, set_up_logging
 from . import local_commands, remote_commands, state_commands
 
 app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False)

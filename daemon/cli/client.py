@@ -10,8 +10,8 @@ from pathlib import Path
 from typing import Any
 from urllib.parse import quote, urlencode, urlsplit
 
+from ..config.token_file import read_token
 from ..errors import FatalError
-from ..token_file import read_token
 
 _TIMEOUT_SECONDS = 300
 UNREACHABLE = 3

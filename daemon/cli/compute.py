@@ -18,7 +18,7 @@ from ...engine import Program, Rdcmst
 from ...engine.columns import Columns
 from ...engine.core import Core
 from ...engine.kinds import KINDS
-from ..config_file import from_flags, nearest
+from ..config.loading import from_flags, nearest
 from ..errors import FatalError, UsageError
 from ..warm_up import announce_compiling, warm_up
 from .inputs import read_tree
@@ -55,7 +55,7 @@ class Computation:
     def load(self, core: Core) -> None:
         self._core = core
         for role in ("source", "root"):
-            if self._flags.get(role) is not None and self._flags[role] not in core:
+            if self._flags.get(role) is not None and self._flags[role] not in core.reader:
                 log.warning('there is no vertex "%s", so every value is null', self._flags[role])
 
     def solve(self, start_tree: Path | None, time_limit: float | None) -> None:
@@ -70,21 +70,17 @@ class Computation:
         with _interruption() as interrupted:
             if isinstance(self._analytic, Rdcmst):
                 self._analytic = self._complete(self._analytic, start_tree)
-            core.running.add(_NAME, self._analytic)
+            core.set_analytic(_NAME, self._analytic)
             core.grant_requests()
-            while (
-                core.running.refining and time.monotonic() < deadline and not interrupted.is_set()
-            ):
-                summary = core.running[_NAME].summary()
+            while core.refining and time.monotonic() < deadline and not interrupted.is_set():
+                summary = core.reader.summary(_NAME)
                 log.info(
                     "%s; Ctrl-C takes the best so far",
                     in_words({name: summary[name] for name in _PROGRESS if name in summary}),
                 )
                 until = min(deadline, time.monotonic() + _PROGRESS_SECONDS)
-                while (
-                    core.running.refining and time.monotonic() < until and not interrupted.is_set()
-                ):
-                    core.running.refine()
+                while core.refining and time.monotonic() < until and not interrupted.is_set():
+                    core.refine()
                 core.apply(Columns.empty())
 
     def _complete(self, analytic: Rdcmst, start_tree: Path | None) -> Rdcmst:
@@ -93,15 +89,15 @@ class Computation:
         if "over" not in self._flags and not core.graph.edge_count:
             analytic = replace(analytic, over="points")
         if self._share:
-            core.running.add(_NAME, analytic)
-            free = core.running[_NAME].summary()
+            core.set_analytic(_NAME, analytic)
+            free = core.reader.summary(_NAME)
             limit = free["smallest_limit"] + self._share * (
                 free["farthest"] - free["smallest_limit"]
             )
             analytic = replace(analytic, max_distance=max(limit, free["smallest_limit"]))
         if start_tree:
             tree = read_tree(start_tree)
-            for id_ in (id_ for id_ in (*tree, *tree.values()) if id_ not in core):
+            for id_ in (id_ for id_ in (*tree, *tree.values()) if id_ not in core.reader):
                 raise FatalError(f'{start_tree}: the graph has no vertex "{id_}"')
             analytic = replace(analytic, tree=tree)
         return analytic
@@ -110,7 +106,7 @@ class Computation:
         core = self._core
         for path in self._exports:
             try:
-                path.write_bytes(EXPORTS[path.suffix[1:].lower()].write(core.tree(_NAME)))
+                path.write_bytes(EXPORTS[path.suffix[1:].lower()].write(core.reader.tree(_NAME)))
             except (ValueError, OSError) as error:
                 raise FatalError(
                     f"cannot write {path}: {getattr(error, 'strerror', error)}"
@@ -119,14 +115,14 @@ class Computation:
     def report(self, as_json: bool) -> None:
         core = self._core
         size = {"vertices": core.graph.vertex_count, "edges": core.graph.edge_count}
-        summary = core.running[_NAME].summary() | size
+        summary = core.reader.summary(_NAME) | size
         if summary.get("failed"):
             print(summary["traceback"], end="", file=sys.stderr)
             raise FatalError(f"the program failed: {summary['error']}")
         if isinstance(self._analytic, Rdcmst):
             summary["max_distance"] = self._analytic.max_distance
             _explain_unserved(summary)
-        values = core.values_by_id(_NAME)
+        values = core.reader.values_by_id(_NAME)
         if as_json:
             show_json({"summary": summary, "values": values})
         else:

@@ -39,14 +39,14 @@ CaFile = Annotated[Path | None, reaching("A certificate to trust.", "TIDEGRAPH_C
 
 def read_options(context: Context) -> "ReadOptions":
     from ...connectors.formats.options import ReadOptions
-    from ..config_file import from_flags
+    from ..config.loading import from_flags
 
     given = {name: context.params.get(name) for name in ReadOptions.__struct_fields__}
     return from_flags(ReadOptions, given)
 
 
 def parameters(given: list[str] | None) -> dict[str, Any]:
-    from ..config_file import json_or_text
+    from ..config.loading import json_or_text
 
     pairs = [each.partition("=") for each in given or ()]
     return {name: json_or_text(text) for name, _, text in pairs}

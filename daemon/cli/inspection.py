@@ -9,7 +9,7 @@ from typing import Any
 
 from ...connectors.event_writer import encode, to_events
 from ...connectors.formats.data import edge_columns, vertex_columns
-from ..config_file import load_settings
+from ..config.loading import load_settings
 from ..errors import FatalError
 from ..state import recovery
 from ..state.folder import StateFolder
@@ -66,9 +66,9 @@ class Inspection:
                 for _ in journal.replay(after=min(paths, default=-1)):
                     pass
             core = recovery.recover(folder, self._directed, 1).state.core
-        for name in core.running.analytics:
+        for name in core.analytics:
             try:
-                core.running[name].verify()
+                core.verify(name)
             except AssertionError as error:
                 raise FatalError(f'the analytic "{name}": {error}') from None
         return {
@@ -82,7 +82,7 @@ class Inspection:
         """The graph at the last epoch, as events."""
         with self._errors():
             core = recovery.recover(self._folder, self._directed, 1).state.core
-            ids, everyone = core.numbering.ids, core.numbering.in_use()
+            ids, everyone = core.graph.numbering.ids, core.graph.numbering.in_use()
             vertices = vertex_columns(ids, everyone, core.graph.attributes(everyone))
             edges = core.graph.distinct_edges()
             with output.open("wb") if output else contextlib.nullcontext(sys.stdout.buffer) as file:

@@ -8,7 +8,7 @@ from typing import Annotated, Any, Literal
 from typer import Argument, Context, Option, Typer
 
 from ..errors import UsageError
-from ..logs import set_up_logging
+from ..monitoring.logs import set_up_logging
 from . import flags
 from .flags import Config, Json
 
@@ -37,7 +37,7 @@ def check_config(
     file: Annotated[Path | None, Argument()] = None, config: Config = None, json: Json = False
 ) -> None:
     """Read a configuration, and exit 1 if it has a fault. Starts and changes nothing."""
-    from ..config_file import load_settings
+    from ..config.loading import load_settings
     from .output import show_fields
 
     if not (path := file or config):

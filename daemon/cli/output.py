@@ -9,7 +9,7 @@ from rich.console import Console
 from rich.table import Table
 from rich.text import Text
 
-from ..logs import printable
+from ..monitoring.logs import printable
 
 _VALUES_SHOWN = 20
 

@@ -15,9 +15,9 @@ import numpy as np
 
 from ...connectors.formats.options import ReadOptions
 from ...connectors.tree_export import as_text
-from ...engine.analytics.all_pairs import UNREACHED, Round, all_pairs
 from ...engine.arrays import Array
 from ...engine.core import Core
+from ...engine.queries.all_pairs import UNREACHED, Round, all_pairs
 from ..errors import FatalError, UsageError
 from .inputs import read_pairs
 from .output import in_words
@@ -70,12 +70,15 @@ def link_features(
     else:
         edges = core.graph.distinct_edges()
         edges = edges[np.lexsort((edges["to"], edges["sender"]))]
-        one, other = core.numbering.ids.take(edges["sender"]), core.numbering.ids.take(edges["to"])
+        one, other = (
+            core.graph.numbering.ids.take(edges["sender"]),
+            core.graph.numbering.ids.take(edges["to"]),
+        )
     count, progress = len(one.keys), _Progress(len(one.keys), "pairs")
     with _writing(output) as file:
         for first in range(0, max(1, count), _PAIRS_AT_A_TIME):
             rows = np.arange(first, min(count, first + _PAIRS_AT_A_TIME))
-            columns = core.features(one.take(rows), other.take(rows))
+            columns = core.reader.features(one.take(rows), other.take(rows))
             if as_json:
                 listed = [
                     dict(zip(columns, row, strict=True))
@@ -96,15 +99,17 @@ def all_distances(
     core: Core, given: list[str], only_histogram: bool, as_json: bool, output: Path | None
 ) -> None:
     """Pairs with no path are left out."""
-    for missing in (id_ for id_ in given if id_ not in core):
+    for missing in (id_ for id_ in given if id_ not in core.reader):
         raise FatalError(f'there is no vertex "{missing}"')
-    everyone = core.numbering.in_use()
+    everyone = core.graph.numbering.in_use()
     sources = (
-        np.array([*map(core.numbering.find, dict.fromkeys(given))], np.int32) if given else everyone
+        np.array([*map(core.graph.numbering.find, dict.fromkeys(given))], np.int32)
+        if given
+        else everyone
     )
     counts, progress = np.zeros(len(everyone) + 1, np.int64), _Progress(len(sources), "sources")
-    ids = np.full(core.numbering.capacity, None)
-    ids[everyone] = core.numbering.ids.strings(everyone)
+    ids = np.full(core.graph.numbering.capacity, None)
+    ids[everyone] = core.graph.numbering.ids.strings(everyone)
     if not as_json:
         ids[everyone] = [_csv([[as_text(id_), ""]])[:-1] for id_ in ids[everyone]]  # with a comma
 

@@ -17,9 +17,9 @@ from ...connectors.kafka.client import describe_topics
 from ...connectors.settings import KafkaSourceSettings
 from ...connectors.units import KIB
 from ...engine.columns import Columns
-from ..config_file import load_settings
+from ..config.loading import load_settings
 from ..errors import FatalError
-from ..logs import printable
+from ..monitoring.logs import printable
 from .client import BusyError, Client
 from .inputs import read_parcels, with_companions
 

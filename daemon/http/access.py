@@ -9,8 +9,8 @@ from starlette.datastructures import Headers
 from starlette.responses import Response
 from starlette.types import Scope
 
-from ..settings import HttpSettings
-from ..token_file import read_token
+from ..config.settings import HttpSettings
+from ..config.token_file import read_token
 from .page import PAGE_PATHS
 from .requests import answer
 

@@ -10,10 +10,10 @@ from starlette.responses import Response
 from starlette.routing import Route
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
-from ...engine.analytics.running import UnknownAnalyticError
+from ...engine.analytics.analytic_set import UnknownAnalyticError
 from ...engine.bsp.backend import PartitionLostError
 from ..daemon import Daemon
-from ..injector import LimitError, UnavailableError
+from ..pipeline.injector import LimitError, UnavailableError
 from .access import Access
 from .changes import ChangeStream
 from .page import page_routes

@@ -9,7 +9,7 @@ from starlette.types import Receive, Scope, Send
 
 from ...connectors.sink import each_change
 from ..daemon import Daemon
-from ..followers import Follower
+from ..pipeline.followers import Follower
 from .requests import Query
 
 _HEADERS = [
@@ -29,7 +29,7 @@ class ChangeStream:
         request = Request(scope)
         only = Query(request, "analytic").text("analytic", "")
         with self._daemon.followers.join() as follower:
-            overview = self._daemon.committer.overview
+            overview = self._daemon.engine.overview
             if only:
                 overview.describe(only)
             await send(

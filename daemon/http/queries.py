@@ -18,13 +18,13 @@ from starlette.responses import Response, StreamingResponse
 
 from ...connectors.events import UNDECODABLE, Id, explain
 from ...connectors.tree_export import EXPORTS
-from ...engine.analytics.search import TooMuchWorkError
 from ...engine.arrays import Floats
-from ...engine.core import Core
 from ...engine.ids import IdColumn
-from ..config_file import nearest
+from ...engine.queries.reader import Reader
+from ...engine.queries.search import TooMuchWorkError
+from ..config.loading import nearest
 from ..daemon import Daemon
-from ..injector import LimitError
+from ..pipeline.injector import LimitError
 from .requests import Query, answer, path_part, read_body
 
 _BINS = 40
@@ -44,32 +44,37 @@ class _Pairs(msgspec.Struct):
 class Queries:
     def __init__(self, daemon: Daemon) -> None:
         self._daemon = daemon
-        self._reader = ThreadPoolExecutor(1, "queries")  # off the event loop, which serves probes
+        self._thread = ThreadPoolExecutor(1, "queries")  # off the event loop, which serves probes
 
-    async def _read(self, question: Callable[[Core], Result]) -> tuple[int, Result]:
-        committer = self._daemon.committer
+    async def _read(self, question: Callable[[Reader], Result]) -> tuple[int, Result]:
+        engine = self._daemon.engine
 
         def ask() -> tuple[int, Result]:
-            with committer.core() as core:
-                return core.epoch, question(core)
+            with engine.reading() as (epoch, reader):
+                return epoch, question(reader)
 
         try:
-            return await asyncio.wrap_future(self._reader.submit(ask))
+            return await asyncio.wrap_future(self._thread.submit(ask))
         except TooMuchWorkError:
             most = self._daemon.settings.limits.search_edges
             raise LimitError(
                 f"that needs a look at over {most:,} edges (`limits.search_edges`)"
             ) from None
 
-    async def _answer(self, question: Callable[[Core], dict[str, Any]]) -> Response:
+    async def _answer(self, question: Callable[[Reader], dict[str, Any]]) -> Response:
         epoch, content = await self._read(question)
         return answer({"epoch": epoch, **content})
+
+    def _require_vertex(self, reader: Reader, id_: str) -> None:
+        if id_ not in reader:
+            epoch = self._daemon.engine.overview.epoch
+            raise HTTPException(404, f'there is no vertex "{id_}" at epoch {epoch}')
 
     async def health(self, request: Request) -> Response:
         return answer({"alive": True})
 
     async def readiness(self, request: Request) -> Response:
-        return answer({"ready": True, "epoch": self._daemon.committer.overview.epoch})
+        return answer({"ready": True, "epoch": self._daemon.engine.overview.epoch})
 
     async def metrics(self, request: Request) -> Response:
         return Response(
@@ -80,35 +85,34 @@ class Queries:
         return answer(await asyncio.to_thread(_openapi))
 
     async def status(self, request: Request) -> Response:
-        return answer(self._daemon.committer and self._daemon.status())
+        return answer(self._daemon.engine and self._daemon.status())
 
     async def analytic(self, request: Request) -> Response:
-        name, overview = path_part(request, "name"), self._daemon.committer.overview
+        name, overview = path_part(request, "name"), self._daemon.engine.overview
         return answer({"epoch": overview.epoch, **overview.describe(name)})
 
     async def vertex(self, request: Request) -> Response:
         id_ = path_part(request, "id")
 
-        def question(core: Core) -> dict[str, Any]:
-            _require_vertex(core, id_)
-            values = {name: core.value(name, id_) for name in core.running.analytics}
-            return {"id": id_, **core.vertex(id_), "values": values}
+        def question(reader: Reader) -> dict[str, Any]:
+            self._require_vertex(reader, id_)
+            return {"id": id_, **reader.vertex(id_)}
 
         return await self._answer(question)
 
     async def value(self, request: Request) -> Response:
         name, id_ = path_part(request, "name"), path_part(request, "id")
 
-        def question(core: Core) -> dict[str, Any]:
-            value, path = core.value(name, id_), core.path(name, id_)
-            _require_vertex(core, id_)
+        def question(reader: Reader) -> dict[str, Any]:
+            value, path = reader.value(name, id_), reader.path(name, id_)
+            self._require_vertex(reader, id_)
             return {"id": id_, "value": value} | ({"path": path} if path else {})
 
         return await self._answer(question)
 
     async def values(self, request: Request) -> Response:
         name = path_part(request, "name")
-        epoch, chunks = await self._read(lambda core: core.values(name))
+        epoch, chunks = await self._read(lambda reader: reader.values(name))
 
         def lines() -> Iterator[bytes]:
             for chunk in chunks:
@@ -120,12 +124,7 @@ class Queries:
 
     async def histogram(self, request: Request) -> Response:
         name = path_part(request, "name")
-        epoch, (kind, values) = await self._read(
-            lambda core: (
-                core.running[name].value_kind,
-                core.running[name].values(core.numbering.in_use()),
-            )
-        )
+        epoch, (kind, values) = await self._read(lambda reader: reader.raw_values(name))
         if kind not in ("number", "integer"):
             raise HTTPException(400, f'the values of "{name}" are not known to be numbers')
         return answer(
@@ -137,7 +136,7 @@ class Queries:
         if format not in EXPORTS:
             raise HTTPException(400, f'unknown format "{format}"; {nearest(format, EXPORTS)}')
         try:
-            epoch, view = await self._read(lambda core: core.tree(name))
+            epoch, view = await self._read(lambda reader: reader.tree(name))
             content = await asyncio.to_thread(EXPORTS[format].write, view)
         except ValueError as error:
             raise HTTPException(400, str(error)) from None
@@ -158,7 +157,7 @@ class Queries:
                 f"that is over {limits.feature_pairs:,} pairs (`limits.feature_pairs`)"
             )
         epoch, columns = await self._read(
-            lambda core: core.features(one, other, limits.search_edges)
+            lambda reader: reader.features(one, other, limits.search_edges)
         )
         rows = [dict(zip(columns, row, strict=True)) for row in zip(*columns.values(), strict=True)]
         return answer({"epoch": epoch, "rows": rows})
@@ -170,10 +169,10 @@ class Queries:
 
         most = self._daemon.settings.limits.search_edges
 
-        def question(core: Core) -> dict[str, Any]:
-            if route := core.search(*ends, weighted, limit, most):
+        def question(reader: Reader) -> dict[str, Any]:
+            if route := reader.search(*ends, weighted, limit, most):
                 return {"found": True, "distance": route.distance, "path": route.path}
-            missing = [end for end in ends if end not in core]
+            missing = [end for end in ends if end not in reader]
             return {"found": False, "distance": None, "path": None} | (
                 {"missing": missing} if missing else {}
             )
@@ -199,8 +198,3 @@ def _histogram(values: Floats, whole: bool) -> dict[str, Any]:
             for (start, stop), count in zip(itertools.pairwise(edges), counts.tolist(), strict=True)
         ]
     return {"bins": bins, "nulls": len(values) - len(known)}
-
-
-def _require_vertex(core: Core, id_: str) -> None:
-    if id_ not in core:
-        raise HTTPException(404, f'there is no vertex "{id_}" at epoch {core.epoch}')

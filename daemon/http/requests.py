@@ -14,7 +14,7 @@ from starlette.requests import Request
 from starlette.responses import Response
 
 from ...connectors.units import show_size
-from ..config_file import nearest
+from ..config.loading import nearest
 
 _BODY_SECONDS = 60
 

@@ -7,8 +7,8 @@ import threading
 import uvicorn
 from starlette.types import ASGIApp
 
+from ..config.settings import HttpSettings
 from ..errors import FatalError
-from ..settings import HttpSettings
 
 _GRACE_SECONDS = 3
 

@@ -15,7 +15,7 @@ from ...engine import Program
 from ...engine.analytics.base import Analytic
 from ...engine.kinds import KINDS, AnyAnalytic
 from ..daemon import Daemon
-from ..injector import Receipt
+from ..pipeline.injector import Receipt
 from ..warm_up import warm_up
 from .requests import Query, answer, path_part, read_body
 
@@ -61,13 +61,13 @@ class Updates:
             raise HTTPException(403, "programs are loaded from the configuration, never over HTTP")
         await asyncio.to_thread(warm_up, type(analytic), self._daemon.settings.graph.partitions)
         receipt = await self._change_analytic(name, analytic)
-        overview = self._daemon.committer.overview
+        overview = self._daemon.engine.overview
         if name not in overview.analytics:  # dropped again already
             return answer({"epoch": receipt.epoch, "kind": analytic.kind, "summary": {}})
         return answer({"epoch": overview.epoch, **overview.describe(name)})
 
     async def delete_analytic(self, request: Request) -> Response:
-        name, overview = path_part(request, "name"), self._daemon.committer.overview
+        name, overview = path_part(request, "name"), self._daemon.engine.overview
         receipt = await self._change_analytic(name, None)
         last = overview.describe(name) if name in overview.analytics else {}
         return answer({"epoch": receipt.epoch, **last})
@@ -79,8 +79,7 @@ class Updates:
         return await asyncio.wrap_future(await asyncio.wrap_future(queued))
 
     async def checkpoint(self, request: Request) -> Response:
-        self._daemon.committer.require_disk()
-        return answer({"epoch": await asyncio.wrap_future(self._daemon.checkpointer.request())})
+        return answer({"epoch": await asyncio.wrap_future(self._daemon.checkpoint())})
 
     async def reset_source(self, request: Request) -> Response:
         name, to = path_part(request, "name"), Query(request, "to").text("to")

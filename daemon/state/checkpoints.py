@@ -10,12 +10,11 @@ import msgspec
 from ...connectors.source import Position
 from ...engine.analytics.base import Analytic
 from ...engine.arrays import Array
-from ...engine.core import Snapshot
-from ...engine.graph import Graph
+from ...engine.changes.published import Changes
+from ...engine.core import Core, Snapshot
+from ...engine.graph.parts import Part
 from ...engine.ids import IdColumn
 from ...engine.kinds import AnyAnalytic
-from ...engine.ledger import Changes
-from ...engine.store.keeper import Part
 from . import disk, frames
 from .journal import DamageError
 
@@ -40,7 +39,7 @@ class Checkpoint(NamedTuple):
     snapshot: Snapshot
     positions: dict[str, Position]  # by source
     configured: Configured
-    told: dict[str, Changes]  # the values that a restart might not give again
+    published: dict[str, Changes]  # the values that a restart might not give again
 
 
 def analytics_from(stored: Any) -> Any:
@@ -54,25 +53,25 @@ class Checkpoints:
     def paths(self) -> dict[int, Path]:
         return disk.numbered(self.folder)
 
-    def write(self, checkpoint: Checkpoint, graph: Graph) -> None:
+    def write(self, checkpoint: Checkpoint, core: Core) -> None:
         """Each partition writes its own part, and the folder is renamed once all are there."""
         snapshot, draft = checkpoint.snapshot, self.folder / "draft"
         manifest = {
             "epoch": snapshot.epoch,
             "directed": snapshot.directed,
             "ids": snapshot.ids,
-            "parts": graph.runtime.partitions,
             "analytics": snapshot.analytics,
             "saved": snapshot.saved,
             "positions": checkpoint.positions,
             "configured": checkpoint.configured,
-            "told": checkpoint.told,
+            "told": checkpoint.published,
         }
         shutil.rmtree(draft, ignore_errors=True)
         try:
             draft.mkdir()
-            graph.hand_over(functools.partial(_write_part, draft.absolute()))  # step 1
-            for index in range(graph.runtime.partitions):
+            parts = core.hand_over(functools.partial(_write_part, draft.absolute()))  # step 1
+            manifest["parts"] = len(parts)
+            for index in range(len(parts)):
                 (draft / f"part-{index}").stat()  # or the partition has not the same volume
             disk.write_file(draft / "manifest", frames.encode(manifest))  # step 2
             disk.sync(draft)

@@ -8,10 +8,10 @@ from typing import Any, NamedTuple
 from ...connectors.sink import Outcome
 from ...connectors.source import Position, Rejection, advance
 from ...engine.analytics.base import Analytic
+from ...engine.changes.published import Changes
 from ...engine.columns import Columns
 from ...engine.core import Core, Epoch
 from ...engine.ids import IdColumn
-from ...engine.ledger import Changes
 from ...engine.resolver import MissingVertex
 from .checkpoints import Checkpoint, Configured, analytics_from
 
@@ -58,19 +58,13 @@ class State:
         core: Core,
         positions: dict[str, Position],
         configured: Configured,
-        told: dict[str, Changes],
+        published: dict[str, Changes],
     ) -> None:
         self.core, self.positions, self.configured = core, positions, configured
-        core.running.track_changes(told)
+        self.tracker = core.track_changes(published)
 
     def apply(self, record: Record) -> Epoch:
-        self.core.running.grant(record.batch)
-        for name, analytic in record.analytics.items():
-            if analytic is None:
-                self.core.running.drop(name)
-            else:
-                self.core.running.add(name, analytic)
-        epoch = self.core.apply(record.batch, record.on_missing_vertex)
+        epoch = self.core.apply(record.batch, record.on_missing_vertex, record.analytics)
         for source, changes in record.positions:
             moved = advance(self.positions.get(source, {}), changes)
             self.positions = self.positions | {source: moved}
@@ -79,14 +73,14 @@ class State:
 
     def outcome(self, epoch: Epoch, letters: list[tuple[str, Rejection]]) -> Outcome | None:
         """What the outbox must hold of the latest epoch: for the sinks, and for recovery."""
-        running, sinks = self.core.running, self.configured.sinks
+        analytics, sinks = self.core.analytics, self.configured.sinks
         changes = {
             name: changes
             for name, changes in epoch.changes.items()
-            if sinks or (name in running.analytics and running.analytics[name].refines)
+            if sinks or (name in analytics and analytics[name].refines)
         }
         starting = any(since == epoch.number for _, since in sinks.values())
-        baseline = running.baseline() if starting else None
+        baseline = self.tracker.baseline() if starting else None
         return (
             Outcome(epoch.number, changes, letters, baseline)
             if changes or letters or baseline
@@ -94,5 +88,5 @@ class State:
         )
 
     def checkpoint(self) -> Checkpoint:
-        told = self.core.running.baseline(with_exact=False)
-        return Checkpoint(self.core.snapshot(), self.positions, self.configured, told)
+        published = self.tracker.baseline(with_exact=False)
+        return Checkpoint(self.core.snapshot(), self.positions, self.configured, published)

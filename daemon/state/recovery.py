@@ -27,7 +27,7 @@ class Recovery(NamedTuple):
     checkpoint: int  # the epoch that it started from, or -1
     damaged: list[Path]  # newer checkpoints
     unfinished: Epoch | None  # the last, if a crash may have kept its outcome from the outbox
-    untold: Outcome | None  # that outcome
+    pending_outcome: Outcome | None  # that outcome
 
 
 def recover(
@@ -38,25 +38,25 @@ def recover(
     A new folder gives the epoch -1, so that the record of the first configuration is epoch 0.
     """
     state, damaged = _from_checkpoint(folder, directed, partitions, backend)
-    start, running = state.core.epoch, state.core.running
+    start, tracker = state.core.epoch, state.tracker
     records = map(Record.from_stored, folder.journal.replay(after=start))
     outcomes = map(outcome_from, folder.outbox.replay(after=start))
     record, outcome = next(records, None), next(outcomes, None)
-    # An epoch's outcome is written before anything else is, so only the very last can be untold.
+    # An epoch's outcome is written before anything else is, so only the very last can lack one.
     newest_segment = max(disk.numbered(folder.outbox.folder), default=0)
     if record:
-        running.suspend()
+        tracker.begin_replay()
         while record and (
             (following := next(records, None)) or outcome or record.epoch < newest_segment
         ):
-            running.all_was_told = bool(state.configured.sinks)
+            tracker.adopts_all = bool(state.configured.sinks)
             state.apply(record)
             if outcome and outcome.epoch == record.epoch:
-                running.follow(outcome.changes)
-                running.follow(outcome.baseline or {})
+                tracker.adopt(outcome.changes)
+                tracker.adopt(outcome.baseline or {})
                 outcome = next(outcomes, None)
             record = following
-        running.resume()
+        tracker.end_replay()
     if outcome:
         raise DamageError(f"{folder.journal.folder} ends before epoch {outcome.epoch}")
     for known in folder.checkpoints.paths():  # each began a segment, which may since have been cut
@@ -80,13 +80,13 @@ def _from_checkpoint(
     damaged: list[Path] = []
     for path in reversed(folder.checkpoints.paths().values()):
         try:
-            (snapshot, positions, configured, told), parts = folder.checkpoints.read(path)
+            (snapshot, positions, configured, published), parts = folder.checkpoints.read(path)
             core = Core.restore(snapshot, parts, partitions, backend)
         except DamageError as error:
             log.warning("%s; recovering from the checkpoint before it and the journal", error)
             damaged.append(path)
         else:
-            return State(core, positions, configured, told), damaged
+            return State(core, positions, configured, published), damaged
     core = Core(directed, partitions, backend=backend)
     core.epoch = -1
     return State(core, {}, Configured({}, {}), {}), damaged
@@ -123,7 +123,7 @@ def salvage(folder: StateFolder, directed: bool) -> tuple[int, Path]:
     bounds = [first + path.stat().st_size // _SMALLEST_RECORD for first, path in segments.items()]
     state.core.epoch = max(saved, *bounds, *folder.checkpoints.paths(), 0) + 1
     state.configured = state.configured._replace(sinks={})
-    folder.checkpoints.write(state.checkpoint(), state.core.graph)
+    folder.checkpoints.write(state.checkpoint(), state.core)
     aside = folder.path / time.strftime("damaged-%Y%m%d-%H%M%S")
     for path in list(folder.checkpoints.paths().values())[:-1]:
         _move(path, aside)

@@ -9,7 +9,7 @@ import numpy as np
 from ..arrays import Array, Floats, Vertices
 from ..bsp.runtime import Job
 from ..columns import Columns
-from ..graph import Delta, Graph
+from ..graph.master import Delta, Graph
 from ..ids import IdColumn
 
 ValueKind: TypeAlias = Literal["number", "integer", "vertex", "json"]
@@ -90,7 +90,7 @@ class ProgramMaster(ABC):
         raise NotImplementedError
 
     @property
-    def has_news(self) -> bool:
+    def has_unpublished(self) -> bool:
         """Whether refinement has something that readers do not see yet."""
         return False
 

@@ -14,16 +14,16 @@ from typing import Annotated, Any, NamedTuple
 import numpy as np
 from msgspec import Meta
 
-from ..arrays import NO_VERTEX, NO_VERTICES, Array, Floats, Records, Vertices, grown
+from ..arrays import MESSAGE, NO_VERTEX, NO_VERTICES, Array, Floats, Records, Vertices, grown
 from ..bsp.host import Step
-from ..bsp.messages import MESSAGE, Aggregator, Channel, addressed, joined, vertex_list
-from ..graph import Delta, Graph
+from ..bsp.messages import Aggregator, Channel, addressed, joined, vertex_list
+from ..containers import VertexSet, include
+from ..graph.master import Delta, Graph
 from ..jit import allocating_kernel, inline, kernel
 from ..store.adjacency import degree, slots
 from ..store.mutations import ABSENT
 from ..store.partition import Partition, Shard, owns
 from .base import Analytic, ProgramMaster, require
-from .heap import VertexSet, include
 
 EDGES, SHARES, GONE = Channel("edges gained (1) or lost (-1)"), Channel("shares"), Channel("gone")
 TOUCHED = vertex_list("touched")

@@ -10,12 +10,11 @@ from typing import Any, Generic, NamedTuple, TypeVar
 
 import numpy as np
 
-from ..arrays import NO_VERTICES, Ints, Records, Vertices
+from ..arrays import MESSAGE, NO_VERTICES, Ints, Records, Vertices
 from ..jit import allocating_kernel, divide, power_of_two, scramble
 
 Value = TypeVar("Value")
 
-MESSAGE = np.dtype([("to", np.int32), ("sender", np.int32), ("value", np.float64)], align=True)
 NO_MESSAGES: Records = np.empty(0, MESSAGE)
 
 

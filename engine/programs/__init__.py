@@ -1,8 +1,8 @@
 """For writing your own programs. The names below are public; docs/programs.md explains them."""
 
-from ..arrays import NO_VERTEX
+from ..arrays import MESSAGE, NO_VERTEX
 from ..bsp.host import Step
-from ..bsp.messages import MESSAGE, Aggregator, Channel, keep_least
+from ..bsp.messages import Aggregator, Channel, keep_least
 from ..bsp.runtime import Job
 from ..store.adjacency import edges_of, slots, weight_at
 from ..store.partition import Partition, owns

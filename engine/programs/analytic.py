@@ -19,12 +19,12 @@ from msgspec import Meta
 from ..analytics.base import Analytic, ProgramMaster
 from ..arrays import NO_VERTEX, NO_VERTICES, Array, Vertices, grown
 from ..columns import Columns
-from ..graph import Delta, Graph
+from ..graph.master import Delta, Graph
 from ..store.mutations import EXISTS, WIPED
 from .api import ArrayProgram, GraphView, Master, VertexProgram
 from .cursor import REQUESTS, RERUNS
 from .loading import ProgramError, guarded, load_class
-from .vertices import PARTS, News, VertexWorker, to_json
+from .vertices import PARTS, EpochChanges, VertexWorker, to_json
 
 log = logging.getLogger(__name__)
 
@@ -64,7 +64,7 @@ class _Contained(ProgramMaster):
     def __init__(self, graph: Graph, analytic: Program, saved: dict[str, Array]) -> None:
         self._graph, self._analytic = graph, analytic
         self._failure: ProgramError | None = None
-        self._failure_is_news = False
+        self._has_just_failed = False
         self._summary: dict[str, Any] = {}
         self.job = graph.runtime.start(id)  # until there is a program to make workers
         with self._containing():
@@ -93,7 +93,7 @@ class _Contained(ProgramMaster):
 
     def fail(self, error: Exception) -> None:
         self._failure, self.requests = ProgramError(*error.args, ""), None
-        self._failure_is_news = True
+        self._has_just_failed = True
         log.error("the program %s has failed: %s", self._analytic.class_, error)
 
     def repair(self, delta: Delta) -> Vertices:
@@ -101,8 +101,8 @@ class _Contained(ProgramMaster):
         if not self._failure and (delta.partitions or len(delta.mutations.vertices)):
             with self._containing():
                 touched = self._repair(delta)
-        is_news, self._failure_is_news = self._failure_is_news, False
-        if touched is None or is_news:
+        has_just_failed, self._has_just_failed = self._has_just_failed, False
+        if touched is None or has_just_failed:
             return self._graph.numbering.in_use()
         return np.concatenate([touched, delta.gone], dtype=np.int32)
 
@@ -135,7 +135,7 @@ class _OverArrays(_Contained):
 
     def _repair(self, delta: Delta) -> Vertices | None:
         def find(id_: Any) -> int:
-            return self._graph.follow(id_, self._graph.numbering.find(id_), delta)
+            return self._graph.number_after(id_, self._graph.numbering.find(id_), delta)
 
         touched = self._program.repair(self.job, self._view()._replace(find=find), delta.partitions)
         self._collect(self._graph.numbering.in_use() if touched is None else touched, delta.gone)
@@ -170,7 +170,7 @@ class _OverVertices(_Contained):
         self._put_workers(
             functools.partial(VertexWorker, name=analytic.class_, params=analytic.params)
         )
-        self._tell(everyone, NO_VERTICES, NO_VERTICES, [])
+        self._announce(everyone, NO_VERTICES, NO_VERTICES, [])
         stored = msgspec.msgpack.decode(saved["stored"].tobytes()) if saved else None
         if stored and stored["version"] == self._version:
             self._summary = msgspec.json.decode(stored["summary"])
@@ -182,14 +182,14 @@ class _OverVertices(_Contained):
         if stored and "ops" in saved:
             self.requests = Columns.from_arrays(saved)
 
-    def _tell(
+    def _announce(
         self, arrivals: Vertices, described: Vertices, gone: Vertices, changed: list[int]
     ) -> None:
         ids = dict(zip(arrivals.tolist(), self._graph.numbering.ids.strings(arrivals), strict=True))
         self.job.wake(self.job.everyone)
         self.job.superstep(
             VertexWorker.learn,
-            News(ids, described[described != NO_VERTEX].tolist(), gone.tolist(), changed),
+            EpochChanges(ids, described[described != NO_VERTEX].tolist(), gone.tolist(), changed),
         )
         self.job.wake(self.job.everyone)
         self.job.superstep(VertexWorker.prepare)
@@ -198,7 +198,7 @@ class _OverVertices(_Contained):
         vertices = delta.mutations.vertices
         replaced = vertices["to"][vertices["marks"] & (EXISTS | WIPED) == EXISTS | WIPED]
         arrivals = np.union1d(delta.arrivals(), replaced)
-        self._tell(arrivals, delta.mutations.described, delta.gone, delta.partitions)
+        self._announce(arrivals, delta.mutations.described, delta.gone, delta.partitions)
         for vertex in delta.gone.tolist():
             self._values.pop(vertex, None)
         repairs = type(self._program).on_change is not VertexProgram.on_change

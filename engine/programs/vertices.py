@@ -30,8 +30,8 @@ def _plain(value: Any) -> Any:
     return value.tolist()
 
 
-class News(NamedTuple):
-    """What every worker is told of an epoch."""
+class EpochChanges(NamedTuple):
+    """What every worker must know of an epoch."""
 
     arrivals: dict[int, str]
     described: list[int]
@@ -50,18 +50,18 @@ class VertexWorker:
         self._touched: set[int] = set()
         self._changes: defaultdict[int, Change] = defaultdict(Change)
 
-    def learn(self, step: Step, news: News) -> None:
+    def learn(self, step: Step, epoch: EpochChanges) -> None:
         partition, self._changes = self._partition, defaultdict(Change)
-        self._ids |= news.arrivals
-        self._numbers |= {id_: vertex for vertex, id_ in news.arrivals.items()}
-        self._gone = news.gone
-        for vertex in self._own(news.arrivals):
+        self._ids |= epoch.arrivals
+        self._numbers |= {id_: vertex for vertex, id_ in epoch.arrivals.items()}
+        self._gone = epoch.gone
+        for vertex in self._own(epoch.arrivals):
             self._changes[vertex].added = True
-        for vertex in self._own(news.described):
+        for vertex in self._own(epoch.described):
             self._changes[vertex].attributes = True
         out_edges = defaultdict(list)
         for vertex, neighbour, *weights in (
-            partition.changes.tolist() if partition.index in news.changed else ()
+            partition.changes.tolist() if partition.index in epoch.changed else ()
         ):
             old, new = (None if weight == ABSENT else weight for weight in weights)
             self._changes[vertex].in_edges.append((self._ids[neighbour], old, new))

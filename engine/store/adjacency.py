@@ -12,8 +12,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..arrays import NO_VERTEX, Floats, Ints, Records, Vertices, grown
-from ..bsp.messages import MESSAGE
+from ..arrays import MESSAGE, NO_VERTEX, Floats, Ints, Records, Vertices, grown
 from ..jit import LOOKAHEAD, allocating_kernel, divide, inline, kernel, prefetch, scramble
 from .mutations import ABSENT, EDGE_CHANGE
 
@@ -182,6 +181,15 @@ def weight_between(adjacency: Adjacency, vertex: int, neighbour: int) -> float:
     if slot < 0 or adjacency.neighbours[slot] != neighbour:
         return np.inf
     return weight_at(adjacency, slot)
+
+
+@allocating_kernel
+def weights_between(adjacency: Adjacency, vertices: Vertices, others: Vertices) -> Floats:
+    """`weight_between` for each pair."""
+    weights = np.empty(len(vertices))
+    for at in range(len(vertices)):
+        weights[at] = weight_between(adjacency, vertices[at], others[at])
+    return weights
 
 
 @inline

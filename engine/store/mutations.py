@@ -1,4 +1,4 @@
-"""The words in which changes to the graph are told: to the store, and by it to the analytics."""
+"""Changes to the graph: as the store is given them, and as it reports them to the analytics."""
 
 from typing import NamedTuple
 

@@ -34,7 +34,7 @@ def test_steiner_instances(shared_data):
     assert len(rows) == 74
     for row in rows:
         core = load(shared_data / "pcst" / row["file"], directed=False)
-        prizes = core.graph.attributes(core.numbering.in_use())[:, ATTRIBUTES.index("prize")]
+        prizes = core.graph.attributes(core.graph.numbering.in_use())[:, ATTRIBUTES.index("prize")]
         assert (*size(core), np.nansum(prizes)) == tuple(
             int(row[name]) for name in ("nodes", "edges", "total_prize")
         )

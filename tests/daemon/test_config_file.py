@@ -4,9 +4,9 @@ from pathlib import Path
 
 import pytest
 
-from tidegraph.daemon.config_file import load_settings
+from tidegraph.daemon.config.loading import load_settings
+from tidegraph.daemon.config.settings import Settings, by_name
 from tidegraph.daemon.errors import FatalError
-from tidegraph.daemon.settings import Settings, by_name
 
 
 @pytest.fixture

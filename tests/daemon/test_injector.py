@@ -5,7 +5,7 @@ import threading
 import pytest
 
 from tidegraph.connectors.source import Parcel
-from tidegraph.daemon.injector import Entry, Injector, UnavailableError
+from tidegraph.daemon.pipeline.injector import Entry, Injector, UnavailableError
 
 
 def entry(name, size=0, **options):

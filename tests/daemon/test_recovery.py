@@ -21,8 +21,8 @@ def opened(path, partitions=1):
     state = recover(folder, folder.directed(), partitions).state
     core = state.core
     values = {
-        name: {k: v for chunk in core.values(name) for k, v in zip(*chunk, strict=True)}
-        for name in core.running.analytics
+        name: {k: v for chunk in core.reader.values(name) for k, v in zip(*chunk, strict=True)}
+        for name in core.analytics
     }
     graph = graph_to_networkx(core.graph)
     return values, sorted(graph.edges(data="weight")), dict(graph.nodes["é"]), state

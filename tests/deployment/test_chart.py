@@ -17,7 +17,7 @@ from tests.deployment.tools import (
     run,
     templating,
 )
-from tidegraph.daemon.config_file import load_settings
+from tidegraph.daemon.config.loading import load_settings
 
 FEATURES = sorted(path.name.removesuffix("-values.yaml") for path in (CHART / "ci").iterdir())
 ANYWHERE = ("0.0.0.0", "[::]")

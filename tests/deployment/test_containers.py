@@ -8,7 +8,7 @@ import yaml
 
 from tests.deployment.pod import instructions
 from tests.deployment.tools import CHART, ROOT
-from tidegraph.daemon.config_file import load_settings
+from tidegraph.daemon.config.loading import load_settings
 
 FOLDER = ROOT / "examples/compose"
 COMPOSE = yaml.safe_load((FOLDER / "compose.yaml").read_text())

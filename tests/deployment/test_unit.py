@@ -2,7 +2,7 @@
 
 from tests.deployment.tools import ROOT, attempt, run
 from tests.support.daemon import TIDEGRAPH
-from tidegraph.daemon.config_file import load_settings
+from tidegraph.daemon.config.loading import load_settings
 
 UNIT = ROOT / "config/systemd/tidegraph.service"
 

@@ -18,7 +18,7 @@ from tests.support.oracle import add
 from tidegraph.connectors.events import decode
 from tidegraph.connectors.formats.options import Format, ReadOptions
 from tidegraph.connectors.formats.reading import parse_graph
-from tidegraph.daemon.settings import Settings
+from tidegraph.daemon.config.settings import Settings
 
 CHECKOUT = Path(__file__).parents[2]
 PAGES = sorted((CHECKOUT / "docs").glob("*.md"))

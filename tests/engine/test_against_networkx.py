@@ -13,7 +13,7 @@ from tests.support.files import values
 from tests.support.oracle import add, add_vertex, remove, remove_vertex
 from tests.support.ray_cluster import backend
 from tidegraph.engine import Bfs, Components, Pagerank, Sssp
-from tidegraph.engine.analytics import paths
+from tidegraph.engine.analytics.paths import program as paths
 from tidegraph.engine.core import Core
 from tidegraph.engine.ids import IdColumn
 from tidegraph.engine.interchange import graph_to_networkx
@@ -43,10 +43,10 @@ class Pair:
     def __init__(self, partitions, directed):
         self.core = Core(directed, partitions, backend=backend())
         self.graph = nx.DiGraph() if directed else nx.Graph()
-        self.core.running.add("hops", Bfs(0))
-        self.core.running.add("cost", Sssp(0))
-        self.core.running.add("parts", Components())
-        self.core.running.add("rank", Pagerank(tolerance=1e-3))
+        self.core.set_analytic("hops", Bfs(0))
+        self.core.set_analytic("cost", Sssp(0))
+        self.core.set_analytic("parts", Components())
+        self.core.set_analytic("rank", Pagerank(tolerance=1e-3))
 
     def apply(self, batch, policy="create"):
         accepted = [oracle.apply_event(self.graph, event, policy == "reject") for event in batch]
@@ -57,13 +57,13 @@ class Pair:
         core, graph = self.core, self.graph
         oracle.assert_same_graph(graph_to_networkx(core.graph), graph)
         assert (core.graph.vertex_count, core.graph.edge_count) == (len(graph), graph.size())
-        assert len(core.numbering) == len(graph)
-        for name, analytic in core.running.analytics.items():
-            core.running[name].verify()
+        assert len(core.graph.numbering) == len(graph)
+        for name, analytic in core.analytics.items():
+            core.verify(name)
             if isinstance(analytic, Bfs | Sssp):
                 self.check_paths(name, analytic.source, isinstance(analytic, Sssp))
         self.check_components()
-        ranks, bound = values(core, "rank"), core.running["rank"].summary()["error_bound"]
+        ranks, bound = values(core, "rank"), core.reader.summary("rank")["error_bound"]
         assert sum(abs(ranks[v] - rank) for v, rank in oracle.ranks(graph).items()) <= bound <= 1e-3
 
     def check_components(self):
@@ -72,13 +72,15 @@ class Pair:
         assert all(
             len({labels[v] for v in part}) == 1 and labels[min(part)] in part for part in parts
         )
-        assert self.core.running["parts"].summary() == {
+        assert self.core.reader.summary("parts") == {
             "count": len(parts),
             "largest": max(map(len, parts), default=0),
         }
 
     def check_features(self, pairs):
-        columns = self.core.features(*(IdColumn.of(ends) for ends in zip(*pairs, strict=True)))
+        columns = self.core.reader.features(
+            *(IdColumn.of(ends) for ends in zip(*pairs, strict=True))
+        )
         rows = [dict(zip(columns, row, strict=True)) for row in zip(*columns.values(), strict=True)]
         assert rows == [oracle.features(self.graph, *map(str, pair)) for pair in pairs]
 
@@ -86,16 +88,16 @@ class Pair:
         expected = oracle.distances(self.graph, source, weighted)
         assert values(self.core, name) == expected
         reached = sum(value is not None for value in expected.values())
-        assert self.core.running[name].summary() == {"reached": reached}
+        assert self.core.reader.summary(name) == {"reached": reached}
         for vertex, distance in list(expected.items())[:20]:
-            path = self.core.path(name, vertex)
+            path = self.core.reader.path(name, vertex)
             assert (path is None) == (distance is None)
             if path:
                 oracle.assert_is_path(self.graph, path, source, vertex, distance, weighted)
 
     def check_search(self, source, target, weighted, limit):
         distance = oracle.distances(self.graph, source, weighted).get(str(target))
-        route = self.core.search(source, target, weighted, limit)
+        route = self.core.reader.search(source, target, weighted, limit)
         if distance is None or (limit is not None and distance > limit):
             assert route is None
         else:
@@ -131,9 +133,9 @@ def test_state_machine(partitions, directed):
         @rule(analytic=st.none() | analytics)
         def replace_an_analytic(self, analytic):
             if analytic:
-                self.pair.core.running.add("extra", analytic)
-            elif "extra" in self.pair.core.running.analytics:
-                self.pair.core.running.drop("extra")
+                self.pair.core.set_analytic("extra", analytic)
+            elif "extra" in self.pair.core.analytics:
+                self.pair.core.set_analytic("extra", None)
 
         @rule(ends=st.tuples(ids, ids), weighted=st.booleans(), limit=st.none() | st.integers(0, 4))
         def search(self, ends, weighted, limit):

@@ -3,7 +3,7 @@ import numpy as np
 import pytest
 
 from tidegraph.engine import Engine
-from tidegraph.engine.analytics.all_pairs import all_pairs
+from tidegraph.engine.queries.all_pairs import all_pairs
 
 
 @pytest.mark.parametrize("partitions", [1, 3])
@@ -20,7 +20,9 @@ def test_every_distance_is_networkx(graph, partitions):
     for source, row in nx.all_pairs_shortest_path_length(graph):
         expected[list(row), source] = list(row.values())
     for with_table in (True, False):
-        for sources, pairs, table in all_pairs(core.graph, core.numbering.in_use(), with_table):
+        for sources, pairs, table in all_pairs(
+            core.graph, core.graph.numbering.in_use(), with_table
+        ):
             own = expected[:, sources]
             assert pairs == np.bincount(own[own >= 0]).tolist()
             assert np.array_equal(table[: len(graph)], own) if with_table else table is None

@@ -21,33 +21,33 @@ def ladder():
         (0, 3),
         *((v, v + 2 - v % 2 + side) for v in range(2, 4000) for side in (0, 1)),
     )
-    core.running.add("reach", Bfs(0))
+    core.set_analytic("reach", Bfs(0))
     return core
 
 
 def test_a_change_that_moves_no_depth_touches_no_vertex(ladder):
     for edge, removal in (((900, 10), False), ((10, 12), True), ((11, 13), True)):
         assert len(apply(ladder, edge, remove=removal).repairs["reach"].touched) == 0
-    assert ladder.value("reach", 4001) == 2000
+    assert ladder.reader.value("reach", 4001) == 2000
 
 
 def test_a_local_change_touches_only_its_neighbourhood(ladder):
     epoch = apply(ladder, (3996, 3998), (3997, 3998), remove=True)
     assert 1 <= len(epoch.repairs["reach"].touched) <= 4
-    assert ladder.value("reach", 3998) is None
+    assert ladder.reader.value("reach", 3998) is None
 
 
 def test_a_removal_that_splits_nothing_relabels_nothing(ladder):
-    ladder.running.add("parts", Components())
+    ladder.set_analytic("parts", Components())
     for vertex in range(100, 3000, 100):
         assert len(apply(ladder, (vertex, vertex + 2), remove=True).repairs["parts"].touched) <= 2
-    assert ladder.running["parts"].summary() == {"count": 1, "largest": 4001}
+    assert ladder.reader.summary("parts") == {"count": 1, "largest": 4001}
 
 
 def test_a_search_stops_as_soon_as_it_knows(ladder):
     for target, limit, found in ((8, None, True), (4000, 5, False)):
         before = ladder.graph.runtime.messages
-        assert bool(ladder.search(2, target, False, limit)) == found
+        assert bool(ladder.reader.search(2, target, False, limit)) == found
         assert ladder.graph.runtime.messages - before < 200  # all of it takes thousands
 
 
@@ -60,7 +60,9 @@ def test_ever_new_ids_reuse_numbers_text_and_runs():
             (Batch.from_edges(sources, targets) + Batch.from_vertices(old, remove=True))._columns
         )
         pool = core.graph.runtime.backend._hosts[0]._partition.shard.out.neighbours
-        sizes.append((core.numbering.capacity, len(core.numbering._table.text), len(pool)))
+        sizes.append(
+            (core.graph.numbering.capacity, len(core.graph.numbering._table.text), len(pool))
+        )
     early, late = np.max(sizes[:50], axis=0), np.max(sizes[150:], axis=0)
     assert (late <= 1.5 * early).all()
 

@@ -29,7 +29,7 @@ def rows(path):
 def test_reference_output(shared_data, graph, output, analytic, partitions):
     folder = shared_data / "graphalytics"
     core = load(folder / graph, "undir" not in graph, partitions)
-    core.running.add("result", analytic)
+    core.set_analytic("result", analytic)
     expected = {
         id: None if text in UNREACHED else float(text) for id, text in rows(folder / output)
     }
@@ -43,7 +43,7 @@ def test_components_and_ranks(shared_data, way, partitions):
 
     def run(graph, output, analytic):
         core = load(folder / graph, way == "dir", partitions)
-        core.running.add("result", analytic)
+        core.set_analytic("result", analytic)
         return values(core, "result"), dict(rows(folder / output))
 
     for graph, output in (
@@ -72,5 +72,5 @@ def test_components_and_ranks(shared_data, way, partitions):
 )
 def test_the_components_of_public_graphs(shared_data, name, count, largest):
     core = load(shared_data / name, directed=True, partitions=2)
-    core.running.add("parts", Components())
-    assert core.running["parts"].summary() == {"count": count, "largest": largest}
+    core.set_analytic("parts", Components())
+    assert core.reader.summary("parts") == {"count": count, "largest": largest}

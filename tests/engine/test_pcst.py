@@ -85,7 +85,7 @@ def test_the_distributed_spanning_tree_is_minimum():
 )
 def test_the_tree_is_valid_after_every_batch(method, partitions, size, root):
     rng, graph, core = random.Random(size), nx.DiGraph(), Core(True, partitions, backend=backend())
-    core.running.add("tree", Pcst(root, method))
+    core.set_analytic("tree", Pcst(root, method))
 
     def event():
         one, other = rng.randrange(size), rng.randrange(size)
@@ -102,17 +102,17 @@ def test_the_tree_is_valid_after_every_batch(method, partitions, size, root):
             turn == 30
         )
         if turn % 2:
-            core.running.refine()
+            core.refine()
         for each in batch:
             oracle.apply_event(graph, each)
         core.apply(oracle.columns(batch))
         if turn % 10 == 9:
-            before, core = core.running["tree"].summary(), core.copy(2, backend())
-            assert core.running["tree"].summary() == before or method == "mst"
-        assert core.running["tree"].summary()["objective"] == objective(
+            before, core = core.reader.summary("tree"), core.copy(2, backend())
+            assert core.reader.summary("tree") == before or method == "mst"
+        assert core.reader.summary("tree")["objective"] == objective(
             graph, root, values(core, "tree")
         )
-        core.running["tree"].verify()
+        core.verify("tree")
 
 
 def test_mst_lands_near_its_published_means(shared_data):
@@ -120,9 +120,9 @@ def test_mst_lands_near_its_published_means(shared_data):
     with (shared_data / "pcst" / "optima.csv").open() as file:
         for row in csv.DictReader(file):
             core = load(shared_data / "pcst" / row["file"], directed=False, partitions=2)
-            core.running.add("tree", Pcst(method="mst"))
+            core.set_analytic("tree", Pcst(method="mst"))
             ratios[row["file"][4]].append(
-                core.running["tree"].summary()["objective"] / float(row["optimum"])
+                core.reader.summary("tree")["objective"] / float(row["optimum"])
             )
     assert min(map(min, ratios.values())) >= 1
     means = {series: statistics.mean(each) for series, each in ratios.items()}

@@ -5,7 +5,8 @@ import threading
 import numpy as np
 import pytest
 
-from tidegraph.engine.bsp.messages import MESSAGE, Channel, counter, keep_least, listing
+from tidegraph.engine.arrays import MESSAGE
+from tidegraph.engine.bsp.messages import Channel, counter, keep_least, listing
 from tidegraph.engine.bsp.runtime import Runtime
 from tidegraph.engine.bsp.threads import INLINE_WORK
 

@@ -14,7 +14,11 @@ STEPS = {
     "journal: written": ("epochs", "os:fsync", "before"),
     "journal: synced": ("epochs", "os:fsync", "after"),
     "epoch: applied": ("epochs", f"{STATE}.machine:State.outcome", "before"),
-    "epoch: told": ("epochs", "tidegraph.daemon.metrics:Metrics.applied", "before"),
+    "epoch: in the outbox": (
+        "epochs",
+        "tidegraph.daemon.monitoring.metrics:Metrics.applied",
+        "before",
+    ),
     "checkpoint: segment begun": ("epochs", f"{STATE}.journal:Journal.start_segment", "after"),
     "checkpoint: half written": ("checkpoint", "os:write", "halfway"),
     "checkpoint: written": ("checkpoint", "os:replace", "before"),

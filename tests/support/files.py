@@ -8,4 +8,6 @@ def load(path, directed, partitions=1):
 
 
 def values(core, name):
-    return {id: value for chunk in core.values(name) for id, value in zip(*chunk, strict=True)}
+    return {
+        id: value for chunk in core.reader.values(name) for id, value in zip(*chunk, strict=True)
+    }

@@ -24,21 +24,23 @@ class Pair:
             nx.DiGraph() if directed else nx.Graph(),
         )
         self.analytic, self.distance = analytic, distance
-        self.core.running.add("tree", analytic)
+        self.core.set_analytic("tree", analytic)
 
     def apply(self, batch, slices=0):
         for _ in range(slices):
-            self.core.running.refine()
+            self.core.refine()
         for event in batch:
             oracle.apply_event(self.graph, event)
         self.core.apply(oracle.columns(batch))
         return self.check()
 
     def values(self):
-        return {k: v for chunk in self.core.values("tree") for k, v in zip(*chunk, strict=True)}
+        return {
+            k: v for chunk in self.core.reader.values("tree") for k, v in zip(*chunk, strict=True)
+        }
 
     def check(self):
-        analytic, program = self.analytic, self.core.running["tree"]
+        analytic, program = self.analytic, self.core._analytics["tree"]
         usable = trees.usable_edges(self.graph, analytic.over, self.distance)
         trees.check_tree(
             usable, analytic.root, analytic.max_distance, self.values(), program.summary()
@@ -47,10 +49,10 @@ class Pair:
         return program.summary()
 
     def restore(self, partitions):
-        before = self.values(), self.core.running["tree"].summary()
+        before = self.values(), self.core.reader.summary("tree")
         self.core = self.core.copy(partitions, backend())
         assert self.values() == before[0]
-        assert self.core.running["tree"].summary() == pytest.approx(before[1])
+        assert self.core.reader.summary("tree") == pytest.approx(before[1])
 
 
 ids, small = st.integers(0, 9), st.integers(0, 3)

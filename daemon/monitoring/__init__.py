@@ -1,0 +1,1 @@
+"""What operators and supervisors see: the status, metrics, the log and systemd."""

@@ -1,0 +1,1 @@
+"""The update path: injector, epoch loop, commit, checkpoints, and publishing the changes."""

@@ -1,0 +1,219 @@
+"""Making one epoch, in steps whose order is the guarantee:
+
+1. its record is synced to the journal, which is the write-ahead log;
+2. it is applied, and readers see it;
+3. its outcome is synced to the outbox, from which sinks publish it;
+4. it is acknowledged.
+"""
+
+import bisect
+import contextlib
+import itertools
+import logging
+import time
+from collections.abc import Callable
+
+from ...connectors.policy import Vertices, apply_policy
+from ...connectors.sink import Outcome
+from ...connectors.source import Parcel, Rejection
+from ...engine.analytics.analytic_set import UnknownAnalyticError
+from ...engine.analytics.base import Analytic
+from ...engine.columns import Columns
+from ...engine.core import Epoch
+from ..config.settings import PROGRAM_SOURCE, Settings, by_name
+from ..errors import FatalError
+from ..monitoring.metrics import Metrics
+from ..monitoring.overview import Overview
+from ..state.checkpoints import Configured
+from ..state.folder import StateFolder
+from ..state.machine import Record
+from ..state.recovery import Recovery
+from .injector import Entry, Injector, LimitError, Receipt
+from .shared_engine import SharedEngine
+
+log = logging.getLogger(__name__)
+
+_RETRY_SECONDS = 0.25
+
+
+class Committer:
+    """Only the disk's error is for threads other than the epoch loop's."""
+
+    def __init__(
+        self,
+        settings: Settings,
+        folder: StateFolder,
+        engine: SharedEngine,
+        injector: Injector,
+        metrics: Metrics,
+        on_epoch: Callable[[Overview, Outcome], None],
+    ) -> None:
+        self._settings, self._folder, self._engine = settings, folder, engine
+        self._injector, self._metrics, self._on_epoch = injector, metrics, on_epoch
+        self._policy = settings.graph.policy()
+        self._pending_outcome: Outcome | None = None  # nothing more may be written before it is
+        self._unwritten: list[Entry] = []
+        self._unfinished: tuple[Record, list[Entry]] | None = (
+            None  # journalled, and not yet applied
+        )
+        self.disk_error: OSError | None = None  # while ingest is paused for it
+
+    def require_disk(self) -> None:
+        if error := self.disk_error:
+            raise OSError(error.errno, error.strerror)
+
+    def configure(self) -> None:
+        """Take over what has changed in the configuration since it was last read.
+
+        An analytic that the API added or dropped stays so, unless the configuration changes it.
+        """
+        before, running = self._engine.state.configured, self._engine.state.core.analytics
+        wanted: dict[str, Analytic] = dict(self._settings.analytics)
+        changes: dict[str, Analytic | None] = {
+            name: wanted.get(name)
+            for name in before.analytics | wanted
+            if wanted.get(name) not in (before.analytics.get(name), running.get(name))
+        }
+        for name, analytic in wanted.items():
+            if name not in changes and running.get(name) != analytic:
+                log.info('the analytic "%s" stays as it was set through the API', name)
+        record, sinks = self._record([]), {}
+        for name, sink in by_name(self._settings.sinks).items():
+            topic, since = before.sinks.get(name, (None, 0))
+            sinks[name] = sink.topic, since if topic == sink.topic else record.epoch
+        if Configured(wanted, sinks) != before or record.epoch == 0:
+            requests = self._engine.state.core.requests()
+            record = record._replace(
+                batch=requests, analytics=changes, configured=Configured(wanted, sinks)
+            )
+            self._write_outcome()
+            self._folder.journal.append(record._asdict())
+            self._finish(record, [])
+
+    def commit(self, entries: list[Entry]) -> None:
+        """Returns once the entries are acknowledged or refused, however long the disk is full."""
+        self._unwritten = list(filter(self._admit, entries))
+        entries, self._unwritten = self._prepared(self._unwritten), []
+        while entries or self.disk_error or self._pending_outcome:
+            try:
+                self._write_outcome()
+                record = self._record(entries)
+                if not (entries or self.disk_error):
+                    return
+                # An epoch, even an empty one, finds out whether there is room again.
+                self._folder.journal.append(record._asdict())
+            except OSError as error:
+                waiting = [entry for entry in entries if entry.receipt]
+                entries = [entry for entry in entries if not entry.receipt]
+                self._pause(error, waiting)
+                continue
+            if self.disk_error:
+                log.info("%s can be written again; ingest resumes", self._folder.path)
+                self.disk_error = None
+            self._finish(record, entries)
+            entries = []
+
+    def _prepared(self, entries: list[Entry]) -> list[Entry]:
+        """Led by what programs ask for, and as the user's resolver policy would have them."""
+        requests = self._engine.state.core.requests()
+        if entries and len(requests.ops):
+            entries = [Entry(PROGRAM_SOURCE, Parcel(requests)), *entries]
+        if self._policy:
+            with self._engine.reading() as (_, reader):
+                vertices = Vertices(reader, self._settings.graph.on_missing_vertex == "create")
+                for entry in entries:
+                    if not entry.parcel.ends_batch:  # a graph file is the truth, as it stands
+                        apply_policy(self._policy, entry.parcel, vertices)
+        return entries
+
+    def _admit(self, entry: Entry) -> bool:
+        """Refuse what must not reach the journal. A change of analytics always ends its batch."""
+        running, most = self._engine.state.core.analytics, self._settings.limits.analytics
+        for name, analytic in entry.analytics.items():
+            if name not in running and analytic is None:
+                return entry.refuse(UnknownAnalyticError(name))
+            if name not in running and len(running) >= most:
+                return entry.refuse(
+                    LimitError(f"{most} analytics run already (`limits.analytics`)")
+                )
+        return True
+
+    def _record(self, entries: list[Entry]) -> Record:
+        batches = [entry.parcel.columns for entry in entries if len(entry.parcel.columns.ops)]
+        return Record(
+            self._engine.state.core.epoch + 1,
+            Columns.concatenate(batches),
+            self._settings.graph.on_missing_vertex,
+            [(entry.source, entry.parcel.position) for entry in entries if entry.parcel.position],
+            [(entry.source, letter) for entry in entries for letter in entry.parcel.rejected],
+            entries[-1].analytics if entries else {},
+            None,
+        )
+
+    def _pause(self, error: OSError, waiting: list[Entry]) -> None:
+        """Turn away those who wait for an answer, and give the disk a moment."""
+        if not self.disk_error:
+            log.error("cannot write to %s: %s; ingest is paused", self._folder.path, error.strerror)
+        self.disk_error = error
+        for entry in waiting + self._injector.take_awaited():
+            entry.refuse(error)
+        if self._injector.closed:  # nothing may follow a gap; the sources will read it all again
+            raise FatalError(f"stopped with no checkpoint, and nothing lost: {error.strerror}")
+        time.sleep(_RETRY_SECONDS)
+
+    def _finish(self, record: Record, entries: list[Entry]) -> None:
+        self._unfinished = record, entries
+        state = self._engine.state
+        with self._engine.locked():
+            epoch = state.apply(record)
+            self._engine.show(state)
+            refused = _refused_by_entry(entries, epoch)
+            late = [
+                (entry.source, each)
+                for entry, own in zip(entries, refused, strict=True)
+                for each in own
+            ]
+            self._pending_outcome = state.outcome(epoch, record.letters + late)
+        self._unfinished = None
+        with contextlib.suppress(OSError):  # the epoch is durable, and `commit` will try again
+            self._write_outcome()
+        self._acknowledge(record, entries, epoch)
+
+    def take_over(self, recovery: Recovery) -> None:
+        """Go on from a recovery; after a partition was lost, with the epoch that was under way."""
+        with self._engine.locked():
+            self._engine.show(recovery.state)
+        self._pending_outcome = recovery.pending_outcome
+        unfinished, self._unfinished = self._unfinished, None
+        if unfinished and recovery.unfinished:
+            self._acknowledge(*unfinished, recovery.unfinished)
+        if self._unwritten:
+            self.commit(self._unwritten)
+
+    def _write_outcome(self) -> None:
+        if self._pending_outcome:
+            self._folder.outbox.append(self._pending_outcome._asdict())
+            self._pending_outcome = None
+
+    def _acknowledge(self, record: Record, entries: list[Entry], epoch: Epoch) -> None:
+        self._on_epoch(self._engine.overview, Outcome(epoch.number, epoch.changes))
+        self._metrics.applied(epoch, dropped=[n for n, new in record.analytics.items() if not new])
+        for entry, own in zip(entries, _refused_by_entry(entries, epoch), strict=True):
+            accepted = entry.parcel.columns.event_count() - len(own)
+            receipt = Receipt(epoch.number, accepted, entry.parcel.rejected + own)
+            self._metrics.received(entry, receipt)
+            for rejection in receipt.rejected:
+                log.warning("rejected %s: %s", rejection.origin, rejection.reason)
+            if entry.receipt:
+                entry.receipt.set_result(receipt)
+
+
+def _refused_by_entry(entries: list[Entry], epoch: Epoch) -> list[list[Rejection]]:
+    """The events that the resolver rejected, traced to where they came from."""
+    refused: list[list[Rejection]] = [[] for _ in entries]
+    if epoch.rejected:
+        starts = [0, *itertools.accumulate(entry.parcel.columns.event_count() for entry in entries)]
+        for event, reason in epoch.rejected.items():
+            at = bisect.bisect_right(starts, event) - 1
+            refused[at].append(entries[at].parcel.reject(event - starts[at], reason))
+    return refused

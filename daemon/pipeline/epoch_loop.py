@@ -1,0 +1,49 @@
+"""The epoch loop: the one thread that changes the state. Updates come first, then the rest."""
+
+import time
+
+from ...connectors.source import Parcel
+from .checkpointer import Checkpointer
+from .committer import Committer
+from .injector import Entry, Injector
+from .shared_engine import SharedEngine
+
+_REFINE_EVERY_SECONDS = 0.1  # at least, even while updates never let up
+_SHOW_EVERY_SECONDS = 0.25  # at most, so that refinement does not flood the journal
+_CHECK_EVERY_SECONDS = 1.0  # that the partitions are there
+
+
+def run_epochs(
+    injector: Injector, engine: SharedEngine, committer: Committer, checkpointer: Checkpointer
+) -> None:
+    """Until the injector is closed and empty."""
+    state, core = engine.state, engine.state.core
+    refined = shown = checked = time.monotonic()
+    committer.commit([])  # for an outcome that the recovery left unwritten
+    while True:
+        closed = injector.closed
+        is_busy = core.refining or core.has_unpublished
+        if entries := injector.take(
+            0 if is_busy else min(_CHECK_EVERY_SECONDS, checkpointer.patience(state))
+        ):
+            committer.commit(entries)
+            shown = time.monotonic()
+        elif closed:
+            break
+        if core.refining and (not entries or time.monotonic() > refined + _REFINE_EVERY_SECONDS):
+            with engine.locked():
+                core.refine()
+            refined = time.monotonic()
+        if core.has_unpublished and (not core.refining or refined > shown + _SHOW_EVERY_SECONDS):
+            committer.commit([Entry("", Parcel())])
+            shown = time.monotonic()
+        if time.monotonic() > checked + _CHECK_EVERY_SECONDS:
+            core.check_partitions()
+            checked = time.monotonic()
+        if checkpointer.is_due(state):
+            with engine.locked():
+                checkpointer.begin(state)
+    if core.has_unpublished:
+        committer.commit([Entry("", Parcel())])
+    with engine.locked():
+        checkpointer.finish(state)

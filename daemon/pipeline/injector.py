@@ -1,0 +1,98 @@
+"""The injector: a queue, bounded in bytes, from all the sources to the epoch loop."""
+
+import threading
+from collections import deque
+from concurrent.futures import Future
+from dataclasses import dataclass, field
+from typing import Literal, NamedTuple
+
+from ...connectors.source import Parcel, Rejection
+from ...connectors.units import KIB
+from ...engine.analytics.base import Analytic
+
+
+class Receipt(NamedTuple):
+    epoch: int
+    accepted: int
+    rejected: list[Rejection]
+
+
+class UnavailableError(Exception):
+    """The daemon cannot take this now; it was not applied."""
+
+
+class LimitError(Exception):
+    """This would pass a limit that the configuration sets."""
+
+
+@dataclass(slots=True)
+class Entry:
+    source: str
+    parcel: Parcel
+    analytics: dict[str, Analytic | None] = field(default_factory=dict)  # to add, or to drop
+    receipt: Future[Receipt] | None = None  # if somebody waits for it
+    size: int = field(init=False)
+
+    def __post_init__(self) -> None:
+        rejected = sum(KIB + len(rejection.original) for rejection in self.parcel.rejected)
+        self.size = KIB + self.parcel.columns.nbytes + self.parcel.held_bytes + rejected
+
+    def refuse(self, error: Exception) -> Literal[False]:
+        if self.receipt:
+            self.receipt.set_exception(error)
+        return False
+
+
+class Injector:
+    def __init__(self, limit: int) -> None:
+        self._limit = limit
+        self._entries: deque[Entry] = deque()
+        self._changed = threading.Condition()
+        self._turn = threading.Lock()  # so that small entries cannot starve a large one
+        self._nudged = False
+        self.closed = False
+        self.bytes = 0
+
+    def put(self, entry: Entry) -> None:
+        """Wait for room. An entry that is larger than the whole queue gets in when it is empty."""
+        with self._turn, self._changed:
+            self._changed.wait_for(
+                lambda: self.closed or not self._entries or self.bytes + entry.size <= self._limit
+            )
+            if self.closed:
+                raise UnavailableError("the daemon is shutting down")
+            self._entries.append(entry)
+            self.bytes += entry.size
+            self._changed.notify_all()
+
+    def take(self, timeout: float | None) -> list[Entry]:
+        """What is waiting, as one batch. It never waits for more once there is something."""
+        taken: list[Entry] = []
+        with self._changed:
+            self._changed.wait_for(lambda: self._entries or self.closed or self._nudged, timeout)
+            self._nudged = False
+            while self._entries and not (taken and taken[-1].parcel.ends_batch):
+                taken.append(self._entries.popleft())
+                self.bytes -= taken[-1].size
+            self._changed.notify_all()
+        return taken
+
+    def take_awaited(self) -> list[Entry]:
+        """Just the entries that somebody waits for."""
+        with self._changed:
+            awaited = [entry for entry in self._entries if entry.receipt]
+            self._entries = deque(entry for entry in self._entries if not entry.receipt)
+            self.bytes -= sum(entry.size for entry in awaited)
+            self._changed.notify_all()
+        return awaited
+
+    def nudge(self) -> None:
+        """End the wait in `take`, though there may be nothing to take."""
+        with self._changed:
+            self._nudged = True
+            self._changed.notify_all()
+
+    def close(self) -> None:
+        with self._changed:
+            self.closed = True
+            self._changed.notify_all()

@@ -1,0 +1,65 @@
+"""The ceiling on memory, above which no more updates are taken in."""
+
+import contextlib
+import ctypes
+import logging
+import os
+import threading
+import time
+from pathlib import Path
+
+from ...connectors.units import show_size
+
+log = logging.getLogger(__name__)
+
+_SHARE = 0.85
+_LOOK_EVERY_SECONDS = 0.05
+_PAGE = os.sysconf("SC_PAGE_SIZE")
+
+
+def default_ceiling() -> int:
+    """Most of what the machine has, or the container or service is allowed."""
+    allowed = [_PAGE * os.sysconf("SC_PHYS_PAGES")]
+    files = [Path("/sys/fs/cgroup/memory/memory.limit_in_bytes")]
+    with contextlib.suppress(OSError):
+        group = Path(Path("/proc/self/cgroup").read_text().splitlines()[-1].partition("::/")[2])
+        files += [Path("/sys/fs/cgroup", each, "memory.max") for each in (group, *group.parents)]
+    for file in files:
+        with contextlib.suppress(OSError, ValueError):
+            allowed.append(int(file.read_text()))
+    return int(_SHARE * min(allowed))
+
+
+def _resident() -> int:
+    try:
+        return int(Path("/proc/self/statm").read_text().split()[1]) * _PAGE
+    except OSError:  # not Linux
+        return 0
+
+
+class MemoryCeiling:
+    def __init__(self, ceiling: int | None) -> None:
+        self.ceiling = int(ceiling or default_ceiling())
+        self._looked, self._lock = 0.0, threading.Lock()
+        self._problem: str | None = None
+
+    def problem(self) -> str | None:
+        """Why ingest must pause, if it must."""
+        with self._lock:
+            if time.monotonic() > self._looked + _LOOK_EVERY_SECONDS:
+                self._looked = time.monotonic()
+                self._look()
+            return self._problem
+
+    def _look(self) -> None:
+        if _resident() > self.ceiling:
+            with contextlib.suppress(AttributeError):  # glibc keeps freed memory until asked
+                ctypes.CDLL(None).malloc_trim(0)
+        problem = None
+        if _resident() > self.ceiling:
+            problem = f"memory is over the ceiling of {show_size(self.ceiling)} (`limits.memory`)"
+        if problem and not self._problem:
+            log.error("%s; ingest is paused", problem)
+        elif self._problem and not problem:
+            log.info("memory is below its ceiling again; ingest resumes")
+        self._problem = problem

@@ -1,0 +1,90 @@
+"""Taking the outbox to one sink, at the sink's own pace. Ingest never waits for it."""
+
+import contextlib
+from typing import Any
+
+import msgspec
+
+from ...connectors.sink import CannotGoOnError, Outcome, Sink
+from ..state import disk
+from ..state.folder import StateFolder
+from ..state.journal import DamageError
+from ..state.machine import outcome_from
+from ..state.tail import Tail
+
+_PROBE_SECONDS, _RETRY_SECONDS = 3.0, 1.0
+
+
+class Publisher:
+    """A note in the state folder says how far the sink has got, unless the sink knows better."""
+
+    def __init__(self, sink: Sink, folder: StateFolder, since: int, epoch: int) -> None:
+        """The sink was first configured at the epoch `since`; the daemon starts at `epoch`."""
+        self.sink, self._outbox = sink, folder.outbox
+        self._since, self._started_at = since, epoch
+        self._identity = f"{folder.identity}-{sink.name}-{since}"
+        self._path = folder.sink_notes / f"{sink.name}.json"
+        self._note: dict[str, Any] = {"identity": self._identity, "epoch": since - 1}
+        with contextlib.suppress(FileNotFoundError, msgspec.DecodeError):
+            stored = msgspec.json.decode(self._path.read_bytes(), type=dict[str, Any])
+            self._note = stored if stored.get("identity") == self._identity else self._note
+        self.published: int = self._note["epoch"]  # nothing up to this epoch is still to be sent
+        self._caught_up_at: tuple[int, int] | None = None  # in the outbox, while all is well
+
+    def lag(self, epoch: int) -> int:
+        """In epochs."""
+        return 0 if self._caught_up_at == self._outbox.end else max(0, epoch - self.published)
+
+    def run(self) -> None:
+        sink, first = self.sink, True
+        while not sink.stopping.is_set():
+            try:
+                with sink.connect(self._identity, self._note) as held:
+                    self.published = max(self.published, -1 if held is None else held)
+                    if first and self.published > self._started_at:
+                        raise CannotGoOnError(
+                            f"it holds epoch {self.published}, from a newer state than this"
+                        )
+                    first = False
+                    self._publish_for_ever()
+            except (CannotGoOnError, DamageError) as error:
+                sink.report("stopped", f"{error}; give the sink a new `name` to start it afresh")
+                return
+            except Exception as error:
+                self._caught_up_at = None
+                sink.report("waiting", sink.explain(error))
+                sink.stopping.wait(_RETRY_SECONDS)
+
+    def _publish_for_ever(self) -> None:
+        """Or until the sink is stopped and has caught up."""
+        sink, tail = self.sink, Tail(self._outbox, self.published)
+        while True:
+            outcomes, reached = self._gather(tail)
+            if outcomes:
+                sink.publish(outcomes)
+                self.published = self._note["epoch"] = reached
+                disk.replace_file(self._path, msgspec.json.encode(self._note))  # step 5
+            elif reached == self.published:
+                self._caught_up_at = tail.position
+                sink.report("running")
+                if sink.stopping.is_set():
+                    return
+                if not self._outbox.wait_beyond(tail.position, _PROBE_SECONDS):
+                    sink.probe()
+                continue
+            self.published = reached
+            sink.report("running")
+
+    def _gather(self, tail: Tail) -> tuple[list[Outcome], int]:
+        """The waiting outcomes that concern the sink, and the last epoch looked at."""
+        outcomes: list[Outcome] = []
+        rows, reached = 0, self.published
+        while rows < self.sink.together and (stored := tail.next()):
+            outcome = outcome_from(stored)
+            if outcome.epoch == self._since:
+                outcome = outcome._replace(changes=outcome.baseline or {})
+            if self.sink.wants(outcome):
+                outcomes.append(outcome)
+                rows += outcome.rows()
+            reached = outcome.epoch
+        return outcomes, reached

@@ -1,0 +1,1 @@
+"""`components`: incremental weakly connected components. See `program`."""

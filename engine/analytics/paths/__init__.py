@@ -1,0 +1,1 @@
+"""`bfs` and `sssp`: incremental shortest paths from a source. See `program`."""

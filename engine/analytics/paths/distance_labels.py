@@ -1,0 +1,95 @@
+"""Distance labels: what one partition knows of the paths from one vertex.
+
+A partition labels every vertex, not only its own. Its label on another's vertex is a *mirror*,
+written only from messages, so kernels can look across an edge without asking. Whatever a kernel
+changes it marks dirty, and `drain` turns that into messages, one for a vertex.
+"""
+
+from collections.abc import Callable
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ...arrays import MESSAGE, NO_VERTEX, Floats, Ints, Records, Vertices, grown
+from ...bsp.runtime import Job
+from ...containers import Heap, VertexSet, include, push
+from ...jit import allocating_kernel, inline
+from ...store.partition import Partition, Shard, owns
+
+
+class Labels(NamedTuple):
+    distance: Floats  # infinite where unreached
+    parent: Vertices  # where reached; the source is its own
+    pending: Heap  # own vertices that still have to be looked at
+    dirty: VertexSet
+    reached: Ints  # the count of own vertices with a distance
+
+    @staticmethod
+    def empty(capacity: int) -> "Labels":
+        distance, parent = np.full(capacity, np.inf), np.full(capacity, NO_VERTEX, np.int32)
+        scratch = Heap.empty(capacity), VertexSet.empty(capacity)
+        return Labels(distance, parent, *scratch, np.zeros(1, np.int64))
+
+    def fitted(self, capacity: int) -> "Labels":
+        """These labels, with room for `capacity` vertices. Nothing may be pending or dirty."""
+        if len(self.distance) >= capacity:
+            return self
+        distance = grown(self.distance, capacity, np.inf)
+        parent = grown(self.parent, capacity, NO_VERTEX)
+        scratch = Heap.empty(capacity), VertexSet.empty(capacity)
+        return Labels(distance, parent, *scratch, self.reached)
+
+    def climb(self, partition: Partition, vertex: int) -> list[int]:
+        """A vertex's ancestors, up to the source or to the first that another partition owns."""
+        ancestors = []
+        while vertex % partition.partitions == partition.index:
+            child, vertex = vertex, self.parent.item(vertex)
+            if vertex == child:
+                break
+            ancestors.append(vertex)
+        return ancestors
+
+
+def trace(job: Job, climb: Callable[..., list[int]], vertex: int, *arguments: Any) -> list[int]:
+    """The path from a reached vertex back to the source, asking each owner to `climb`."""
+    path = [vertex]
+    while ancestors := job.ask(job.owner(path[-1]), climb, path[-1], *arguments):
+        path += ancestors
+    return path
+
+
+@inline
+def improve(shard: Shard, labels: Labels, vertex: int, distance: float, parent: int) -> None:
+    """Give a vertex a distance that is shorter than the one it has."""
+    if owns(shard, vertex):
+        labels.reached[0] += labels.distance[vertex] == np.inf
+        push(labels.pending, vertex, distance)
+    labels.distance[vertex], labels.parent[vertex] = distance, parent
+    include(labels.dirty, vertex)
+
+
+@inline
+def accept(shard: Shard, labels: Labels, offers: Records) -> None:
+    for offer in offers:
+        if offer["value"] < labels.distance[offer["to"]]:
+            improve(shard, labels, offer["to"], offer["value"], offer["sender"])
+
+
+@allocating_kernel
+def drain(shard: Shard, labels: Labels) -> tuple[Records, Records]:
+    """The dirty labels, as messages from parent to vertex: of own vertices, and of others'."""
+    dirty = labels.dirty
+    messages = np.empty(dirty.size[0], MESSAGE)
+    own, others = 0, len(messages)
+    for vertex in dirty.members[: len(messages)]:
+        if owns(shard, vertex):
+            message = messages[own]
+            own += 1
+        else:
+            others -= 1
+            message = messages[others]
+        message["to"], message["sender"] = vertex, labels.parent[vertex]
+        message["value"] = labels.distance[vertex]
+        dirty.holds[vertex] = False
+    dirty.size[0] = 0
+    return messages[:own], messages[own:]

@@ -1,0 +1,94 @@
+"""What the analytics whose answer is a tree have in common: values, paths and a view to export."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ...arrays import NO_VERTEX, NO_VERTICES, Floats, Records, Vertices, grown
+from ...columns import ATTRIBUTES
+from ...graph.master import Graph
+from ...ids import IdColumn
+from ..base import ProgramMaster
+
+
+class TreeView(NamedTuple):
+    """A copy of a tree, with a row for every vertex of the graph."""
+
+    vertices: Vertices
+    ids: IdColumn
+    parents: Vertices  # rows; the root's own, and NO_VERTEX outside the tree
+    weights: Floats  # of the edge to the parent
+    x: Floats
+    y: Floats
+    geographic: bool
+
+    def distances(self) -> Floats:
+        """From the root along the tree; infinite for a vertex whose parents do not lead there."""
+        rows = np.arange(len(self.parents))
+        above, distances = np.where(self.parents == NO_VERTEX, rows, self.parents), self.weights
+        for _ in range(len(rows).bit_length()):
+            above, distances = above[above], distances + distances[above]
+        return np.where(self.parents[above] == above, distances, np.inf)
+
+
+class TreeMaster(ProgramMaster):
+    """Holds the tree that readers see, which refinement runs ahead of until the next epoch."""
+
+    value_kind = "vertex"
+
+    def __init__(self, graph: Graph) -> None:
+        self._graph = graph
+        self.parents: Vertices = NO_VERTICES  # by vertex; the root's is itself
+        self._weights: Floats = np.empty(0)
+
+    def show(self, root: int, links: Records) -> None:
+        """Let readers see these links, which are messages from parents that hold the weight."""
+        if len(self.parents) < (capacity := self._graph.runtime.capacity):
+            self.parents = grown(self.parents, capacity, NO_VERTEX)
+            self._weights = grown(self._weights, capacity)
+        self.parents[links["to"]], self._weights[links["to"]] = links["sender"], links["value"]
+        if root != NO_VERTEX:
+            self.parents[root] = root
+
+    def values(self, vertices: Vertices) -> Floats:
+        parents = self.parents[vertices]
+        return np.where(parents == NO_VERTEX, np.nan, parents)
+
+    def path(self, vertex: int) -> list[int] | None:
+        path = [vertex]
+        while (parent := self.parents.item(path[-1])) not in (path[-1], NO_VERTEX):
+            path.append(parent)
+        return None if parent == NO_VERTEX else path[::-1]
+
+    def view(self) -> TreeView:
+        vertices = self._graph.numbering.in_use()
+        parents = self.parents[vertices]
+        rows = np.where(parents == NO_VERTEX, NO_VERTEX, np.searchsorted(vertices, parents))
+        columns = dict(zip(ATTRIBUTES, self._graph.attributes(vertices).T, strict=True))
+        return TreeView(
+            vertices,
+            self._graph.numbering.ids.take(vertices),
+            rows.astype(np.int32),
+            self._weights[vertices],
+            columns["x"],
+            columns["y"],
+            bool((columns["geographic"] == 1).any()),
+        )
+
+    def real_weights(self, edges: Records) -> Floats:
+        """By vertex, the lightest of these edges between it and its parent. For verifying."""
+        weights = np.full(len(self.parents), np.inf)
+        for one, other in ((edges["to"], edges["sender"]), (edges["sender"], edges["to"])):
+            used = self.parents[one] == other
+            np.minimum.at(weights, one[used], edges["value"][used])
+        return weights
+
+    def numbered(self, tree: dict[str, Any]) -> Vertices:
+        """Parents by vertex, from a mapping of ids to their parents' ids."""
+        numbering, never = self._graph.numbering, np.zeros(len(tree), np.bool_)
+        children, above = (
+            numbering.number(IdColumn.of(list(ids)), never) for ids in (tree, tree.values())
+        )
+        parents = np.full(numbering.capacity, NO_VERTEX, np.int32)
+        parents[children[children != NO_VERTEX]] = above[children != NO_VERTEX]
+        return parents

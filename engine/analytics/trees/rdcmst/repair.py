@@ -1,0 +1,129 @@
+"""Making a tree feasible: attaching what is loose, and bringing in what is too far.
+
+Both try cheap local steps first, and can always fall back on a piece of a shortest path: a vertex
+is served only if that is within the limit.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ....arrays import NO_VERTEX, Floats, Records, Vertices
+from ....jit import inline, kernel
+from ....store.adjacency import slots, weight_at
+from .moves import REPAIRING, Aim, best_exchange, bypass, link_if_possible, make, no_move
+from .network import EDGES, Network, length
+from .tree import DETACHED, Tree, commit, is_feasible, relink
+
+
+class Shortest(NamedTuple):
+    """Shortest paths from the root."""
+
+    distance: Floats
+    parent: Vertices
+
+
+@kernel
+def detach(tree: Tree, network: Network, changes: Records, left: Vertices) -> None:
+    """Take out the vertices that left, and give the tree's edges their new weights or cut them."""
+    for at in range(len(changes) if network.geometry == EDGES else 0):
+        vertex, neighbour = changes[at]["vertex"], changes[at]["neighbour"]
+        if tree.nodes[vertex]["parent"] == neighbour:
+            link_if_possible(tree, network, vertex, neighbour)
+    for vertex in left:
+        bypass(tree, network, vertex)
+    commit(tree)
+
+
+@kernel
+def attach(tree: Tree, network: Network, shortest: Shortest, loose: Vertices) -> None:
+    """Join these tops of subtrees to the tree, by their cheapest feasible edge if there is one."""
+    nodes, near = tree.nodes, network.near
+    for vertex in loose:
+        if nodes[vertex]["hops"] != DETACHED:
+            continue
+        height = nodes[vertex]["far"] - nodes[vertex]["f"]
+        best, best_weight = NO_VERTEX, np.inf
+        for slot in slots(near, vertex):
+            host, weight = near.neighbours[slot], weight_at(near, slot)
+            if host == NO_VERTEX or nodes[host]["hops"] == DETACHED:
+                continue
+            while weight < best_weight:
+                if nodes[host]["f"] + weight + height <= tree.limit:
+                    best, best_weight = host, weight
+                if best == host or network.geometry == EDGES or host == tree.root:
+                    break
+                host = nodes[host]["parent"]
+                weight = length(network, vertex, host)
+        if best == NO_VERTEX:
+            _graft(tree, network, shortest, vertex, height)
+        else:
+            relink(tree, vertex, best, best_weight)
+            commit(tree)
+
+
+@kernel
+def _graft(tree: Tree, network: Network, shortest: Shortest, vertex: int, room: float) -> None:
+    """Lay the end of a vertex's shortest path: enough, if any is, to leave it `room` below."""
+    nodes, top, steps = tree.nodes, vertex, 0
+    path = tree.path
+    while top != tree.root:
+        ahead = shortest.distance[vertex] - shortest.distance[top]
+        if (
+            steps
+            and nodes[top]["hops"] != DETACHED
+            and nodes[top]["f"] + ahead + room <= tree.limit
+        ):
+            break
+        path[steps], top = top, shortest.parent[top]
+        steps += 1
+    for step in range(steps - 1, -1, -1):
+        below, weight = path[step], length(network, top, path[step])
+        if nodes[below]["hops"] == DETACHED or nodes[top]["f"] + weight < nodes[below]["f"]:
+            relink(tree, below, top, weight)
+            commit(tree)
+        top = below
+
+
+@inline
+def _farthest_child(tree: Tree, vertex: int) -> int:
+    """The child on the way to a vertex's farthest leaf, or NO_VERTEX."""
+    child: int = tree.nodes[vertex]["child"]
+    while child != NO_VERTEX and tree.nodes[child]["far"] != tree.nodes[vertex]["far"]:
+        child = tree.nodes[child]["next"]
+    return child
+
+
+@kernel
+def shorten(tree: Tree, network: Network, exchanges: int, banned: int) -> bool:
+    """Make up to this many exchanges along the longest path, while it is over the limit.
+
+    Returns whether the tree is feasible. None is made at the `banned` vertex.
+    """
+    for _ in range(exchanges):
+        if is_feasible(tree):
+            break
+        best, vertex = no_move(-np.inf), _farthest_child(tree, tree.root)
+        while vertex != NO_VERTEX:
+            found = best_exchange(tree, network, vertex, Aim(REPAIRING, 0.0, 0.0, 0), best)
+            if found.vertex != banned and found.host != banned:
+                best = found
+            vertex = _farthest_child(tree, vertex)
+        if best.vertex == NO_VERTEX:
+            break
+        make(tree, network, best)
+    return is_feasible(tree)
+
+
+@kernel
+def enforce_limit(tree: Tree, network: Network, shortest: Shortest, exchanges: int) -> None:
+    """Make the tree feasible: by up to this many exchanges, and then by shortest paths."""
+    shorten(tree, network, exchanges, NO_VERTEX)
+    nodes = tree.nodes
+    while not is_feasible(tree):
+        vertex = tree.root
+        while nodes[vertex]["f"] <= tree.limit:
+            vertex = _farthest_child(tree, vertex)
+        _graft(tree, network, shortest, vertex, nodes[vertex]["far"] - nodes[vertex]["f"])
+        if nodes[vertex]["f"] > tree.limit:  # by a rounding error
+            _graft(tree, network, shortest, vertex, np.inf)

@@ -1,0 +1,132 @@
+"""Which vertices can be served, and by which edges: over a graph's edges, or over points."""
+
+import sys
+from abc import ABC, abstractmethod
+from typing import NamedTuple
+
+import numpy as np
+
+from ....arrays import MESSAGE, NO_VERTEX, NO_VERTICES, Bools, Floats, Records, Vertices, grown
+from ....bsp.messages import NO_MESSAGES, joined
+from ....store.adjacency import edges_of
+from ....store.mutations import ABSENT
+from ....store.partition import Shard
+from ...paths.distance_labels import Labels, drain
+from ...paths.repair import invalidate, relax
+from .cones import CONES, PointIndex, nearest_in_cones
+from .network import Network, lengths, places_of
+from .repair import Shortest
+
+POINT = np.dtype([("to", np.int64), ("x", np.float64), ("y", np.float64)])
+"""Where a vertex is; NaN if it has no place, or is gone."""
+
+
+class Disturbance(NamedTuple):
+    edges: Records  # as given to the network
+    changes: Records  # as it reported them
+    left: Vertices  # no longer served; a point that moved both left and arrived
+    arrived: Vertices
+
+
+class Sites(ABC):
+    def __init__(self, geometry: int, root: int, limit: float) -> None:
+        self.network, self.root, self.limit = Network.empty(geometry), root, limit
+        self.served: Bools = np.zeros(0, np.bool_)
+        self.shortest = Shortest(np.empty(0), NO_VERTICES)
+
+    @abstractmethod
+    def update(self, capacity: int, reports: Records) -> Disturbance:
+        """Take in what the partitions report."""
+
+    def _fit(self, capacity: int) -> bool:
+        """Returns whether there was a need."""
+        if grows := capacity > len(self.served):
+            self.network, self.served = self.network.fitted(capacity), grown(self.served, capacity)
+        return grows
+
+    def smallest_limit(self) -> float:
+        """The limit that would serve every vertex with a path to the root."""
+        distance = self.shortest.distance
+        return float(distance.max(initial=0, where=distance < np.inf))
+
+
+class EdgeSites(Sites):
+    """Reports are undirected edges. Shortest paths are repaired just as `sssp` repairs them."""
+
+    def __init__(self, geometry: int, root: int, limit: float) -> None:
+        super().__init__(geometry, root, limit)
+        self._labels = Labels.empty(0)
+
+    def update(self, capacity: int, reports: Records) -> Disturbance:
+        self._fit(capacity)
+        self.network, changes = self.network.with_edges(reports)
+        self._labels = labels = self._labels.fitted(capacity)
+        self.shortest = Shortest(labels.distance, labels.parent)
+        shard = Shard(self.network.near, self.network.near, 0)
+        invalidate(shard, labels, False, changes, NO_MESSAGES, sys.maxsize)
+        reset = drain(shard, labels)[0]["to"].copy()
+        relax(shard, labels, False, changes, reset, np.array([(self.root, self.root, 0)], MESSAGE))
+        touched = np.union1d(reset, drain(shard, labels)[0]["to"])
+        flipped = touched[(labels.distance[touched] <= self.limit) != self.served[touched]]
+        left, arrived = flipped[self.served[flipped]], flipped[~self.served[flipped]]
+        self.served[flipped] ^= True
+        return Disturbance(reports, changes, left, arrived)
+
+
+class PointSites(Sites):
+    """Reports are points, of which the root never moves. Only served points have candidates."""
+
+    def __init__(self, geometry: int, root: int, limit: float) -> None:
+        super().__init__(geometry, root, limit)
+        self._index = PointIndex.of(self.network.places, NO_VERTICES)
+        self._chosen = np.empty((0, CONES), np.int32)  # each point's own candidates
+
+    def update(self, capacity: int, reports: Records) -> Disturbance:
+        if self._fit(capacity):
+            self._chosen = grown(self._chosen, capacity, NO_VERTEX)
+            distance = grown(self.shortest.distance, capacity, np.inf)
+            self.shortest = Shortest(distance, np.full(capacity, self.root, np.int32))
+        moved = self._move(reports)
+        left = moved[self.served[moved]]
+        direct = lengths(self.network, np.full(len(moved), self.root, np.int32), moved)
+        self.shortest.distance[moved] = np.where(np.isnan(direct), np.inf, direct)
+        self.served[moved] = direct <= self.limit
+        arrived = moved[self.served[moved]]
+
+        lost = edges_of(self.network.near, left)
+        lost_a_candidate = lost["to"][
+            (self._chosen[lost["to"]] == lost["sender"][:, None]).any(axis=1)
+        ]
+        looking = np.union1d(arrived, lost_a_candidate[self.served[lost_a_candidate]])
+        self._chosen[left] = NO_VERTEX
+        before = self._chosen[looking]
+        self._index = self._index.with_points(self.network.places, self.served, arrived)
+        self._chosen[looking] = after = nearest_in_cones(
+            self.network, self._index, self.served, looking
+        )
+
+        dropped = _edges(looking, np.where(before != after, before, NO_VERTEX))
+        wanted = (self._chosen[dropped["to"]] == dropped["sender"][:, None]).any(axis=1)
+        removals, additions = joined([lost, dropped[~wanted]]), _edges(looking, after)
+        removals["value"] = ABSENT
+        additions["value"] = lengths(
+            self.network, additions["sender"].copy(), additions["to"].copy()
+        )
+        edges = joined([removals, additions])
+        self.network, changes = self.network.with_edges(edges)
+        return Disturbance(edges, changes, left, arrived)
+
+    def _move(self, reports: Records) -> Vertices:
+        """Note the places. Returns the points whose place has changed."""
+        points = reports["to"].astype(np.int32)
+        places: Floats = places_of(reports["x"], reports["y"], self.network.geometry)
+        moved: Vertices = points[(places != self.network.places[points]).any(axis=1)]
+        self.network.places[points] = places
+        return moved
+
+
+def _edges(points: Vertices, rows: Vertices) -> Records:
+    found = rows != NO_VERTEX
+    edges = np.empty(np.count_nonzero(found), MESSAGE)
+    edges["sender"], edges["to"] = points.repeat(found.sum(axis=1)), rows[found]
+    return edges

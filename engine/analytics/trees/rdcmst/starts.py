@@ -1,0 +1,116 @@
+"""Constructions of a first tree. Each gives parents; what it leaves loose or too far is repaired."""
+
+import numpy as np
+
+from ....arrays import NO_VERTEX, Bools, Floats, Records, Vertices
+from ....containers import Heap, pop, push
+from ....jit import allocating_kernel, inline
+from ....store.adjacency import slots, weight_at
+from .network import EDGES, Network, length
+
+
+@allocating_kernel
+def prim_dijkstra(
+    network: Network, served: Bools, root: int, alpha: float, heap: Heap
+) -> tuple[Vertices, Floats, float]:
+    """Prim's algorithm with the key `alpha * f + weight`.
+
+    With alpha 0 it is the minimum spanning tree, and with 1 the shortest paths.
+    Returns the parents, the weights and the greatest `f`.
+    """
+    near, count = network.near, len(served)
+    parent, weight = np.full(count, NO_VERTEX, np.int32), np.zeros(count)
+    f, key, farthest = np.zeros(count), np.where(served, np.inf, -np.inf), 0.0
+    push(heap, root, 0.0)
+    while heap.size[0]:
+        vertex = pop(heap)
+        key[vertex], farthest = -np.inf, max(farthest, f[vertex])
+        for slot in slots(near, vertex):
+            neighbour, host, edge = near.neighbours[slot], vertex, weight_at(near, slot)
+            if neighbour == NO_VERTEX or key[neighbour] == -np.inf:
+                continue
+            for _ in range(1 if network.geometry == EDGES or alpha == 0 or host == root else 2):
+                if alpha * f[host] + edge < key[neighbour]:
+                    key[neighbour], f[neighbour] = alpha * f[host] + edge, f[host] + edge
+                    parent[neighbour], weight[neighbour] = host, edge
+                    push(heap, neighbour, key[neighbour])
+                if parent[host] != NO_VERTEX:  # among points, a corner can be cut
+                    host = parent[host]
+                    edge = length(network, host, neighbour)
+    return parent, weight, farthest
+
+
+@inline
+def _walk(
+    forest: Records,
+    first: Vertices,
+    start: int,
+    found: Vertices,
+    at: int,
+    via: Vertices,
+    distance: Floats,
+) -> int:
+    """List a component in `found[at:]`, with each vertex's way from `start`. Returns the end."""
+    found[at], via[start], distance[start] = start, NO_VERTEX, 0.0
+    stop = at + 1
+    while at < stop:
+        vertex, half = found[at], first[found[at]]
+        while half != NO_VERTEX:
+            neighbour = forest[half]["to"]
+            if neighbour != via[vertex]:
+                found[stop], via[neighbour] = neighbour, vertex
+                distance[neighbour] = distance[vertex] + forest[half]["value"]
+                stop += 1
+            half = forest[half]["sender"]
+        at += 1
+    return stop
+
+
+@allocating_kernel
+def bounded_kruskal(edges: Records, direct: Floats, root: int, limit: float) -> Vertices:
+    """BKRUS: go through edges, lightest first, and join two components unless that dooms them.
+
+    A component can still be served while it has a vertex whose `direct` distance from the root,
+    plus its radius within the component, is within the limit. Costs up to O(vertices) an edge.
+    """
+    count = len(direct)
+    forest = np.empty(2 * count, edges.dtype)  # linked lists of halves; `sender` is the next
+    first, halves = np.full(count, NO_VERTEX, np.int32), 0
+    component, radius, f = np.arange(count), np.zeros(count), np.zeros(count)
+    found, via, distance = (
+        np.empty(count, np.int32),
+        np.full(count, NO_VERTEX, np.int32),
+        np.empty(count),
+    )
+    for edge in edges:
+        one, other, weight = edge["sender"], edge["to"], edge["value"]
+        if component[other] == root:
+            one, other = other, one
+        if component[one] == component[other]:
+            continue
+        if component[one] == root:
+            if f[one] + weight + radius[other] > limit:
+                continue
+            for vertex in found[: _walk(forest, first, other, found, 0, via, distance)]:
+                component[vertex], f[vertex] = root, f[one] + weight + distance[vertex]
+        else:
+            middle = _walk(forest, first, one, found, 0, via, distance)
+            members = found[: _walk(forest, first, other, found, middle, via, distance)]
+            radii = distance[members] + weight + radius[one]
+            radii[:middle] = distance[members[:middle]] + weight + radius[other]
+            radii = np.maximum(radii, radius[members])
+            if (direct[members] + radii).min() > limit:
+                continue
+            radius[members], component[members] = radii, component[one]
+        for end, neighbour in ((one, other), (other, one)):
+            forest[halves]["to"], forest[halves]["sender"] = neighbour, first[end]
+            forest[halves]["value"], first[end] = weight, halves
+            halves += 1
+    # Each component hangs from its best vertex, and repairing joins that to the root.
+    done = np.zeros(count, np.bool_)
+    radius[root] = -np.inf
+    for vertex in np.argsort(direct + radius):
+        if not done[component[vertex]] and (component[vertex] != root or vertex == root):
+            done[component[vertex]] = True
+            _walk(forest, first, vertex, found, 0, via, distance)
+    return via

@@ -1,0 +1,276 @@
+"""A rooted tree that knows how far everything is, so that a move is checked in constant time.
+
+Each vertex has `f`, its distance from the root, and `far`, the greatest `f` in its subtree. So
+`far - f` is b, the distance down to its farthest leaf; and the limit holds exactly when the root's
+`far` is within it. A subtree that has lost its way to the root is measured from its own top.
+
+The tree changes in three steps: `relink` some vertices, `commit` to measure again, and then either
+`keep` or `undo` all that has been committed since the last of those.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ....arrays import MESSAGE, NO_VERTEX, Bytes, Ints, Records, Vertices
+from ....containers import Heap, VertexSet, exclude_all, include, push
+from ....jit import allocating_kernel, inline, kernel
+
+DETACHED = -1
+ROUNDING = 1e-12
+
+NODE = np.dtype(
+    [
+        ("f", np.float64),
+        ("far", np.float64),
+        ("second", np.float64),  # `far`, were its farthest child's subtree not there
+        ("weight", np.float64),  # of the edge to its parent
+        ("wish", np.float64),  # the `f` at which it could take on a subtree, for a gain
+        ("wish_gain", np.float32),
+        ("hops", np.int32),  # from the root, or DETACHED
+        ("parent", np.int32),
+        ("child", np.int32),
+        ("next", np.int32),  # sibling
+        ("previous", np.int32),
+    ],
+    align=True,
+)
+_LONE = np.array([(0, 0, 0, 0, -1, 0, DETACHED, *[NO_VERTEX] * 4)], NODE)
+_CLIMBING, _UNMOVED, _MOVED = 1, 2, 3
+
+
+class Tree(NamedTuple):
+    nodes: Records
+    root: int
+    limit: float
+    active: Heap  # where a move may have opened, the most promising first
+    relinked: VertexSet  # since the last commit
+    former_parents: VertexSet  # of those
+    changed: VertexSet  # since the last keep or undo
+    before: Records  # by vertex: a message from the parent it then had, holding the weight
+    marks: Bytes  # scratch
+    marked: Vertices
+    path: Vertices  # scratch, for those who call `commit`
+    work: Ints  # steps taken on this tree; a measure of time that is the same on every run
+
+    @staticmethod
+    def empty(capacity: int, root: int, limit: float) -> "Tree":
+        tree = Tree._around(_LONE.repeat(capacity), root, limit)
+        if root != NO_VERTEX:
+            tree.nodes["hops"][root] = 0
+        return tree
+
+    @staticmethod
+    def _around(nodes: Records, root: int, limit: float) -> "Tree":
+        size = len(nodes)
+        return Tree(
+            nodes,
+            root,
+            limit,
+            active=Heap.empty(size),
+            relinked=VertexSet.empty(size),
+            former_parents=VertexSet.empty(size),
+            changed=VertexSet.empty(size),
+            before=np.empty(size, MESSAGE),
+            marks=np.zeros(size, np.uint8),
+            marked=np.empty(size, np.int32),
+            path=np.empty(size, np.int32),
+            work=np.zeros(1, np.int64),
+        )
+
+    def fitted(self, capacity: int) -> "Tree":
+        """This tree, with room for `capacity` vertices. All must be kept or undone."""
+        if capacity <= len(self.nodes):
+            return self
+        nodes = np.concatenate([self.nodes, _LONE.repeat(capacity - len(self.nodes))], dtype=NODE)
+        return Tree._around(nodes, self.root, self.limit)._replace(
+            active=self.active.grown(capacity)
+        )
+
+    def cost(self) -> float:
+        return float(self.nodes["weight"].sum())
+
+    def farthest(self) -> float:
+        return 0.0 if self.root == NO_VERTEX else float(self.nodes["far"][self.root])
+
+
+@inline
+def is_feasible(tree: Tree) -> bool:
+    within: bool = tree.nodes[tree.root]["far"] <= tree.limit
+    return within
+
+
+@inline
+def activate(tree: Tree, vertex: int, promise: float) -> None:
+    place = tree.active.places[vertex]
+    if not place or -promise < tree.active.keys[place]:
+        push(tree.active, vertex, -promise)
+
+
+@kernel
+def relink(tree: Tree, vertex: int, parent: int, weight: float) -> None:
+    """Give a vertex another parent, or NO_VERTEX and weight 0. Its subtree goes with it."""
+    nodes = tree.nodes
+    node = nodes[vertex]
+    if node["parent"] == parent and node["weight"] == weight:
+        return
+    if not tree.changed.holds[vertex]:
+        include(tree.changed, vertex)
+        tree.before[vertex]["sender"], tree.before[vertex]["value"] = node["parent"], node["weight"]
+    include(tree.relinked, vertex)
+    if node["parent"] != NO_VERTEX:
+        include(tree.former_parents, node["parent"])
+        if node["previous"] == NO_VERTEX:
+            nodes[node["parent"]]["child"] = node["next"]
+        else:
+            nodes[node["previous"]]["next"] = node["next"]
+        if node["next"] != NO_VERTEX:
+            nodes[node["next"]]["previous"] = node["previous"]
+    node["parent"], node["weight"] = parent, weight
+    node["previous"] = node["next"] = NO_VERTEX
+    if parent != NO_VERTEX:
+        node["next"], nodes[parent]["child"] = nodes[parent]["child"], vertex
+        if node["next"] != NO_VERTEX:
+            nodes[node["next"]]["previous"] = vertex
+
+
+@kernel
+def commit(tree: Tree) -> bool:
+    """Measure what was relinked. False if that made a cycle, and then only `undo` may follow."""
+    nodes, relinked, former_parents = tree.nodes, tree.relinked, tree.former_parents
+    marked, sound = _mark_moved(tree)
+    if sound:
+        for at in range(relinked.size[0]):
+            vertex = relinked.members[at]
+            parent = nodes[vertex]["parent"]
+            if parent == NO_VERTEX or tree.marks[parent] == _UNMOVED:
+                _measure(tree, vertex)
+                if parent != NO_VERTEX:
+                    include(former_parents, parent)
+        for at in range(former_parents.size[0]):
+            _lift(tree, former_parents.members[at])
+        exclude_all(relinked)
+        exclude_all(former_parents)
+    for at in range(marked):
+        tree.marks[tree.marked[at]] = 0
+    return sound
+
+
+@inline
+def _mark_moved(tree: Tree) -> tuple[int, bool]:
+    """Mark the relinked vertices' ancestors as moved or not. Returns how many, and if acyclic."""
+    marks, count = tree.marks, 0
+    for at in range(tree.relinked.size[0]):
+        vertex, first = tree.relinked.members[at], count
+        while vertex != NO_VERTEX and not marks[vertex]:
+            marks[vertex], tree.marked[count] = _CLIMBING, vertex
+            count += 1
+            vertex = tree.nodes[vertex]["parent"]
+        if vertex != NO_VERTEX and marks[vertex] == _CLIMBING:
+            return count, False
+        moved = vertex != NO_VERTEX and marks[vertex] == _MOVED
+        for place in range(count - 1, first - 1, -1):
+            moved |= tree.relinked.holds[tree.marked[place]]
+            marks[tree.marked[place]] = _MOVED if moved else _UNMOVED
+    return count, True
+
+
+@inline
+def _take_in(nodes: Records, vertex: int, far: float) -> None:
+    node = nodes[vertex]
+    node["second"], node["far"] = max(node["second"], min(node["far"], far)), max(node["far"], far)
+
+
+@inline
+def _measure(tree: Tree, top: int) -> None:
+    """Set `f` on the way down a subtree, and `far` on the way back."""
+    nodes, vertex = tree.nodes, top
+    while True:
+        node = nodes[vertex]
+        if node["parent"] == NO_VERTEX:
+            node["f"], node["hops"] = 0.0, DETACHED
+        else:
+            above = nodes[node["parent"]]
+            node["f"] = above["f"] + node["weight"]
+            node["hops"] = above["hops"] + (above["hops"] != DETACHED)
+        node["far"] = node["second"] = node["f"]
+        tree.work[0] += 1
+        if node["f"] <= node["wish"]:
+            activate(tree, vertex, node["wish_gain"])
+        if node["child"] != NO_VERTEX:
+            vertex = node["child"]
+            continue
+        while vertex != top:
+            node = nodes[vertex]
+            _take_in(nodes, node["parent"], node["far"])
+            if node["next"] != NO_VERTEX:
+                break
+            vertex = node["parent"]
+        if vertex == top:
+            return
+        vertex = nodes[vertex]["next"]
+
+
+@inline
+def _lift(tree: Tree, vertex: int) -> None:
+    """Set `far` from a vertex upward, for as long as it changes."""
+    nodes = tree.nodes
+    while vertex != NO_VERTEX:
+        node = nodes[vertex]
+        was, child = node["far"], node["child"]
+        node["far"] = node["second"] = node["f"]
+        while child != NO_VERTEX:
+            _take_in(nodes, vertex, nodes[child]["far"])
+            child = nodes[child]["next"]
+        if node["far"] == was:
+            return
+        vertex = node["parent"]
+
+
+@kernel
+def has_gained(tree: Tree) -> bool:
+    """Whether the tree is cheaper than at the last keep or undo, by more than rounding."""
+    before = after = 0.0
+    for at in range(tree.changed.size[0]):
+        before += tree.before[tree.changed.members[at]]["value"]
+        after += tree.nodes[tree.changed.members[at]]["weight"]
+    return after < before * (1 - ROUNDING)
+
+
+@kernel
+def keep(tree: Tree) -> None:
+    exclude_all(tree.changed)
+
+
+@kernel
+def undo(tree: Tree) -> None:
+    for at in range(tree.changed.size[0]):
+        vertex = tree.changed.members[at]
+        relink(tree, vertex, tree.before[vertex]["sender"], tree.before[vertex]["value"])
+    commit(tree)
+    keep(tree)
+
+
+@allocating_kernel
+def links(tree: Tree, vertices: Vertices) -> Records:
+    """The edges above these vertices, as messages from the parent that hold the weight."""
+    messages = np.empty(len(vertices), MESSAGE)
+    for at, vertex in enumerate(vertices):
+        messages[at]["to"], messages[at]["sender"] = vertex, tree.nodes[vertex]["parent"]
+        messages[at]["value"] = tree.nodes[vertex]["weight"]
+    return messages
+
+
+@kernel
+def adopt(tree: Tree, messages: Records) -> None:
+    """Take over another tree's `links`, to be kept or undone."""
+    for message in messages:
+        relink(tree, message["to"], message["sender"], message["value"])
+    commit(tree)
+
+
+def kept_links(tree: Tree) -> Records:
+    """Keep the changes, and return their links."""
+    messages = links(tree, tree.changed.members[: tree.changed.size[0]])
+    keep(tree)
+    return messages

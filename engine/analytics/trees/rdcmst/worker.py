@@ -1,0 +1,160 @@
+"""A partition's part in `rdcmst`.
+
+Every worker holds a copy of the network and of the tree, and searches from its own vertices.
+The first partition's worker also has the planner, and tells the others what that changes.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ....arrays import NO_VERTEX, Records, Vertices
+from ....bsp.host import Step
+from ....bsp.messages import Channel, counter, listing
+from ....containers import drop_all
+from ....graph.worker import VERTICES
+from ....store.partition import Partition
+from ..gathering import PLANNER, REPORTS, report_edges
+from .local_search import Agenda, Rules, explore, schedule
+from .network import EDGES, Network, places_of
+from .planner import Planner, Start
+from .sites import POINT, EdgeSites, PointSites
+from .tree import Tree, adopt, kept_links, links
+
+POINTS, CANDIDATES, LINKS = Channel("points"), Channel("candidate edges"), Channel("tree links")
+
+_DONE = 2**31 - 1
+
+PLAN, PATCHES = listing("plan"), listing("patches")
+TRIALS, BUSY = counter("trials"), counter("partitions with more to search")
+
+
+class Problem(NamedTuple):
+    geometry: int
+    root: int
+    limit: float
+    start: Start
+    exchanges: bool
+    reinsertions: bool
+
+
+class Plan(NamedTuple):
+    """What the planner reports to the master."""
+
+    links: Records  # that changed
+    served: int
+    lower_bound: float
+    smallest_limit: float
+
+
+class Worker:
+    def __init__(self, partition: Partition) -> None:
+        self._partition = partition
+
+    def reset(self, step: Step, problem: Problem) -> None:
+        """Forget everything, and report the whole partition."""
+        self._problem, partition = problem, self._partition
+        self._network = Network.empty(problem.geometry)
+        self._tree = Tree.empty(partition.capacity, problem.root, problem.limit)
+        self._agenda = Agenda.empty(partition.capacity)
+        if problem.root == NO_VERTEX:
+            return
+        if partition.index == PLANNER:
+            sites = EdgeSites if problem.geometry == EDGES else PointSites
+            self._planner = Planner(sites(*problem[:3]), problem.start)
+        if problem.geometry == EDGES:
+            report_edges(step, partition, everything=True)
+        else:
+            self._report_points(step, partition.vertices())
+
+    def report(self, step: Step) -> None:
+        """Report what the epoch changed."""
+        if self._problem.geometry == EDGES:
+            report_edges(step, self._partition, everything=False)
+        else:
+            self._report_points(step, step.received(VERTICES)["to"])
+
+    def _report_points(self, step: Step, vertices: Vertices) -> None:
+        points = np.empty(len(vertices), POINT)
+        points["to"], (points["x"], points["y"]) = (
+            vertices,
+            self._partition.attributes(vertices).T[:2],
+        )
+        step.tell(PLANNER, REPORTS, points)
+
+    def plan(self, step: Step, given: Vertices | None, afresh: bool) -> None:
+        """Bring the tree up to date with the reports. For the planner's partition alone."""
+        planner, reports = self._planner, step.received(REPORTS)
+        if self._problem.geometry != EDGES:
+            reports = reports if len(reports) else np.empty(0, POINT)
+            step.announce(POINTS, reports)
+        disturbance = planner.sites.update(self._partition.capacity, reports)
+        self._network = planner.sites.network
+        self._fit()
+        if afresh or planner.is_too_much(disturbance):
+            self._tree = planner.start(given)
+            changed = links(self._tree, np.arange(len(self._tree.nodes), dtype=np.int32))
+        else:
+            planner.repair(self._tree, disturbance)
+            changed = kept_links(self._tree)
+        step.announce(CANDIDATES, disturbance.edges)
+        step.announce(LINKS, changed)
+        self._schedule(changed, disturbance.changes)
+        step.aggregate(
+            PLAN,
+            Plan(changed, planner.served, planner.lower_bound(), planner.sites.smallest_limit()),
+        )
+
+    def synchronise(self, step: Step) -> None:
+        """Bring the copies up to date."""
+        self._network = self._network.fitted(self._partition.capacity)
+        self._fit()
+        if len(points := step.received(POINTS)):
+            self._network.places[points["to"]] = places_of(
+                points["x"], points["y"], self._problem.geometry
+            )
+        self._network, changes = self._network.with_edges(step.received(CANDIDATES))
+        adopt(self._tree, step.received(LINKS))
+        self._schedule(kept_links(self._tree), changes)
+
+    def _fit(self) -> None:
+        self._tree = self._tree.fitted(self._partition.capacity)
+        self._agenda = self._agenda.fitted(self._partition.capacity)
+
+    def _rules(self, trials: int) -> Rules:
+        partition, problem = self._partition, self._problem
+        return Rules(
+            problem.exchanges, problem.reinsertions, trials, partition.index, partition.partitions
+        )
+
+    def _schedule(self, changed: Records, changes: Records) -> None:
+        linked = changed[changed["sender"] != NO_VERTEX]
+        vertices = np.concatenate([linked["to"], linked["sender"], changes["vertex"]])
+        schedule(self._tree, self._agenda, self._rules(1), vertices, True)
+
+    def explore(self, step: Step, seed: int, work: int, trials_each: int, trials_left: int) -> None:
+        tree, agenda = self._tree, self._agenda
+        seed += self._partition.index << 24
+        patches, trials = explore(
+            tree, self._network, agenda, self._rules(trials_each), seed, work, trials_left
+        )
+        step.aggregate(PATCHES, patches)
+        step.aggregate(TRIALS, trials)
+        step.aggregate(BUSY, int(tree.active.size[0] or (trials_left and agenda.waiting.size[0])))
+
+    def feasible_minimum(self) -> Records | None:
+        return self._planner.feasible_minimum()
+
+    def trials_made(self) -> Vertices:
+        """By vertex, for the own ones; the most there can be for those with none left."""
+        self._fit()
+        return np.where(self._agenda.waiting.places > 0, self._agenda.tried, _DONE)
+
+    def resume(self, tried: Vertices, refining: bool) -> None:
+        """Go on from `trials_made`."""
+        self._agenda = Agenda.empty(len(self._tree.nodes))
+        self._agenda.tried[: len(tried)] = tried
+        drop_all(self._tree.active)
+        if refining:
+            served = np.flatnonzero(self._tree.nodes["parent"] != NO_VERTEX).astype(np.int32)
+            schedule(self._tree, self._agenda, self._rules(_DONE), served, False)

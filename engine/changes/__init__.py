@@ -1,0 +1,1 @@
+"""Finding which values each epoch changed, for the change feed."""

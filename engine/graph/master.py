@@ -1,0 +1,171 @@
+"""The graph as its master sees it: ids and counts here, and the edges in the partitions."""
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+
+from ..arrays import NO_VERTEX, Array, Floats, Records, Vertices
+from ..bsp.backend import MakeBackend
+from ..bsp.messages import Totals, Value, joined
+from ..bsp.runtime import Runtime
+from ..columns import ATTRIBUTES
+from ..ids import Id
+from ..numbering import Numbering
+from ..store.mutations import CLEARED, EXISTED, EXISTS, WIPED, Mutations
+from .parts import Part, exported_edges
+from .worker import (
+    DESCRIPTIONS,
+    DETACHED,
+    GONE,
+    INWARD,
+    LOADED,
+    OUTWARD,
+    SIZE,
+    VERTICES,
+    GraphWorker,
+    PartitionSize,
+    descriptions,
+    turned,
+)
+
+_LARGE_CHANGE = 1 << 18
+
+
+class Delta(NamedTuple):
+    """What an epoch changed. The edges themselves are in each partition's `changes`."""
+
+    partitions: list[int]  # those with changed in-edges
+    edge_changes: int
+    mutations: Mutations
+    gone: Vertices  # no longer in the graph, but numbered until the epoch ends
+
+    def arrivals(self) -> Vertices:
+        """The vertices that are new in the graph."""
+        vertices = self.mutations.vertices
+        new: Vertices = vertices["to"][vertices["marks"] & (EXISTED | EXISTS) == EXISTS]
+        return new[~np.isin(new, self.gone)] if len(self.gone) else new
+
+
+class Statistics(NamedTuple):
+    vertices: int
+    edges: int
+    partitions: list[PartitionSize]
+    supersteps: int
+    messages: int
+
+
+class Graph:
+    def __init__(
+        self, directed: bool, partitions: int, numbering: Numbering, backend: MakeBackend
+    ) -> None:
+        self.directed = directed
+        self.numbering = numbering
+        self.runtime = Runtime(partitions, directed, backend)
+        self.runtime.capacity = numbering.capacity
+        self.sizes = [PartitionSize(index, 0, 0, 0, 0) for index in range(partitions)]
+        self._job = self.runtime.start(GraphWorker)
+
+    @property
+    def vertex_count(self) -> int:
+        return sum(size.vertices for size in self.sizes)
+
+    @property
+    def edge_count(self) -> int:
+        halves = sum(size.edges for size in self.sizes)
+        if self.directed:
+            return halves
+        return (halves + sum(size.loops for size in self.sizes)) // 2
+
+    def statistics(self) -> Statistics:
+        work = self.runtime.supersteps, self.runtime.messages
+        return Statistics(self.vertex_count, self.edge_count, list(self.sizes), *work)
+
+    def mutate(self, mutations: Mutations) -> Delta:
+        job, vertices = self._job, mutations.vertices
+        self.runtime.capacity = self.numbering.capacity
+        if len(vertices):
+            marks = vertices["marks"]
+            job.send(DETACHED, vertices[(marks & (WIPED | CLEARED) != 0) & (marks & EXISTED != 0)])
+            job.superstep(GraphWorker.detach)
+            job.send(VERTICES, vertices)
+            job.send(DESCRIPTIONS, descriptions(mutations.described, mutations.attributes))
+        job.send(INWARD, mutations.edges)
+        job.send(OUTWARD if self.directed else INWARD, turned(mutations.edges))
+        totals = job.superstep(GraphWorker.mutate)
+
+        changed = [size for size in self._note_sizes(totals) if size.changes]
+        partitions, changes = (
+            [each.partition for each in changed],
+            sum(each.changes for each in changed),
+        )
+        return Delta(partitions, changes, mutations, totals[GONE])
+
+    def _note_sizes(self, totals: Totals) -> list[PartitionSize]:
+        for size in (taken := totals[SIZE]):
+            self.sizes[size.partition] = size
+        return list(taken)
+
+    def forget(self, delta: Delta) -> None:
+        """Give back the memory that a large change took. A small one waits to be overwritten."""
+        if delta.edge_changes > _LARGE_CHANGE:
+            self._job.ask_all(GraphWorker.forget_changes)
+
+    def vertex(self, vertex: int) -> tuple[Floats, Records, int]:
+        """A vertex's attributes, out-edges and in-degree."""
+        return self._job.ask(self._job.owner(vertex), GraphWorker.vertex, vertex)
+
+    def attributes(self, vertices: Vertices) -> Floats:
+        """A row for each vertex, with NaN for what is not set."""
+        return self._gather(
+            GraphWorker.attributes, vertices, np.empty((len(vertices), len(ATTRIBUTES)))
+        )
+
+    def degrees(self, vertices: Vertices) -> Array:
+        """A row of in-degrees and one of out-degrees, with 0 for NO_VERTEX."""
+        return self._gather(GraphWorker.degrees, vertices, np.zeros((len(vertices), 2), np.int64)).T
+
+    def _gather(self, question: Callable[..., Array], vertices: Vertices, table: Array) -> Array:
+        for partition in self._job.everyone:
+            own = (vertices % len(self._job.everyone) == partition) & (vertices != NO_VERTEX)
+            table[own] = self._job.ask(partition, question, vertices[own])
+        return table
+
+    def number_after(self, id_: Id, vertex: int, delta: Delta) -> int:
+        """The number that an id has after an epoch, given the one before; or NO_VERTEX."""
+        if vertex == NO_VERTEX and len(delta.mutations.vertices):
+            vertex = self.numbering.find(id_)
+        return NO_VERTEX if len(delta.gone) and vertex in delta.gone else vertex
+
+    def export(self) -> list[dict[str, Array]]:
+        return self._job.ask_all(GraphWorker.export, work=self.edge_count)
+
+    def edges(self) -> Records:
+        """Every edge, as a message from source to target; undirected, each in both directions."""
+        return joined([exported_edges(part) for part in self.export()])
+
+    def distinct_edges(self) -> Records:
+        """As `edges`, but an undirected edge comes once."""
+        edges = self.edges()
+        return edges if self.directed else edges[edges["sender"] <= edges["to"]]
+
+    def set_aside(self) -> None:
+        """Have each partition keep an export of itself as it is now."""
+        self._job.ask_all(GraphWorker.set_aside, work=self.edge_count)
+
+    def hand_over(self, take: Callable[[int, dict[str, Array]], Value]) -> list[Value]:
+        """Call `take` in each partition, with its number and that export. Epochs may go on."""
+        return self._job._ask_aside(GraphWorker.hand_over, take)
+
+    def load(self, parts: list[Part]) -> None:
+        """Fill an empty graph from the exports of one with the same numbering."""
+        job = self._job
+        job.wake(job.everyone, self.runtime.capacity)
+        job.superstep(GraphWorker.open_parts, parts)
+        self._note_sizes(job.superstep(GraphWorker.take_vertices))
+        while True:
+            job.wake(job.everyone, self.runtime.capacity)
+            if not job.superstep(GraphWorker.send_edges)[LOADED]:
+                break
+            self._note_sizes(job.superstep(GraphWorker.mutate))
+        job.ask_all(GraphWorker.forget_changes)

@@ -1,0 +1,55 @@
+"""Parts: a partition as plain arrays, which is how checkpoints store it."""
+
+import itertools
+from collections.abc import Callable, Iterator
+from typing import TypeAlias
+
+import numpy as np
+
+from ..arrays import MESSAGE, Array, Records
+from ..columns import NO_ATTRIBUTES
+from ..store.adjacency import copy_neighbours
+from ..store.partition import Partition
+
+_LOAD_EDGES = 1 << 17
+
+Part: TypeAlias = Callable[[], dict[str, Array]]
+"""Fetches one partition's export. It is called in whichever partition loads that."""
+
+
+def export(partition: Partition) -> dict[str, Array]:
+    """A compact copy of the vertices and their out-edges."""
+    out = partition.shard.out
+    vertices = partition.vertices()
+    targets = np.empty(out.edges + 1, np.int32)
+    weights = np.empty(out.edges + 1 if len(out.weights) else 0)
+    copy_neighbours(out, vertices, targets, weights)
+    described = partition.has_attributes
+    return {
+        "vertices": vertices,
+        "degrees": out.degrees(vertices),
+        "in_degrees": partition.shard.into.degrees(vertices),
+        "targets": targets[:-1],
+        "weights": weights[:-1],
+        "attributes": partition.attributes(vertices) if described else NO_ATTRIBUTES,
+    }
+
+
+def exported_edges(part: dict[str, Array], rows: slice = slice(None)) -> Records:
+    """The out-edges of some vertices in an export, as messages from source to target."""
+    degrees = part["degrees"]
+    first = int(degrees[: rows.start or 0].sum())
+    edges = np.empty(degrees[rows].sum(), MESSAGE)
+    span = slice(first, first + len(edges))
+    edges["sender"] = part["vertices"][rows].repeat(degrees[rows])
+    edges["to"] = part["targets"][span]
+    edges["value"] = part["weights"][span] if len(part["weights"]) else 1.0
+    return edges
+
+
+def in_slices(part: dict[str, Array]) -> Iterator[Records]:
+    """An export's edges in slices of about one size, which bounds what loading takes."""
+    ends = part["degrees"].cumsum() + np.arange(len(part["degrees"]))
+    stops = np.flatnonzero(np.diff(ends // _LOAD_EDGES, append=-1)) + 1
+    for rows in itertools.starmap(slice, itertools.pairwise([0, *stops.tolist()])):
+        yield exported_edges(part, rows)
