@@ -42,6 +42,11 @@ def inline(function: Function) -> Function:
     return cast(Function, _widening(numba.njit(error_model="numpy", **options)(function)))
 
 
+def macro(function: Function) -> Function:
+    """Paste a function into its callers before they are typed, so it can return an iterator."""
+    return cast(Function, numba.njit(inline="always")(function))
+
+
 def _compiled(function: Function, **options: bool) -> Function:
     # Numba's cache notices neither a change to a callee in another file nor bounds checking
     # being switched on, so the folder's name covers both. The setting is read right here.

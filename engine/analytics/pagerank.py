@@ -14,13 +14,13 @@ from typing import Annotated, Any, NamedTuple
 import numpy as np
 from msgspec import Meta
 
-from ..arrays import MESSAGE, NO_VERTEX, NO_VERTICES, Array, Floats, Records, Vertices, grown
+from ..arrays import MESSAGE, NO_VERTICES, Array, Floats, Records, Vertices, grown
 from ..bsp.host import Step
 from ..bsp.messages import Aggregator, Channel, addressed, joined, vertex_list
 from ..containers import VertexSet, include
 from ..graph.master import Delta, Graph
 from ..jit import allocating_kernel, inline, kernel
-from ..store.adjacency import degree, slots
+from ..store.adjacency import degree, neighbours
 from ..store.mutations import ABSENT
 from ..store.partition import Partition, Shard, owns
 from .base import Analytic, ProgramMaster, require
@@ -96,7 +96,7 @@ class _Master(ProgramMaster):
             self._iterate()
             return self._graph.numbering.in_use()
         job.wake(delta.partitions, delta.edge_changes)
-        job.superstep(_Worker.tell_sources)
+        job.superstep(_Worker.notify_sources)
         totals = job.superstep(_Worker.rewire, damping)
         job.send(SHARES, addressed(delta.arrivals(), 1.0))
         job.send(GONE, addressed(delta.gone))
@@ -168,7 +168,7 @@ class _Worker:
             self._flow = _Flow(mass, residual, width, VertexSet.empty(capacity))
         return self._flow
 
-    def tell_sources(self, step: Step) -> None:
+    def notify_sources(self, step: Step) -> None:
         changes = self._partition.changes
         changes = changes[(changes["old"] == ABSENT) | (changes["new"] == ABSENT)]
         edges = np.empty(len(changes), MESSAGE)
@@ -250,9 +250,8 @@ def _receive(shard: Shard, flow: _Flow, shares: Records, threshold: float) -> No
 @inline
 def _spread(shard: Shard, flow: _Flow, vertex: int, amount: float, threshold: float) -> None:
     each = amount / max(1, degree(shard.out, vertex))
-    for slot in slots(shard.out, vertex):
-        if shard.out.neighbours[slot] != NO_VERTEX:
-            _add(shard, flow, shard.out.neighbours[slot], each, threshold)
+    for neighbour in neighbours(shard.out, vertex):
+        _add(shard, flow, neighbour, each, threshold)
 
 
 @allocating_kernel

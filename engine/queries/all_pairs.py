@@ -9,13 +9,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..arrays import NO_VERTEX, Array, Ints, Records, Vertices
+from ..arrays import Array, Ints, Records, Vertices
 from ..bsp.host import Step
 from ..bsp.messages import Channel, counter
 from ..containers import VertexSet, include
 from ..graph.master import Graph
 from ..jit import allocating_kernel, count_ones, kernel, lowest_one
-from ..store.adjacency import slots
+from ..store.adjacency import neighbours
 from ..store.partition import Partition, Shard, owns
 
 UNREACHED = -1
@@ -138,12 +138,10 @@ def _record(frontier: Records, table: Array, partitions: int, level: int) -> int
 @kernel
 def _cross_edges(shard: Shard, bits: _Bits, frontier: Records) -> None:
     for visit in frontier:
-        for slot in slots(shard.out, visit["to"]):
-            neighbour = shard.out.neighbours[slot]
-            if neighbour != NO_VERTEX:
-                include(bits.reached, neighbour)
-                for word in range(_WORDS):
-                    bits.arriving[neighbour, word] |= visit["searches"][word]
+        for neighbour in neighbours(shard.out, visit["to"]):
+            include(bits.reached, neighbour)
+            for word in range(_WORDS):
+                bits.arriving[neighbour, word] |= visit["searches"][word]
 
 
 @allocating_kernel

@@ -1,4 +1,4 @@
-"""Searches by hops in a partition that is alone, which needs no heap, labels or supersteps.
+"""Bidirectional BFS, for a partition that is alone: it needs no heap, labels or supersteps.
 
 Breadth-first levels grow from whichever end has the fewer edges to look at. The first edge from one
 side to the other closes a shortest path.
@@ -21,20 +21,23 @@ class Scratch(NamedTuple):
     sides: Bytes  # by vertex: 1 or 2 once that side has it. The last is for NO_VERTEX.
     found: Vertices  # a row for each side, in order of discovery
     via: Vertices  # for each of those, the place of its parent in that row
-    counts: Ints  # each side's start of its frontier, and its end; then the budget
+    starts: Ints  # of each side's frontier, in its row
+    ends: Ints
+    budget: Ints  # how many more edges may be looked at
 
     @staticmethod
     def empty(capacity: int) -> "Scratch":
         sides = np.zeros(capacity + 1, np.uint8)
         sides[NO_VERTEX] = _EMPTY_SLOT
         found, via = np.empty((2, 2, capacity + 1), np.int32)
-        return Scratch(sides, found, via, np.zeros(5, np.int64))
+        starts, ends = np.zeros((2, 2), np.int64)
+        return Scratch(sides, found, via, starts, ends, np.zeros(1, np.int64))
 
 
 @inline
 def _edges_ahead(edges: Adjacency, scratch: Scratch, side: int, enough: int) -> int:
     count = 0
-    for at in range(scratch.counts[side], scratch.counts[2 + side]):
+    for at in range(scratch.starts[side], scratch.ends[side]):
         count += degree(edges, scratch.found[side, at])
         if count > enough:
             break
@@ -44,28 +47,28 @@ def _edges_ahead(edges: Adjacency, scratch: Scratch, side: int, enough: int) -> 
 @inline
 def _expand(edges: Adjacency, scratch: Scratch, side: int, banned: int) -> tuple[int, int]:
     """Grow one side by a level. Returns where it met the other: a place on it, and a vertex."""
-    sides, found, via, counts = scratch
-    first, stop = counts[side], counts[2 + side]
-    counts[side], end = stop, stop
+    sides, found, via, starts, ends, budget = scratch
+    first, stop = starts[side], ends[side]
+    starts[side], end = stop, stop
     for at in range(first, stop):
         if at + 2 < stop:
             prefetch_edges(edges, found[side, at + 2])
-        counts[4] -= degree(edges, found[side, at])
+        budget[0] -= degree(edges, found[side, at])
         for slot in slots(edges, found[side, at]):
             neighbour = edges.neighbours[slot]
             held = sides[neighbour]
             if held == 2 - side and (at or neighbour != banned):
-                counts[2 + side] = end
+                ends[side] = end
                 return at, neighbour
             found[side, end], via[side, end] = neighbour, at  # kept only if it is new
             sides[neighbour] = held if held else 1 + side
             end += held == 0
-    counts[2 + side] = end
+    ends[side] = end
     return 0, NO_VERTEX
 
 
 @inline
-def _follow(scratch: Scratch, side: int, at: int, path: Vertices, place: int, step: int) -> None:
+def _trace(scratch: Scratch, side: int, at: int, path: Vertices, place: int, step: int) -> None:
     path[place] = scratch.found[side, at]
     while at:
         at, place = scratch.via[side, at], place + step
@@ -91,38 +94,38 @@ def meet(
     path: Vertices,
 ) -> int:
     """The hops from source to target, NOT_FOUND or GAVE_UP. Fills `path` unless that is empty."""
-    sides, found, _, counts = scratch
+    sides, found, _, starts, ends, budget = scratch
     if source == target:
         if len(path):
             path[0] = source
         return 0
     found[0, 0], found[1, 0], sides[source], sides[target] = source, target, 1, 2
-    counts[0], counts[1], counts[2], counts[3] = 0, 0, 1, 1
+    starts[0], starts[1], ends[0], ends[1] = 0, 0, 1, 1
     hops, met, side, at = 0, NO_VERTEX, 0, 0
     while (
         met == NO_VERTEX
         and hops + 1 <= limit
-        and counts[0] < counts[2]
-        and counts[1] < counts[3]
-        and counts[4] > 0
+        and starts[0] < ends[0]
+        and starts[1] < ends[1]
+        and budget[0] > 0
     ):
-        side = int(counts[3] - counts[1] < counts[2] - counts[0])
-        own = _edges_ahead(shard.into if side else shard.out, scratch, side, counts[4])
+        side = int(ends[1] - starts[1] < ends[0] - starts[0])
+        own = _edges_ahead(shard.into if side else shard.out, scratch, side, budget[0])
         side ^= _edges_ahead(shard.out if side else shard.into, scratch, 1 - side, own) < own
         banned = NO_VERTEX if direct else source if side else target
         at, met = _expand(shard.into if side else shard.out, scratch, side, banned)
         hops += 1
     if met != NO_VERTEX and len(path):
-        other = counts[3 - side] - 1
+        other = ends[1 - side] - 1
         while found[1 - side, other] != met:
             other -= 1
         ahead, behind = (other, at) if side else (at, other)
-        _follow(scratch, 0, ahead, path, _depth(scratch, 0, ahead), -1)
-        _follow(scratch, 1, behind, path, hops - _depth(scratch, 1, behind), 1)
+        _trace(scratch, 0, ahead, path, _depth(scratch, 0, ahead), -1)
+        _trace(scratch, 1, behind, path, hops - _depth(scratch, 1, behind), 1)
     for side in range(2):
-        for at in range(counts[2 + side]):
+        for at in range(ends[side]):
             sides[found[side, at]] = 0
-    return hops if met != NO_VERTEX else NOT_FOUND if counts[4] > 0 else GAVE_UP
+    return hops if met != NO_VERTEX else NOT_FOUND if budget[0] > 0 else GAVE_UP
 
 
 @kernel

@@ -1,4 +1,4 @@
-"""A shortest path between two vertices, searched from both ends.
+"""Bidirectional search: a shortest path between two vertices, by Dijkstra from both ends.
 
 Each partition grows labels forward from the source and backward from the target, nearest vertex
 first, and notes where the two meet. Every path that has not been seen yet is at least as long as
@@ -7,7 +7,7 @@ meeting is no longer than that, or that exceeds the limit.
 
 A partition that is alone knows this bound, and finishes in one superstep. Several work ahead of
 each other for a budget of edges that doubles every superstep, and the master finds the bound.
-A search by hops in a partition that is alone is simpler still: see `meeting`.
+A search by hops in a partition that is alone is simpler still: see `bidirectional_bfs`.
 """
 
 import math
@@ -16,14 +16,13 @@ from typing import NamedTuple
 import numpy as np
 
 from ..analytics.paths.distance_labels import Labels, drain, improve, trace
-from ..analytics.paths.repair import length_at
 from ..arrays import MESSAGE, NO_VERTEX, NO_VERTICES, Floats, Ints, Records, Vertices
 from ..bsp.host import Step
 from ..bsp.messages import Aggregator, Channel, counter, keep_least
 from ..bsp.runtime import Runtime
 from ..containers import VertexSet, drop_all, include, least, pop
 from ..jit import inline, kernel
-from ..store.adjacency import Adjacency, degree, slots
+from ..store.adjacency import Adjacency, degree, weighted_neighbours
 from ..store.partition import Partition, Shard, owns
 from .bidirectional_bfs import GAVE_UP, Scratch, meet, meet_indirectly
 
@@ -130,7 +129,7 @@ class _Worker:
         if len(self._path) < self._partition.capacity:
             self._scratch = Scratch.empty(self._partition.capacity)
             self._path = np.empty(self._partition.capacity, np.int32)
-        self._scratch.counts[-1] = work
+        self._scratch.budget[0] = work
         return self._scratch
 
     def meet(self, source: int, target: int, limit: float, work: int) -> list[int]:
@@ -144,7 +143,7 @@ class _Worker:
     def detours(self, sources: Vertices, targets: Vertices, work: int) -> Floats:
         hops, scratch = np.empty(len(sources)), self._scratch_with(work)
         meet_indirectly(self._partition.shard, scratch, sources, targets, hops)
-        if scratch.counts[-1] <= 0:
+        if scratch.budget[0] <= 0:
             raise TooMuchWorkError
         return hops
 
@@ -235,11 +234,9 @@ def _settle(
         vertex = pop(own.pending)
         work += 1 + degree(edges, vertex)
         banned = sides.banned[1 - side] if vertex == sides.banned[side] else NO_VERTEX
-        for slot in slots(edges, vertex):
-            neighbour = edges.neighbours[slot]
-            if neighbour != NO_VERTEX and neighbour != banned:
-                through = distance + length_at(edges, slot, hops)
-                _label(shard, sides, own, other, neighbour, through, vertex)
+        for neighbour, length in weighted_neighbours(edges, vertex, hops):
+            if neighbour != banned:
+                _label(shard, sides, own, other, neighbour, distance + length, vertex)
                 if sides.meeting[0] <= enough:
                     break
     return work

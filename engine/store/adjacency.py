@@ -5,16 +5,18 @@ with linear probing. So an edge of a hub is found in one cache miss, as any othe
 beside it. Runs have a power of two slots, and freed ones wait in a list for each size. Weights lie
 in a second pool, slot for slot, which is empty while all of them are 1.
 
-To visit a vertex's edges, go through `slots(adjacency, vertex)` and skip NO_VERTEX.
+To visit a vertex's edges, a kernel loops over `neighbours` or `weighted_neighbours`.
 """
 
+from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
 
 from ..arrays import MESSAGE, NO_VERTEX, Floats, Ints, Records, Vertices, grown
-from ..jit import LOOKAHEAD, allocating_kernel, divide, inline, kernel, prefetch, scramble
+from ..jit import LOOKAHEAD, allocating_kernel, divide, inline, kernel, macro, prefetch, scramble
 from .mutations import ABSENT, EDGE_CHANGE
+from .slot_iterator import occupants, weighted_occupants
 
 _RUN = np.dtype([("start", np.int64), ("size", np.int32), ("degree", np.int32)])
 _SMALLEST_RUN = 2  # a freed run holds a 64-bit link to the next
@@ -68,8 +70,7 @@ def update(adjacency: Adjacency, edges: Records, inward: bool) -> tuple[Adjacenc
 
 def presized(adjacency: Adjacency, vertices: Vertices, degrees: Vertices) -> Adjacency:
     """Give vertices without edges their runs at once, so that loading never has to move one."""
-    sizes = 2 ** np.ceil(np.log2(np.maximum(degrees, _SMALLEST_RUN))).astype(np.int64)
-    sizes *= (degrees > 0) * (1 + ((sizes > _CROWDED_RUN) & (4 * degrees > 3 * sizes)))
+    sizes = _sizes_for(degrees)
     adjacency.counts[_WANTED] = sizes.sum()
     adjacency = _with_room(adjacency, 1.0, 0)
     used, rows = adjacency.counts[_USED], vertices // adjacency.partitions
@@ -102,8 +103,25 @@ def _row(adjacency: Adjacency, vertex: int) -> int:
 
 @inline
 def slots(adjacency: Adjacency, vertex: int) -> range:
+    """The places of a vertex's edges in `adjacency.neighbours`. Empty ones hold NO_VERTEX."""
     run = adjacency.runs[_row(adjacency, vertex)]
     return range(run["start"], run["start"] + run["size"])
+
+
+@macro
+def neighbours(adjacency: Adjacency, vertex: int) -> Iterator[int]:
+    run = slots(adjacency, vertex)
+    return occupants(adjacency.neighbours, adjacency.weights, run.start, run.stop)
+
+
+@macro
+def weighted_neighbours(
+    adjacency: Adjacency, vertex: int, hops: bool = False
+) -> Iterator[tuple[int, float]]:
+    """Each neighbour with the weight of its edge; or for `hops`, with 1."""
+    run = slots(adjacency, vertex)
+    weights = adjacency.weights[: 0 if hops else len(adjacency.weights)]
+    return weighted_occupants(adjacency.neighbours, weights, run.start, run.stop)
 
 
 @inline
@@ -143,13 +161,13 @@ def edges_of(adjacency: Adjacency, vertices: Vertices) -> Records:
 
 @kernel
 def copy_neighbours(
-    adjacency: Adjacency, vertices: Vertices, neighbours: Vertices, weights: Floats
+    adjacency: Adjacency, vertices: Vertices, targets: Vertices, weights: Floats
 ) -> None:
     """As `edges_of`, but compact. The outputs need one spare item; `weights` may be empty."""
     count = 0
     for vertex in vertices:
         for slot in slots(adjacency, vertex):
-            neighbours[count] = adjacency.neighbours[slot]
+            targets[count] = adjacency.neighbours[slot]
             if len(weights):
                 weights[count] = adjacency.weights[slot]
             count += adjacency.neighbours[slot] != NO_VERTEX
@@ -202,14 +220,14 @@ def _put(adjacency: Adjacency, slot: int, neighbour: int, weight: float) -> None
 @inline
 def _vacate(adjacency: Adjacency, start: int, size: int, slot: int) -> None:
     """Empty a slot, and move up the entries that had probed past it."""
-    neighbours, mask = adjacency.neighbours, size - 1
-    neighbours[slot] = NO_VERTEX
+    pool, mask = adjacency.neighbours, size - 1
+    pool[slot] = NO_VERTEX
     hole = slot - start
     at = (hole + 1) & mask
-    while neighbours[start + at] != NO_VERTEX:
-        if (at - _home(neighbours[start + at], size)) & mask >= (at - hole) & mask:
-            _put(adjacency, start + hole, neighbours[start + at], weight_at(adjacency, start + at))
-            neighbours[start + at] = NO_VERTEX
+    while pool[start + at] != NO_VERTEX:
+        if (at - _home(pool[start + at], size)) & mask >= (at - hole) & mask:
+            _put(adjacency, start + hole, pool[start + at], weight_at(adjacency, start + at))
+            pool[start + at] = NO_VERTEX
             hole = at
         at = (at + 1) & mask
 
@@ -222,6 +240,18 @@ def _size_for(degree: int, size: int) -> int:
     if degree > (size if size <= _CROWDED_RUN else size - size // 4):
         return max(2 * size, _SMALLEST_RUN)
     return size // 2 if 8 * degree <= size else size
+
+
+@allocating_kernel
+def _sizes_for(degrees: Vertices) -> Ints:
+    """The sizes that runs would have grown to."""
+    sizes = np.zeros(len(degrees), np.int64)
+    for at in range(len(degrees)):
+        size = 0
+        while _size_for(degrees[at], size) > size:
+            size = _size_for(degrees[at], size)
+        sizes[at] = size
+    return sizes
 
 
 @inline

@@ -13,7 +13,7 @@ import numpy as np
 from ...arrays import NO_VERTEX, Ints, Records, Vertices, grown
 from ...containers import Heap, VertexSet, include, pop, push
 from ...jit import allocating_kernel, inline, kernel
-from ...store.adjacency import slots, weight_between
+from ...store.adjacency import neighbours, weight_between
 from ...store.mutations import ABSENT
 from ...store.partition import Shard, owns
 
@@ -72,13 +72,10 @@ def invalidate(shard: Shard, forest: Forest, cuts: Records, suspected: Records) 
 def _other_parent(shard: Shard, forest: Forest, vertex: int) -> int:
     own = forest.labels[vertex]
     for side in range(forest.sides):
-        edges = shard.into if side else shard.out
-        for slot in slots(edges, vertex):
-            neighbour: int = edges.neighbours[slot]
-            if neighbour != NO_VERTEX:
-                theirs = forest.labels[neighbour]
-                if theirs["root"] == own["root"] and theirs["level"] < own["level"]:
-                    return neighbour
+        for neighbour in neighbours(shard.into if side else shard.out, vertex):
+            theirs = forest.labels[neighbour]
+            if theirs["root"] == own["root"] and theirs["level"] < own["level"]:
+                return neighbour
     return NO_VERTEX
 
 
@@ -88,10 +85,8 @@ def _reset(shard: Shard, forest: Forest, vertex: int) -> None:
     own["root"] = NO_VERTEX
     include(forest.dirty, vertex)
     for side in range(forest.sides):
-        edges = shard.into if side else shard.out
-        for slot in slots(edges, vertex):
-            child = edges.neighbours[slot]
-            if child == NO_VERTEX or forest.labels[child]["level"] <= own["level"]:
+        for child in neighbours(shard.into if side else shard.out, vertex):
+            if forest.labels[child]["level"] <= own["level"]:
                 continue
             if not owns(shard, child):
                 include(forest.dirty, child)
@@ -127,10 +122,8 @@ def flood(shard: Shard, forest: Forest, changes: Records, loose: Vertices, offer
         _offer(shard, forest, offer["to"], offer["parent"], offer["root"], offer["level"])
     for vertex in loose:
         for side in range(forest.sides):
-            edges = shard.into if side else shard.out
-            for slot in slots(edges, vertex):
-                if edges.neighbours[slot] != NO_VERTEX:
-                    _pass_on(shard, forest, edges.neighbours[slot], vertex)
+            for neighbour in neighbours(shard.into if side else shard.out, vertex):
+                _pass_on(shard, forest, neighbour, vertex)
         _offer(shard, forest, vertex, NO_VERTEX, vertex, 0)
     for change in changes:
         if change["new"] != ABSENT:
@@ -139,10 +132,8 @@ def flood(shard: Shard, forest: Forest, changes: Records, loose: Vertices, offer
     while forest.pending.size[0]:
         vertex = pop(forest.pending)
         for side in range(forest.sides):
-            edges = shard.into if side else shard.out
-            for slot in slots(edges, vertex):
-                if edges.neighbours[slot] != NO_VERTEX:
-                    _pass_on(shard, forest, vertex, edges.neighbours[slot])
+            for neighbour in neighbours(shard.into if side else shard.out, vertex):
+                _pass_on(shard, forest, vertex, neighbour)
 
 
 @allocating_kernel

@@ -16,15 +16,13 @@ import numpy as np
 from ...arrays import NO_VERTEX, Records, Vertices
 from ...containers import drop_all, include, pop, push
 from ...jit import LOOKAHEAD, inline, kernel, prefetch
-from ...store.adjacency import Adjacency, prefetch_edges, slots, weight_at
+from ...store.adjacency import (
+    prefetch_edges,
+    weighted_neighbours,
+)
 from ...store.mutations import ABSENT
 from ...store.partition import Shard, owns
 from .distance_labels import Labels, accept, improve
-
-
-@inline
-def length_at(adjacency: Adjacency, slot: int, hops: bool) -> float:
-    return 1.0 if hops else weight_at(adjacency, slot)
 
 
 @inline
@@ -77,12 +75,10 @@ def invalidate(
 @inline
 def _other_parent(shard: Shard, labels: Labels, hops: bool, vertex: int) -> int:
     own = labels.distance[vertex]
-    for slot in slots(shard.into, vertex):
-        neighbour: int = shard.into.neighbours[slot]
-        if neighbour != NO_VERTEX:
-            theirs = labels.distance[neighbour]
-            if theirs < own and theirs + length_at(shard.into, slot, hops) <= own:
-                return neighbour
+    for neighbour, length in weighted_neighbours(shard.into, vertex, hops):
+        theirs = labels.distance[neighbour]
+        if theirs < own and theirs + length <= own:
+            return neighbour
     return NO_VERTEX
 
 
@@ -92,12 +88,9 @@ def _reset(shard: Shard, labels: Labels, hops: bool, vertex: int) -> None:
     lost, distance[vertex] = distance[vertex], np.inf
     labels.reached[0] -= 1
     include(labels.dirty, vertex)
-    for slot in slots(shard.out, vertex):
-        child = shard.out.neighbours[slot]
-        if child == NO_VERTEX:
-            continue
+    for child, length in weighted_neighbours(shard.out, vertex, hops):
         if not owns(shard, child):
-            if lost + length_at(shard.out, slot, hops) <= distance[child] < np.inf:
+            if lost + length <= distance[child] < np.inf:
                 include(labels.dirty, child)
         elif labels.parent[child] == vertex:
             push(labels.pending, child, distance[child])
@@ -111,10 +104,8 @@ def relax(
     distance, out, into = labels.distance, shard.out, shard.into
     accept(shard, labels, offers)
     for vertex in reset:
-        for slot in slots(into, vertex):
-            neighbour = into.neighbours[slot]
-            if neighbour != NO_VERTEX:
-                _try_edge(shard, labels, neighbour, vertex, length_at(into, slot, hops))
+        for neighbour, length in weighted_neighbours(into, vertex, hops):
+            _try_edge(shard, labels, neighbour, vertex, length)
     for at in range(len(changes)):
         if at + LOOKAHEAD < len(changes):
             prefetch(distance, changes[at + LOOKAHEAD]["vertex"])
@@ -125,10 +116,8 @@ def relax(
         )
     while labels.pending.size[0]:
         vertex = pop(labels.pending)
-        for slot in slots(out, vertex):
-            neighbour = out.neighbours[slot]
-            if neighbour != NO_VERTEX:
-                _try_edge(shard, labels, vertex, neighbour, length_at(out, slot, hops))
+        for neighbour, length in weighted_neighbours(out, vertex, hops):
+            _try_edge(shard, labels, vertex, neighbour, length)
 
 
 @inline

@@ -10,7 +10,7 @@ import numpy as np
 from ....arrays import NO_VERTEX, Floats, Records, Vertices
 from ....bsp.messages import joined
 from ....jit import allocating_kernel
-from ....store.adjacency import Adjacency, edges_of, slots
+from ....store.adjacency import Adjacency, edges_of, neighbours
 from .local_search import Instance
 from .pruning import Subtree, find, span
 
@@ -52,9 +52,8 @@ def around(near: Adjacency, centres: Vertices, size: int) -> Vertices:
     )
     found[:count], seen[centres], at = centres, True, 0
     while at < count:
-        for slot in slots(near, found[at]):
-            neighbour = near.neighbours[slot]
-            if count < size and neighbour != NO_VERTEX and not seen[neighbour]:
+        for neighbour in neighbours(near, found[at]):
+            if count < size and not seen[neighbour]:
                 found[count], seen[neighbour] = neighbour, True
                 count += 1
         at += 1

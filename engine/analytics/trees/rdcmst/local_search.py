@@ -141,8 +141,8 @@ def _explore(
 def _descend(tree: Tree, network: Network, agenda: Agenda, rules: Rules) -> None:
     """One step of a descent outside a trial.
 
-    Rounding can make a move fail once made. That activates vertices whose moves may fail in turn, so
-    a vertex is not looked at again after a failure until something has been gained.
+    Rounding can make a move fail once made. That activates vertices whose moves may fail in turn,
+    so a vertex is not looked at again after a failure until something has been gained.
     """
     vertex = tree.active.vertices[1]
     if agenda.failed[vertex] == agenda.counts[_GAINS] + 1:

@@ -13,7 +13,7 @@ import numpy as np
 
 from ....arrays import NO_VERTEX
 from ....jit import inline, kernel, scramble
-from ....store.adjacency import slots, weight_at
+from ....store.adjacency import weighted_neighbours
 from .network import EDGES, Network, length
 from .tree import DETACHED, ROUNDING, Tree, activate, commit, relink
 
@@ -115,9 +115,8 @@ def weigh_edge(tree: Tree, one: int, other: int, weight: float, aim: Aim, best: 
 def best_exchange(tree: Tree, network: Network, vertex: int, aim: Aim, best: Move) -> Move:
     """The better of `best` and the best exchange that adds an edge at this vertex."""
     near, parent = network.near, tree.nodes[vertex]["parent"]
-    for slot in slots(near, vertex):
-        if near.neighbours[slot] != NO_VERTEX:
-            best = weigh_edge(tree, vertex, near.neighbours[slot], weight_at(near, slot), aim, best)
+    for neighbour, weight in weighted_neighbours(near, vertex):
+        best = weigh_edge(tree, vertex, neighbour, weight, aim, best)
     if network.geometry != EDGES and parent != NO_VERTEX:
         above = tree.nodes[parent]["parent"]
         if above != NO_VERTEX:  # cutting a corner, which is how a long path is straightened
@@ -145,9 +144,8 @@ def best_reinsertion(tree: Tree, network: Network, vertex: int, aim: Aim, best: 
         freed += nodes[child]["weight"] * (1 - 4 * ROUNDING) - bridge
         room = min(room, tree.limit - shift)  # the host may be among those that shift
         child = nodes[child]["next"]
-    for slot in slots(near, vertex):
-        host, weight = near.neighbours[slot], weight_at(near, slot)
-        if host == NO_VERTEX or nodes[host]["hops"] == DETACHED:
+    for host, weight in weighted_neighbours(near, vertex):
+        if nodes[host]["hops"] == DETACHED:
             continue
         node = nodes[host]
         score = freed + _noise(aim, host, vertex) - weight

@@ -10,7 +10,7 @@ import numpy as np
 
 from ....arrays import NO_VERTEX, Floats, Records, Vertices
 from ....jit import inline, kernel
-from ....store.adjacency import slots, weight_at
+from ....store.adjacency import weighted_neighbours
 from .moves import REPAIRING, Aim, best_exchange, bypass, link_if_possible, make, no_move
 from .network import EDGES, Network, length
 from .tree import DETACHED, Tree, commit, is_feasible, relink
@@ -44,9 +44,8 @@ def attach(tree: Tree, network: Network, shortest: Shortest, loose: Vertices) ->
             continue
         height = nodes[vertex]["far"] - nodes[vertex]["f"]
         best, best_weight = NO_VERTEX, np.inf
-        for slot in slots(near, vertex):
-            host, weight = near.neighbours[slot], weight_at(near, slot)
-            if host == NO_VERTEX or nodes[host]["hops"] == DETACHED:
+        for host, weight in weighted_neighbours(near, vertex):
+            if nodes[host]["hops"] == DETACHED:
                 continue
             while weight < best_weight:
                 if nodes[host]["f"] + weight + height <= tree.limit:

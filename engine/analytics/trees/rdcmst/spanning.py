@@ -10,7 +10,12 @@ import numpy as np
 
 from ....arrays import NO_VERTEX, Bools, Floats, Ints, Records, Vertices, grown
 from ....jit import allocating_kernel, inline, kernel
-from ....store.adjacency import Adjacency, slots, weight_at, weight_between
+from ....store.adjacency import (
+    Adjacency,
+    neighbours,
+    weight_between,
+    weighted_neighbours,
+)
 
 
 class Spanning(NamedTuple):
@@ -53,9 +58,9 @@ def respan(
         if vertex < neighbour:
             offers.append((weight_between(near, vertex, neighbour), vertex, neighbour))
     for vertex in left:
-        for slot in slots(near, vertex):
-            if near.neighbours[slot] != NO_VERTEX and tree.parent[near.neighbours[slot]] == vertex:
-                cut.append(_wide(near.neighbours[slot]))
+        for neighbour in neighbours(near, vertex):
+            if tree.parent[neighbour] == vertex:
+                cut.append(neighbour)
     for vertex in cut:
         tree.parent[vertex], tree.weight[vertex] = NO_VERTEX, 0.0
 
@@ -67,17 +72,13 @@ def respan(
         piece = [top]
         for vertex in piece:
             tree.stamps[vertex] = tree.stamps[-1]
-            for slot in slots(near, vertex):
-                if (
-                    near.neighbours[slot] != NO_VERTEX
-                    and tree.parent[near.neighbours[slot]] == vertex
-                ):
-                    piece.append(_wide(near.neighbours[slot]))
+            for neighbour in neighbours(near, vertex):
+                if tree.parent[neighbour] == vertex:
+                    piece.append(neighbour)
         for vertex in piece:
-            for slot in slots(near, vertex):
-                neighbour = _wide(near.neighbours[slot])
-                if neighbour != NO_VERTEX and tree.stamps[neighbour] <= earlier:
-                    offers.append((weight_at(near, slot), vertex, neighbour))
+            for neighbour, weight in weighted_neighbours(near, vertex):
+                if tree.stamps[neighbour] <= earlier:
+                    offers.append((weight, vertex, neighbour))
     for at in np.argsort(np.array([offer[0] for offer in offers])):
         weight, one, other = offers[at]
         if weight < np.inf and served[one] and served[other]:

@@ -1,11 +1,11 @@
-"""Constructions of a first tree. Each gives parents; what it leaves loose or too far is repaired."""
+"""Ways to build a first tree. Each gives parents; what it leaves loose or too far is repaired."""
 
 import numpy as np
 
 from ....arrays import NO_VERTEX, Bools, Floats, Records, Vertices
 from ....containers import Heap, pop, push
 from ....jit import allocating_kernel, inline
-from ....store.adjacency import slots, weight_at
+from ....store.adjacency import weighted_neighbours
 from .network import EDGES, Network, length
 
 
@@ -25,10 +25,10 @@ def prim_dijkstra(
     while heap.size[0]:
         vertex = pop(heap)
         key[vertex], farthest = -np.inf, max(farthest, f[vertex])
-        for slot in slots(near, vertex):
-            neighbour, host, edge = near.neighbours[slot], vertex, weight_at(near, slot)
-            if neighbour == NO_VERTEX or key[neighbour] == -np.inf:
+        for neighbour, edge in weighted_neighbours(near, vertex):
+            if key[neighbour] == -np.inf:
                 continue
+            host = vertex
             for _ in range(1 if network.geometry == EDGES or alpha == 0 or host == root else 2):
                 if alpha * f[host] + edge < key[neighbour]:
                     key[neighbour], f[neighbour] = alpha * f[host] + edge, f[host] + edge
