@@ -10,6 +10,7 @@ from pathlib import Path
 from typing import Any
 
 import igraph
+import networkit as nk
 import networkx as nx
 import numpy as np
 from scipy.sparse import csgraph, csr_array
@@ -18,10 +19,12 @@ from tidegraph.connectors.formats.options import ReadOptions
 from tidegraph.daemon.cli.inputs import read_graph
 from tidegraph.daemon.warm_up import warm_up
 from tidegraph.engine import Batch, Bfs, Components, Engine, Pcst, Program
+from tidegraph.engine.arrays import Array
 from tidegraph.engine.core import Core
 from tidegraph.engine.graph.parts import exported_edges
 from tidegraph.engine.queries.all_pairs import all_pairs
 
+from .racers import NetworKit, Ours, in_turns
 from .report import best, duration, row, timed, versus
 from .workloads import SHARED_DATA, Stream, large_rmat, rmat
 
@@ -30,24 +33,39 @@ def _load(path: Path, directed: bool = True) -> Core:
     return read_graph([path], ReadOptions(), directed, 1)
 
 
+def _matrix(sources: Array, targets: Array, size: int) -> Any:
+    """With the 32-bit indices that SciPy's graph routines use, so that they convert nothing."""
+    ends = sources.astype(np.int32), targets.astype(np.int32)
+    return csr_array((np.ones(len(sources)), ends), (size, size))
+
+
 def _large_graph() -> None:
     stream, engine = Stream(large_rmat()), Engine()
     engine.apply(Batch.from_edges(stream.src, stream.dst))
-    matrix = csr_array((np.ones(len(stream.src)), (stream.src, stream.dst)), (stream.vertices,) * 2)
+    matrix = _matrix(stream.src, stream.dst, stream.vertices)
     ours = best(partial(engine.add_analytic, "reach", Bfs(stream.source)))
     theirs = best(partial(csgraph.breadth_first_order, matrix, stream.source))
     versus("BFS from scratch, R-MAT 20", ours, "SciPy", theirs, ">= 3")
-    engine.drop_analytic("reach")
-
-    engine.add_analytic("parts", Components())
-    batches = [
-        Batch.from_edges(src, dst, remove=gone) for src, dst, gone in map(stream.take, [100] * 300)
-    ]
-    ours = statistics.median(timed(partial(engine.apply, batch)) for batch in batches)
+    ours = best(partial(engine.add_analytic, "reach", Components()))
     theirs = best(partial(csgraph.connected_components, matrix, connection="weak"))
-    versus(
-        "Components after a batch of 100, R-MAT 20", ours, "SciPy from scratch", theirs, ">= 100"
-    )
+    versus("Components from scratch, R-MAT 20", ours, "SciPy", theirs)
+
+
+def _components(name: str, stream: Stream, size: int, count: int) -> None:
+    """Means as well as medians: the rare removal that cuts the forest is where the work is."""
+    batches = [stream.take(size) for _ in range(count)]
+    ours, peer = Ours(stream, components=True), NetworKit(stream, components=True)
+    times = in_turns([ours, peer], batches)
+    what = f"Components, {name}, batches of {size:,}"
+    for statistic in (statistics.median, statistics.mean):
+        one, other = map(statistic, times)
+        versus(f"{what}, {statistic.__name__}", one, "NetworKit", other)
+    truth = nk.components.WeaklyConnectedComponents(peer.graph).run().numberOfComponents()
+    never_seen = stream.vertices - ours.engine.vertex_count
+    if ours.engine.summary("parts")["count"] + never_seen != truth:
+        raise SystemExit(f"{what}: our count differs from that computed afresh")
+    if wrong := abs(peer.algorithm.numberOfComponents() - truth):
+        row(f"{what}: by how many NetworKit's count is off", "", wrong, digits=0)
 
 
 def _search() -> None:
@@ -76,10 +94,10 @@ def _pairs(path: Path) -> None:
     core = _load(path)
     edges, everyone = exported_edges(core.graph.export()[0]), core.graph.numbering.in_use()
     pairs = list(zip(edges["sender"].tolist(), edges["to"].tolist(), strict=True))
-    matrix = csr_array((np.ones(len(edges)), (edges["sender"], edges["to"])), (len(everyone),) * 2)
+    matrix = _matrix(edges["sender"], edges["to"], len(everyone))
     peers = {
-        "igraph": timed(igraph.Graph(pairs, directed=True).distances),
-        "SciPy": timed(partial(csgraph.shortest_path, matrix, unweighted=True)),
+        "igraph": best(igraph.Graph(pairs, directed=True).distances),
+        "SciPy": best(partial(csgraph.shortest_path, matrix, unweighted=True)),
     }
     ours = best(lambda: list(all_pairs(core.graph, everyone, with_table=True)))
     faster = min(peers, key=peers.__getitem__)
@@ -103,8 +121,8 @@ def _pairs(path: Path) -> None:
         core.graph.numbering.ids.take(edges["sender"]),
         core.graph.numbering.ids.take(edges["to"]),
     )
-    started, expected = time.perf_counter(), [features(*pair) for pair in pairs]
-    theirs = time.perf_counter() - started
+    expected = [features(*pair) for pair in pairs]
+    theirs = best(lambda: [features(*pair) for pair in pairs])
     if list(zip(*list(core.reader.features(*ends).values())[2:], strict=True)) != expected:
         raise SystemExit("the features differ from NetworkX's")
     versus(
@@ -164,7 +182,8 @@ def _reading() -> None:
         small, large = Path(folder, "small.txt"), Path(folder, "large.txt")
         for path, count in ((small, 10**6), (large, 10**7)):
             path.write_text("".join(map("{} {}\n".format, *large_rmat()[:count].T.tolist())))
-        tenth, ours = (best(partial(_load, path), 2) for path in (small, large))
+        _load(small)  # for the kernels; then each side has one try, as NetworkX takes a minute
+        tenth, ours = (timed(partial(_load, path)) for path in (small, large))
         theirs = timed(partial(nx.read_edgelist, large, create_using=nx.DiGraph))
     versus("Loading an edge list of 10M lines", ours, "NetworkX", theirs, ">= 10")
     row("Loading 10M lines: time over that of 1M", duration(tenth), ours / tenth)
@@ -194,6 +213,9 @@ def main() -> None:
     for kind in (Bfs, Components, Pcst):
         warm_up(kind, 1)
     _large_graph()
+    _components("R-MAT 14", Stream(rmat(14, 160_000)), 1, 2000)
+    _components("R-MAT 14", Stream(rmat(14, 160_000)), 100, 100)
+    _components("R-MAT 18", Stream(rmat(18, 4_000_000)), 100, 30)
     _search()
     if SHARED_DATA.exists():
         _pairs(SHARED_DATA / "graphs" / "wiki-Vote.txt.gz")

@@ -1,10 +1,12 @@
 """`Engine.apply` against NetworKit's graph update plus DynBFS or DynDijkstra."""
 
 import cProfile
+import itertools
 import pstats
 import statistics
 import subprocess
 import sys
+from functools import partial
 from pathlib import Path
 
 import networkit as nk
@@ -12,12 +14,13 @@ import numpy as np
 
 from tidegraph.engine.arrays import Ints
 
-from .racers import NetworKit, Ours, networkit_until_stuck
-from .report import duration, private_bytes, row
-from .workloads import CHECKOUT, Closures, Stream, Updates, as_733, large_rmat, luxembourg, rmat
+from .racers import NetworKit, Ours, in_turns, networkit_until_stuck
+from .report import duration, private_bytes, row, versus
+from .workloads import CHECKOUT, Closures, Stream, as_733, large_rmat, luxembourg, rmat
 
 _PATIENCE = 10  # seconds
 _TENTH = 17, 1_600_000  # the scale and edges of a graph a tenth the size of the large one
+_QUARTER = 18, 4_000_000
 _STAGES = {
     "making the batch": ("batch.py", "from_edges"),
     "numbering and resolving": ("resolver.py", "resolve"),
@@ -26,19 +29,10 @@ _STAGES = {
 }
 
 
-def _in_turns(sides: list[Ours | NetworKit], batches: list[Updates]) -> list[list[float]]:
-    """Each side takes a tenth of the batches at a time, so that all meet the same noise."""
-    times: list[list[float]] = [[] for _ in sides]
-    for turn in np.array_split(np.arange(len(batches)), 10):
-        for side, own in zip(sides, times, strict=True):
-            own += [side.time(batches[at]) for at in turn]
-    return times
-
-
 def _race(name: str, stream: Stream, rounds: list[tuple[int, int, str]]) -> None:
     ours, split, peer = Ours(stream), Ours(stream, 2), NetworKit(stream)
     for size, count, target in rounds:
-        times = _in_turns([ours, split, peer], [stream.take(size) for _ in range(count)])
+        times = in_turns([ours, split, peer], [stream.take(size) for _ in range(count)])
         one, two, theirs = map(statistics.median, times)
         detail = f"{duration(one)} (two partitions: {duration(two)}); NetworKit {duration(theirs)}"
         row(f"{name}, batches of {size:,}: speed over NetworKit's", detail, theirs / one, target)
@@ -54,7 +48,7 @@ def _race(name: str, stream: Stream, rounds: list[tuple[int, int, str]]) -> None
     for side in (ours, split):
         if {v: d for v, d in side.engine.values("reach").items() if d is not None} != expected:
             raise SystemExit(f"{name}: our distances differ from those computed afresh")
-    if wrong := int(np.not_equal(peer.bfs.getDistances(), afresh).sum()):
+    if wrong := int(np.not_equal(peer.algorithm.getDistances(), afresh).sum()):
         row(
             f"{name}: NetworKit's distances that differ from those computed afresh",
             "",
@@ -64,19 +58,18 @@ def _race(name: str, stream: Stream, rounds: list[tuple[int, int, str]]) -> None
         )
 
 
-def _large_weighted_race(size: int, count: int, target: str) -> None:
-    """DynDijkstra gets stuck on this graph, so only the batches up to that one count."""
+def _large_weighted_race(size: int, count: int) -> None:
+    """DynDijkstra hangs on this graph. Where it does, there is no ratio: only our time is given."""
     stream = Stream(large_rmat(), weighted=True)
     batches = [stream.take(size) for _ in range(count)]
-    finished = networkit_until_stuck(stream, batches, _PATIENCE)
-    times = ([*finished, _PATIENCE])[:count]
-    ours = statistics.median(map(Ours(stream).time, batches[: len(times)]))
-    theirs = statistics.median(times)
-    detail = f"{duration(ours)}; NetworKit {'' if finished else 'over '}{duration(theirs)}"
-    if len(finished) < count:
-        detail += f", stopped in batch {len(times)}"
-    what = f"R-MAT 20 with weights, batches of {size:,}: speed over NetworKit's"
-    row(what, detail, theirs / ours, target)
+    theirs = networkit_until_stuck(partial(NetworKit, stream), batches, _PATIENCE)
+    ours = statistics.median(map(Ours(stream).time, batches))
+    what = f"R-MAT 20 with weights, batches of {size:,}"
+    if len(theirs) == count:
+        versus(what, ours, "NetworKit", statistics.median(theirs))
+    else:
+        detail = f"NetworKit was stopped after {_PATIENCE} s in batch {len(theirs) + 1}"
+        row(f"{what}: our time in ms", detail, 1000 * ours, digits=3)
 
 
 def _profile(name: str, stream: Stream, partitions: int, size: int, count: int) -> None:
@@ -104,10 +97,10 @@ def _growth(what: str, small: Ints, size: int, count: int, target: str) -> None:
     row(what, f"{duration(more)} and {duration(less)}", more / less, target)
 
 
-def _bytes_an_edge(edges: Ints) -> float:
-    """Everything that the process gains from loading the graph, running BFS and some churn."""
-    Ours(Stream(rmat(14, 160_000)))
-    stream = Stream(edges)
+def _bytes_an_edge(edges: Ints, weighted: bool) -> float:
+    """All that the process gains from loading the graph, running BFS or SSSP, and some churn."""
+    Ours(Stream(rmat(14, 160_000), weighted=weighted))
+    stream = Stream(edges, weighted=weighted)
     before = private_bytes()
     ours = Ours(stream)
     for _ in range(len(edges) // 320_000):
@@ -118,8 +111,9 @@ def _bytes_an_edge(edges: Ints) -> float:
 def main() -> None:
     rounds = [(1, 2000, ""), (100, 500, ">= 2"), (10_000, 40, ">= 8"), (100_000, 8, "")]
     _race("R-MAT 20", Stream(large_rmat()), rounds)
-    for size, count, target in rounds[:3]:
-        _large_weighted_race(size, count, target)
+    _race("R-MAT 18", Stream(rmat(*_QUARTER)), [(100, 500, ""), (10_000, 30, "")])
+    for size, count, _ in rounds[:3]:
+        _large_weighted_race(size, count)
     weighted = [(1, 300, ""), (100, 100, ">= 2"), (10_000, 2, ">= 8")]
     _race("R-MAT 14 with weights", Stream(rmat(14, 160_000), weighted=True), weighted)
     if (routers := as_733()) is not None:
@@ -134,12 +128,14 @@ def main() -> None:
 
     _growth("A batch of 1: cost at 16M edges over that at 160k", rmat(14, 160_000), 1, 5000, "<= 2")
     _growth("A batch of 10,000: cost at 16M edges over that at 1.6M", rmat(*_TENTH), 10_000, 30, "")
-    for scale, edges in (_TENTH, (20, len(large_rmat()))):
-        fresh = [sys.executable, "-m", __name__, str(scale), str(edges)]
+    sizes = _TENTH, _QUARTER, (20, len(large_rmat()))
+    for analytic, (scale, edges) in itertools.product(("bfs", "sssp"), sizes):
+        fresh = [sys.executable, "-m", __name__, str(scale), str(edges), analytic]
         used = float(subprocess.check_output(fresh, cwd=CHECKOUT))
-        what = f"Resident bytes an edge at {edges / 1e6:g}M edges"
-        row(what, "with one BFS, in a new process", used, "<= 40", 1)
+        weights, target = ("with", "") if analytic == "sssp" else ("without", "<= 40")
+        what = f"Resident bytes an edge at {edges / 1e6:g}M edges, {weights} weights"
+        row(what, f"with one {analytic}, in a new process", used, target, 1)
 
 
 if __name__ == "__main__":
-    print(_bytes_an_edge(rmat(*map(int, sys.argv[1:]))))
+    print(_bytes_an_edge(rmat(*map(int, sys.argv[1:3])), sys.argv[3] == "sssp"))

@@ -1,25 +1,29 @@
-"""The two sides of the races over paths: each loads a stream's graph, and times its updates."""
+"""Both sides of the races against NetworKit: each loads a stream's graph, and times updates."""
 
 import multiprocessing
+from collections.abc import Callable
 from functools import partial
 from multiprocessing.connection import Connection
 
 import networkit as nk
 import numpy as np
 
-from tidegraph.engine import Batch, Bfs, Engine, Sssp
+from tidegraph.engine import Batch, Bfs, Components, Engine, Sssp
 
 from .report import timed
 from .workloads import Stream, Updates
 
 
 class Ours:
-    def __init__(self, stream: Stream, partitions: int = 1) -> None:
+    def __init__(self, stream: Stream, partitions: int = 1, components: bool = False) -> None:
         self.engine, self._weights = Engine(stream.directed, partitions), stream.weights
         self.engine.apply(
             Batch.from_edges(stream.src, stream.dst, stream.weights(stream.src, stream.dst))
         )
-        self.engine.add_analytic("reach", (Sssp if stream.weighted else Bfs)(stream.source))
+        if components:
+            self.engine.add_analytic("parts", Components())
+        else:
+            self.engine.add_analytic("reach", (Sssp if stream.weighted else Bfs)(stream.source))
 
     def time(self, updates: Updates) -> float:
         """Making the batch is timed too."""
@@ -29,7 +33,7 @@ class Ours:
 
 
 class NetworKit:
-    def __init__(self, stream: Stream) -> None:
+    def __init__(self, stream: Stream, components: bool = False) -> None:
         self.graph, self._weights = (
             nk.Graph(stream.vertices, stream.weighted, stream.directed),
             stream.weights,
@@ -38,10 +42,12 @@ class NetworKit:
         self.graph.addEdges(
             (stream.weights(stream.src, stream.dst), ends) if stream.weighted else ends
         )
-        self.bfs = (nk.distance.DynDijkstra if stream.weighted else nk.distance.DynBFS)(
-            self.graph, stream.source
-        )
-        self.bfs.run()
+        if components:
+            self.algorithm = nk.components.DynWeaklyConnectedComponents(self.graph)
+        else:
+            paths = nk.distance.DynDijkstra if stream.weighted else nk.distance.DynBFS
+            self.algorithm = paths(self.graph, stream.source)
+        self.algorithm.run()
 
     def time(self, updates: Updates) -> float:
         """Making its event objects is not timed, and its updates run in one call to C++."""
@@ -56,14 +62,25 @@ class NetworKit:
             )
         ]
         update = partial(nk.dynamics.GraphUpdater(self.graph).update, events)
-        return timed(update) + timed(partial(self.bfs.updateBatch, events))
+        return timed(update) + timed(partial(self.algorithm.updateBatch, events))
 
 
-def networkit_until_stuck(stream: Stream, batches: list[Updates], patience: float) -> list[float]:
+def in_turns(sides: list[Ours | NetworKit], batches: list[Updates]) -> list[list[float]]:
+    """Each side takes a tenth of the batches at a time, so that all meet the same noise."""
+    times: list[list[float]] = [[] for _ in sides]
+    for turn in np.array_split(np.arange(len(batches)), 10):
+        for side, own in zip(sides, times, strict=True):
+            own += [side.time(batches[at]) for at in turn]
+    return times
+
+
+def networkit_until_stuck(
+    make: Callable[[], NetworKit], batches: list[Updates], patience: float
+) -> list[float]:
     """NetworKit's times, up to the first batch that it does not finish in `patience` seconds."""
     context = multiprocessing.get_context("spawn")
     ours, theirs = context.Pipe()
-    process = context.Process(target=_report_times, args=(stream, batches, theirs))
+    process = context.Process(target=_report_times, args=(make, batches, theirs))
     process.start()
     theirs.close()
     try:
@@ -77,8 +94,8 @@ def networkit_until_stuck(stream: Stream, batches: list[Updates], patience: floa
         process.join()
 
 
-def _report_times(stream: Stream, batches: list[Updates], pipe: Connection) -> None:
-    peer = NetworKit(stream)
+def _report_times(make: Callable[[], NetworKit], batches: list[Updates], pipe: Connection) -> None:
+    peer = make()
     pipe.send("loaded")
     for updates in batches:
         pipe.send(peer.time(updates))
