@@ -1,0 +1,65 @@
+"""Today's daemon takes over from a released one that was killed with work under way."""
+
+import json
+import shutil
+import sys
+from pathlib import Path
+
+import pytest
+
+from tests.daemon.full_state import answers, configure, feed, settle
+from tests.support import same_topics
+from tests.support.daemon import encoded, lines
+from tests.support.oracle import add
+from tests.support.soak import replay_feed
+from tidegraph.daemon.state.folder import FORMAT
+
+COMMAND = sys.executable, "-m", same_topics.__name__
+
+
+@pytest.mark.parametrize("version", range(1, FORMAT + 1))
+def test_a_released_state_goes_on_exactly_once(daemon, broker, version, monkeypatch):
+    fixture = Path(__file__).parent / "states" / f"format-{version}-full"
+    shutil.copytree(fixture, daemon.folder, dirs_exist_ok=True)
+    monkeypatch.setenv("PYTHONPATH", str(Path(__file__).parents[2]), prepend=":")
+    expected = json.loads((fixture / "expected.json").read_text())
+    read, published, backlog = (
+        (fixture / f"{name}.jsonl").read_bytes().splitlines()
+        for name in ("updates", "published", "backlog")
+    )
+    updates, changes = (broker.create_topic(f"{fixture.name}-{each}") for each in ("in", "out"))
+    broker.send(updates, read)
+    broker.send(changes, published)
+    configure(daemon, broker, updates, changes)
+
+    settle(daemon.start(command=COMMAND))
+    assert daemon.metric("tidegraph_checkpoint_epoch") == expected["checkpoint"] < expected["epoch"]
+    found = answers(daemon)
+    assert found["graph"] == expected["graph"]
+    ranks = pytest.approx(expected["values"]["pagerank"], abs=1e-6)
+    assert found["values"] == expected["values"] | {"pagerank": ranks}
+    assert daemon.source("kafka")["offsets"] == {f"{updates}/0": len(read)}
+    told = [json.loads(record.value) for record in feed(daemon, broker, changes)]
+    assert [each for each in told if each["epoch"] <= expected["epoch"]] == [
+        json.loads(each) for each in published + backlog
+    ]
+
+    # Sources read in order, so whatever they read twice is counted before these are seen.
+    broker.send(updates, encoded([add("a", "record")]))
+    with (daemon.folder / "inbox" / "log.jsonl").open("ab") as log:
+        log.write(lines([add("a", "line")]))
+    daemon.wait_for(lambda: {"record", "line"} <= daemon.values("bfs").keys())
+    daemon.wait_for(lambda: daemon.events(source="kafka") and daemon.events(source="files"))
+    assert daemon.events(source="kafka") == daemon.events(source="files") == 1
+    assert daemon.values("program")["a"] == expected["values"]["program"]["a"] + 2
+
+    daemon.kill()
+    settle(daemon.start(command=COMMAND))
+    assert daemon.events() == 0
+    _, last = list(replay_feed(feed(daemon, broker, changes)))[-1]  # which refuses a repeat
+    assert last == {
+        (name, id): pytest.approx(value, abs=1e-6) if name == "pagerank" else value
+        for name, values in answers(daemon)["values"].items()
+        for id, value in values.items()
+        if value is not None
+    }
