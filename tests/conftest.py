@@ -47,7 +47,10 @@ def pytest_collection_modifyitems(items):
 
 @pytest.fixture
 def shared_data():
-    """The data is no part of the project, so a test that asks for it runs in `make test-data`."""
+    """The data is no part of the project, so a test that asks for it runs in `make test-data`.
+
+    CI runs those that are marked `reference` as well, if it finds the folder.
+    """
     folder = Path(__file__).parents[2] / "shared" / "data"
     assert folder.is_dir(), "the public data sets are not in ../shared/data"
     return folder

@@ -40,6 +40,7 @@ def test_steiner_instances(shared_data):
         )
 
 
+@pytest.mark.reference
 def test_graphalytics_inputs(shared_data):
     folder = shared_data / "graphalytics"
     inputs = {

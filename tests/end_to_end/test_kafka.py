@@ -5,6 +5,7 @@ import itertools
 import json
 
 import networkx as nx
+import pytest
 
 from tests.support import oracle
 from tests.support.daemon import encoded
@@ -57,6 +58,7 @@ def test_a_restart_neither_skips_nor_repeats(daemon, broker):
         assert daemon.values()["b"] is None
 
 
+@pytest.mark.reference
 def test_as_733_gives_networkx_depths_on_every_day(daemon, broker, shared_data):
     topic, graph = broker.create_topic(partitions=2), nx.Graph()
     daemon.settings |= {

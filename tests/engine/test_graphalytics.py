@@ -26,6 +26,7 @@ def rows(path):
         ("example/example-undirected.e", "example/example-undirected-SSSP", Sssp(2)),
     ],
 )
+@pytest.mark.reference
 def test_reference_output(shared_data, graph, output, analytic, partitions):
     folder = shared_data / "graphalytics"
     core = load(folder / graph, "undir" not in graph, partitions)
@@ -38,6 +39,7 @@ def test_reference_output(shared_data, graph, output, analytic, partitions):
 
 @pytest.mark.parametrize("partitions", [1, 3])
 @pytest.mark.parametrize("way", ["dir", "undir"])
+@pytest.mark.reference
 def test_components_and_ranks(shared_data, way, partitions):
     folder, example = shared_data / "graphalytics", f"example/example-{way}ected"
 
