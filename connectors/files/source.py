@@ -26,12 +26,15 @@ class FilesSource(Source):
         self._folder, self._options, self._directed = folder, options, directed
         self._kinds: dict[str, tuple[Stamp, bool | None]] = {}  # whether each is an event log
         self._refused: dict[str, tuple[Stamp, str]] = {}
-        self._unread: dict[str, int] = {}  # the sizes of files that have more to give
+        # The lag is counted from these sizes: of graph files yet to be loaded, and of logs.
+        self._unloaded: dict[str, int] = {}
+        self._log_sizes: dict[str, int] = {}
 
     def progress(self) -> dict[str, Any]:
         applied = self.applied
         read = {name: at["log"]["offset"] for name, at in applied.items() if "log" in at}
-        lag = sum(max(0, size - read.get(name, 0)) for name, size in self._unread.items())
+        sizes = self._unloaded | self._log_sizes
+        lag = sum(max(0, size - read.get(name, 0)) for name, size in sizes.items())
         refused = {name: reason for name, (_, reason) in self._refused.copy().items()}
         return {"lag": lag, "files": len(applied), "refused": refused}
 
@@ -84,34 +87,35 @@ class FilesSource(Source):
             for n, kind in kinds.items()
             if kind is False or (kind is None and n in self._graphs.versions)
         }
-        self._note_unread(logs, graphs)
+        self._unloaded, self._log_sizes = self._sizes_of_unloaded(graphs), self._sizes_of_logs(logs)
 
         for name in sorted(graphs, key=lambda name: (stamps[name].modified, name)):
             if name not in self._logs.cursors and not self._graphs.is_current(name, stamps[name]):
                 attempt(name, functools.partial(self._graphs.load, name, stamps[name]))
-        if not self._note_unread(logs, graphs):  # one of those may be a gone file's successor
+        self._unloaded = self._sizes_of_unloaded(graphs)
+        if not self._unloaded:  # one of those may be a gone file's successor
             for name in self._graphs.versions.keys() - graphs.keys():
                 self._graphs.withdraw(name)
         left_alone = self._graphs.versions.keys() | (self._refused.keys() - self._logs.cursors)
         self._logs.sync({name: logs[name] for name in logs.keys() - left_alone}, attempt)
-        self._note_unread(logs, graphs)
-        if any(name in graphs for name in self._unread if name not in self._graphs.versions):
+        self._log_sizes = self._sizes_of_logs(logs)
+        if self._unloaded.keys() - self._graphs.versions.keys():
             self._folder.look_again_in(self._folder.settle)
 
     def _classify(self, name: str, stamp: Stamp) -> None:
         self._kinds[name] = stamp, is_event_log(self._folder.path(name), self._options)
 
-    def _note_unread(self, logs: dict[str, Stamp], graphs: dict[str, Stamp]) -> bool:
-        """Note what the lag is counted from. Returns whether a graph file is yet to be loaded."""
-        waiting = {
+    def _sizes_of_unloaded(self, graphs: dict[str, Stamp]) -> dict[str, int]:
+        return {
             name: stamp.size
             for name, stamp in graphs.items()
             if not self._graphs.is_current(name, stamp) and name not in self._refused
         }
-        self._unread = waiting | {
+
+    def _sizes_of_logs(self, logs: dict[str, Stamp]) -> dict[str, int]:
+        return {
             name: self._logs.size(name, logs[name]) for name in logs.keys() - self._refused.keys()
         }
-        return bool(waiting)
 
     def _attempt(self, stamps: dict[str, Stamp], name: str, work: Callable[[], None]) -> None:
         """Work on a file. If it is bad, say so once, and leave it alone until it changes."""

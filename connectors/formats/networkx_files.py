@@ -96,9 +96,7 @@ def _convert(text: Text, graph: "nx.Graph[Any]") -> GraphData:
         if type(value) in (int, float) and name != "id"
     }
     if numeric and "weight" not in map(role_of, numeric) and (weights == 1).all():
-        text.note(
-            None, f'the edges\' "{min(numeric)}" is not used; if it is the weight, name it so'
-        )
+        text.note_possible_weight(f'the edges\' "{min(numeric)}"')
     attributes = {
         role: np.array([number(*node, role, math.nan) for node in graph.nodes(data=True)])
         for role in ATTRIBUTE_NAMES

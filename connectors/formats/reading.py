@@ -1,4 +1,4 @@
-"""Telling a file's format from its content, and reading it."""
+"""Detecting a file's format from its content, and reading it."""
 
 import re
 from collections.abc import Callable
@@ -10,7 +10,8 @@ from .data import GraphData
 from .options import Format, ReadOptions
 from .text import Text, decompressed, gzip_errors, marked_encoding, to_text
 
-_HEAD = 64 * KIB
+HEAD_BYTES = 64 * KIB
+"""How much of a file is read to detect its format."""
 _UNREAD_FORMATS = {
     "GML": rb"\s*((#|Creator\b|Version\b).*\n\s*)*graph\s*\[",
     "DOT": rb"\s*(strict\s+)?(di)?graph\b[^\n{,;]*\n?\{(?![}'])",
@@ -33,7 +34,7 @@ _READERS: dict[Format, tuple[Callable[[bytes], bool], Callable[[Text], GraphData
 def is_event_log(path: Path, options: ReadOptions) -> bool | None:
     """Whether a file holds events, not a graph; None if it does not say yet."""
     with path.open("rb") as raw, gzip_errors(path):
-        return starts_event_log(decompressed(raw).read(_HEAD), path, options)
+        return starts_event_log(decompressed(raw).read(HEAD_BYTES), path, options)
 
 
 def starts_event_log(head: bytes, path: Path, options: ReadOptions) -> bool | None:
@@ -41,7 +42,7 @@ def starts_event_log(head: bytes, path: Path, options: ReadOptions) -> bool | No
         return options.format == "events"
     text = head.decode(marked_encoding(head) or "utf-8", "ignore").lstrip("\0")
     if not text.strip("[] \t\r\n"):
-        return True if head.count(0) == _HEAD else None  # see `read_events` for the zero bytes
+        return True if head.count(0) == HEAD_BYTES else None  # see `read_events` for the zero bytes
     if networkx_files.is_node_link(text.encode()):
         return False
     # A log may start with a bad line, so an event in the lines after it counts too.
@@ -53,7 +54,7 @@ def parse_graph(
 ) -> tuple[GraphData, list[str]]:
     """What a graph file says, and remarks on how it was read. Raises only InputError."""
     text = to_text(content, path, options)
-    format, head = options.format, text.content[:_HEAD]
+    format, head = options.format, text.content[:HEAD_BYTES]
     if format == "auto" and {".adj", ".adjlist"} & set(path.suffixes):
         format = "adjacency"
     elif format == "auto":

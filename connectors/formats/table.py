@@ -50,12 +50,12 @@ def _reduce_dictionaries(text: Text) -> None:
     if b"'weight': " in text.content:
         key = "weight"
     elif keys and not key:
-        text.note(None, f'"{keys[0]}" is not used; if it is the weight, name it so')
+        text.note_possible_weight(f'"{keys[0]}"')
     pattern = rb" \{(?:.*'%s': ([^,}\n]+))?.*\}[ \t]*\n" % (key or "weight").encode()
     text.content = re.sub(pattern, rb" \1\n", text.content)
 
 
-def _follow_type(fields: Fields, headings: list[str]) -> None:
+def _read_edge_types(fields: Fields, headings: list[str]) -> None:
     """Gephi says of each edge whether it is directed."""
     if "type" in (names := [heading.lower() for heading in headings]):
         undirected = fields.spell(fields.column(names.index("type")), b"undirected")
@@ -92,13 +92,12 @@ def _from_fields(fields: Fields, layout: Layout) -> GraphData:
                 fields.offset(int(lost.argmax())), f"coordinates are missing ({lost.sum()} in all)"
             )
         return GraphData.of(vertices=ids, attributes=attributes)
-    _follow_type(fields, layout.headings or [])
+    _read_edge_types(fields, layout.headings or [])
     if "weight" not in columns:
         if layout.headings and not text.options.columns and len(roles) == 3:
             unused = layout.headings[roles.index("skip")]
             if unused.lower() != "type":
-                remark = f'the column "{unused}" is not used; if it is the weight, set `columns`'
-                text.note(None, remark)
+                text.note_possible_weight(f'the column "{unused}"', "set `columns`")
         return GraphData.of(ids)
     weights = fields.numbers(columns["weight"], "weight", 0, default=1.0)
     return GraphData.of(ids, weights if layout.roles else _unless_times(weights, text))

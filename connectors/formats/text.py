@@ -53,6 +53,10 @@ class Text:
     def note(self, offset: int | None, remark: str) -> None:
         self.notes.append(str(self.error(offset, remark)))
 
+    def note_possible_weight(self, field: str, remedy: str = "name it so") -> None:
+        """Warn of an unused field that may have been meant as the edges' weight."""
+        self.note(None, f"{field} is not used; if it is the weight, {remedy}")
+
     def require_count(self, declared: bytes | None, found: int, what: str) -> None:
         """A file that disagrees with its own header has been cut short, or added to."""
         if declared is not None and declared.lstrip(b"0") != str(found).encode().lstrip(b"0"):

@@ -10,11 +10,11 @@ from pathlib import Path
 from ...connectors.events import is_json
 from ...connectors.formats.event_log import open_log, read_events
 from ...connectors.formats.options import InputError, ReadOptions
-from ...connectors.formats.reading import parse_graph, starts_event_log
+from ...connectors.formats.reading import HEAD_BYTES, parse_graph, starts_event_log
 from ...connectors.formats.text import read_all, to_text
 from ...connectors.source import Parcel
 from ...connectors.tree_export import from_csv
-from ...connectors.units import KIB, MIB
+from ...connectors.units import MIB
 from ...engine.core import Core
 from ...engine.ids import IdColumn
 from ..errors import FatalError
@@ -40,12 +40,12 @@ def _opened(path: Path) -> Iterator[io.BufferedReader]:
 def read_parcels(path: Path, options: ReadOptions, directed: bool) -> Iterator[Parcel]:
     """A graph file, whole or not at all; or events, which from a pipe come as they arrive."""
     with _opened(path) as file:
-        start = file.readline(64 * KIB)
+        start = file.readline(HEAD_BYTES)
         if is_json(start) and starts_event_log(start, path, options) and b"\0" not in start:
             yield from _streamed(start, file, path, options)
             return
         content = read_all(io.BytesIO(start + file.read()), path, options)
-        if starts_event_log(content[: 64 * KIB], path, options) is False:
+        if starts_event_log(content[:HEAD_BYTES], path, options) is False:
             data, notes = parse_graph(content, path, options, directed)
             for note in notes:
                 log.warning("%s", note)
