@@ -41,7 +41,18 @@ class Batch:
     ) -> "Batch":
         """Add each edge `src[i] -> dst[i]`, or remove it where `remove` is true.
 
-        `weight` and `remove` hold one value for each edge, or one for all.
+        Args:
+            src: The ids of the edges' sources, as a list or an array.
+            dst: The ids of their targets.
+            weight: One weight for each edge, or one for all. The default is 1.
+            remove: One boolean for each edge, or one for all.
+
+        Raises:
+            ValueError: If the lengths differ, an id is invalid, or the weight of an added edge
+                is negative or not finite.
+
+        >>> len(Batch.from_edges(["a", "b"], ["b", "c"], weight=2.5, remove=[False, True]))
+        2
         """
         if len(src) != len(dst):
             raise ValueError(f"src has {len(src)} ids and dst has {len(dst)}; they must pair up")
@@ -67,7 +78,23 @@ class Batch:
     ) -> "Batch":
         """Add each vertex, or remove it with its edges where `remove` is true.
 
-        An attribute that is left out, or NaN, keeps the value that it had.
+        Each keyword holds one value for each vertex, or one for all. An attribute that is left
+        out, or NaN, keeps the value that it had.
+
+        Args:
+            ids: The vertices' ids, as a list or an array.
+            x: The first coordinate in the plane.
+            y: The second coordinate.
+            prize: What `Pcst` forgoes by leaving the vertex out.
+            value: A number for your own programs to read.
+            remove: Whether to remove the vertex.
+
+        Raises:
+            ValueError: If the lengths differ, an id is invalid, an attribute is infinite, or a
+                prize is negative.
+
+        >>> len(Batch.from_vertices(["a", "b"], x=[0, 3], y=[0, 4], prize=1))
+        2
         """
         ops = _ops(len(ids), remove, ADD_VERTEX, REMOVE_VERTEX)
         attributes = np.full((len(ops), len(ATTRIBUTES)), KEEP)

@@ -17,11 +17,19 @@ if TYPE_CHECKING:
 
 
 class Engine:
-    """A changing graph, and analytics that are current after every batch.
+    """A dynamic graph, with analytics that are repaired incrementally after every batch.
 
     Ids are strings or integers, `7` and `"7"` being one vertex; answers give them as strings.
-    With `on_missing_vertex="reject"`, an edge is added only between vertices that exist.
     Use an engine from one thread at a time.
+
+    Args:
+        directed: Whether an edge runs only from its source to its target.
+        partitions: How many partitions, from 1 to 256, share the graph and the work.
+        on_missing_vertex: With "create", adding an edge creates its missing ends. With
+            "reject", an edge is added only between vertices that exist.
+
+    Raises:
+        ValueError: If `partitions` or `on_missing_vertex` is none of those values.
 
     >>> from tidegraph.engine import Batch, Bfs, Engine
     >>> engine = Engine(directed=True)
@@ -50,41 +58,88 @@ class Engine:
 
     @staticmethod
     def from_networkx(graph: "nx.Graph[Any]", partitions: int = 1) -> "Engine":
-        """An engine with the graph's vertices, edges, `weight`s and numeric vertex attributes."""
+        """An engine with the graph's vertices, edges, `weight`s and numeric vertex attributes.
+
+        Args:
+            graph: Any NetworkX graph. Of parallel edges, the last one's weight stands.
+            partitions: As for `Engine`.
+
+        Raises:
+            ValueError: If a vertex is no valid id, two vertices have one id (as 7 and "7" do),
+                or a weight or an attribute is out of range.
+
+        >>> import networkx as nx
+        >>> engine = Engine.from_networkx(nx.path_graph(3))
+        >>> engine.vertex_count, engine.edge_count, 2 in engine
+        (3, 2, True)
+        """
         engine = Engine(graph.is_directed(), partitions)
         engine.apply(batch_from_networkx(graph))
         return engine
 
     def to_networkx(self) -> "nx.Graph[str]":
-        """A copy of the graph, as a `DiGraph` or a `Graph`."""
+        """A copy of the graph, as a `DiGraph` or a `Graph`.
+
+        >>> engine = Engine()
+        >>> _ = engine.apply(Batch.from_edges(["a"], ["b"], weight=2.5))
+        >>> list(engine.to_networkx().edges(data="weight"))
+        [('a', 'b', 2.5)]
+        """
         return graph_to_networkx(self._core.graph)
 
     @property
     def epoch(self) -> int:
-        """The number of batches applied, and of refinements shown."""
+        """The number of batches applied, and of refinements published."""
         return self._core.epoch
 
     @property
     def vertex_count(self) -> int:
+        """The number of vertices."""
         return self._core.graph.vertex_count
 
     @property
     def edge_count(self) -> int:
+        """The number of edges. An undirected edge counts once."""
         return self._core.graph.edge_count
 
     def __contains__(self, id: Id) -> bool:
         return id in self._core.reader
 
     def apply(self, batch: Batch) -> Applied:
-        """Apply the batch as if event by event, and repair every analytic."""
+        """Apply the batch as if event by event, and repair every analytic.
+
+        Changes to the graph that programs request are then applied as further epochs.
+
+        Args:
+            batch: The updates, in order.
+
+        Returns:
+            The batch's epoch, and the events that were rejected. A rejection raises nothing.
+
+        >>> engine = Engine()
+        >>> engine.apply(Batch.from_edges(["a"], ["b"]))
+        Applied(epoch=1, rejected={})
+        """
         epoch = self._core.apply(batch._columns, self._on_missing_vertex)
         self._core.grant_requests(self._on_missing_vertex)
         return Applied(epoch.number, epoch.rejected)
 
     def refine(self, seconds: float | None = None) -> bool:
-        """Improve the trees until they stop gaining, or for this long. True if they stopped.
+        """Improve the trees (`Rdcmst`, `Pcst`) by local search until they have converged.
 
-        What was gained appears as a new epoch.
+        Any improvement appears as a new epoch.
+
+        Args:
+            seconds: Stop after about this long, converged or not. None sets no limit.
+
+        Returns:
+            Whether every tree has converged.
+
+        >>> engine = Engine(directed=False)
+        >>> _ = engine.apply(Batch.from_edges(["a", "b"], ["b", "c"]))
+        >>> engine.add_analytic("cable", Rdcmst(root="a", max_distance=5))
+        >>> engine.refine()
+        True
         """
         deadline = time.monotonic() + (math.inf if seconds is None else seconds)
         while self._core.refining and time.monotonic() < deadline:
@@ -94,30 +149,119 @@ class Engine:
         return not self._core.refining
 
     def add_analytic(self, name: str, analytic: Analytic) -> None:
-        """Compute an analytic and keep it current, in place of any other of that name."""
+        """Compute an analytic now, and repair it after every batch from now on.
+
+        Args:
+            name: What queries call it. It replaces any other analytic of that name.
+            analytic: A `Bfs`, `Sssp`, `Components`, `Pagerank`, `Rdcmst`, `Pcst` or `Program`.
+
+        >>> engine = Engine()
+        >>> _ = engine.apply(Batch.from_edges(["a"], ["b"]))
+        >>> engine.add_analytic("reach", Bfs(source="a"))
+        >>> engine.value("reach", "b")
+        1
+        """
         self._core.set_analytic(name, analytic)
         self._core.grant_requests(self._on_missing_vertex)
 
     def drop_analytic(self, name: str) -> None:
+        """Stop maintaining the analytic called `name`, and free its state.
+
+        Raises:
+            KeyError: If there is no analytic of that name.
+
+        >>> engine = Engine()
+        >>> engine.add_analytic("reach", Bfs(source="a"))
+        >>> engine.drop_analytic("reach")
+        """
         self._core.set_analytic(name, None)
 
     def value(self, name: str, id: Id) -> Any:
-        """A vertex's value; None if it is unreached or absent."""
+        """A vertex's value; None if it is unreached or absent.
+
+        Args:
+            name: The analytic's name.
+            id: The vertex.
+
+        Raises:
+            KeyError: If there is no analytic of that name.
+
+        >>> engine = Engine()
+        >>> engine.add_analytic("reach", Bfs(source="a"))
+        >>> _ = engine.apply(Batch.from_edges(["a", "b"], ["b", "c"]))
+        >>> engine.value("reach", "c"), engine.value("reach", "nowhere")
+        (2, None)
+        """
         return self._core.reader.value(name, id)
 
     def values(self, name: str) -> dict[str, Any]:
-        """Every vertex's value."""
+        """Every vertex's value in the analytic called `name`, by id.
+
+        Raises:
+            KeyError: If there is no analytic of that name.
+
+        >>> engine = Engine()
+        >>> engine.add_analytic("reach", Bfs(source="a"))
+        >>> _ = engine.apply(Batch.from_edges(["a", "b"], ["b", "c"]))
+        >>> engine.values("reach")
+        {'a': 0, 'b': 1, 'c': 2}
+        """
         return self._core.reader.values_by_id(name)
 
     def path(self, name: str, id: Id) -> list[str] | None:
-        """The path from the analytic's source or root to a vertex, if there is one."""
+        """The path from the analytic's source or root to a vertex.
+
+        Args:
+            name: The analytic's name.
+            id: The vertex at which the path ends.
+
+        Returns:
+            The ids along it; None if there is no path, or the analytic keeps no paths.
+
+        Raises:
+            KeyError: If there is no analytic of that name.
+
+        >>> engine = Engine()
+        >>> engine.add_analytic("reach", Bfs(source="a"))
+        >>> _ = engine.apply(Batch.from_edges(["a", "b"], ["b", "c"]))
+        >>> engine.path("reach", "c")
+        ['a', 'b', 'c']
+        """
         return self._core.reader.path(name, id)
 
     def summary(self, name: str) -> dict[str, Any]:
+        """The figures of the analytic called `name`; docs/analytics.md lists each kind's.
+
+        Raises:
+            KeyError: If there is no analytic of that name.
+
+        >>> engine = Engine()
+        >>> engine.add_analytic("reach", Bfs(source="a"))
+        >>> _ = engine.apply(Batch.from_edges(["a", "b"], ["b", "c"]))
+        >>> engine.summary("reach")["reached"]
+        3
+        """
         return self._core.reader.summary(name)
 
     def search(
         self, source: Id, target: Id, *, weighted: bool = False, max_depth: float | None = None
     ) -> Route | None:
-        """A shortest path, if there is one no longer than `max_depth`: in hops, or in weight."""
+        """Find a shortest path by bidirectional search. It needs no analytic.
+
+        Args:
+            source: The vertex at which the path starts.
+            target: The vertex at which it ends.
+            weighted: Whether length is total weight, rather than hops.
+            max_depth: The greatest length to accept, in that same measure.
+
+        Returns:
+            The route; None if an end is absent, or no path is short enough.
+
+        >>> engine = Engine()
+        >>> _ = engine.apply(Batch.from_edges(["a", "b", "a"], ["b", "c", "c"], weight=[1, 1, 5]))
+        >>> engine.search("a", "c")
+        Route(distance=1, path=['a', 'c'])
+        >>> engine.search("a", "c", weighted=True)
+        Route(distance=2.0, path=['a', 'b', 'c'])
+        """
         return self._core.reader.search(source, target, weighted, max_depth)

@@ -31,10 +31,23 @@ MASS = Aggregator[float]("mass", sum, 0.0)
 
 
 class Pagerank(Analytic, frozen=True, tag="pagerank"):
-    """Each vertex's value is its PageRank; weights play no part.
+    """Incremental PageRank: each vertex's value is its rank. Weights play no part.
 
-    The errors of all vertices add up to at most `tolerance`. With `iterations`, each epoch runs
-    just that many power iterations from an even start instead.
+    Args:
+        damping: The probability of taking an edge rather than jumping, from 0 to 0.999.
+        tolerance: The errors of all vertices add up to at most this, from 1e-12 to 1.
+        iterations: If given, each epoch runs just that many power iterations from a uniform
+            start instead; at most 10,000.
+
+    Raises:
+        ValueError: If a parameter has the wrong type, or is out of range.
+
+    >>> from tidegraph.engine import Batch, Engine, Pagerank
+    >>> engine = Engine()
+    >>> engine.add_analytic("rank", Pagerank())
+    >>> _ = engine.apply(Batch.from_edges(["a"], ["b"]))
+    >>> round(engine.value("rank", "b"), 3)
+    0.649
     """
 
     damping: Annotated[float, Meta(ge=0, le=0.999)] = 0.85

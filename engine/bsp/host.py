@@ -17,7 +17,35 @@ Phase: TypeAlias = Callable[..., None]
 
 
 class Step:
-    """One partition's view of one superstep, and afterwards its outcome."""
+    """One partition's view of one superstep, and afterwards its outcome.
+
+    The runtime hands one to each phase. Here every vertex sends a message along each of its
+    out-edges, and counts those that it receives:
+
+    >>> import numpy as np
+    >>> VOTES = Channel("votes")
+    >>> class Worker:
+    ...     def __init__(self, partition):
+    ...         self.partition = partition
+    ...     def vote(self, step):
+    ...         self.votes = np.zeros(self.partition.capacity)
+    ...         step.send(VOTES, edges_of(self.partition.shard.out, self.partition.vertices()))
+    ...     def count(self, step):
+    ...         np.add.at(self.votes, step.received(VOTES)["to"], 1)
+    ...     def values(self, vertices):
+    ...         return self.votes[vertices]
+    >>> class InDegree(ArrayProgram):
+    ...     worker = Worker
+    ...     def run(self, job, graph):
+    ...         job.wake(job.everyone)
+    ...         job.superstep(Worker.vote)
+    ...         job.superstep(Worker.count)
+    >>> engine = Engine()
+    >>> _ = engine.apply(Batch.from_edges(["a", "b"], ["b", "c"]))
+    >>> engine.add_analytic("mine", Program("__main__:InDegree"))
+    >>> engine.values("mine")
+    {'a': 0.0, 'b': 1.0, 'c': 1.0}
+    """
 
     __slots__ = ("_inbox", "_index", "_partitions", "awake", "sent", "totals")
 
@@ -28,14 +56,24 @@ class Step:
         self.awake = False
 
     def received(self, channel: Channel, otherwise: Records = NO_MESSAGES) -> Records:
-        """Take the channel's messages, which may be shared and must not be written to."""
+        """Take the channel's messages, which may be shared and must not be written to.
+
+        Args:
+            channel: The channel to read. Its combiner, if any, is applied.
+            otherwise: What to return if no message came.
+        """
         arrays = self._inbox.pop(channel.name, None)
         if arrays is None:
             return otherwise
         return channel.combiner(joined(arrays)) if channel.combiner else joined(arrays)
 
     def send(self, channel: Channel, messages: Records) -> None:
-        """Send each message to its vertex's owner, for the next superstep."""
+        """Send each message to its vertex's owner, for the next superstep.
+
+        Args:
+            channel: The channel on which the receiver finds them.
+            messages: A record array, such as one of `MESSAGE`, whose field `to` is the vertex.
+        """
         if len(messages):
             for owner, share in enumerate(by_owner(messages, self._partitions)):
                 if len(share):
@@ -53,6 +91,7 @@ class Step:
             self.sent.extend((other, channel.name, messages) for other in others)
 
     def aggregate(self, aggregator: Aggregator[Value], part: Value) -> None:
+        """Add `part` to `aggregator`, whose total the master reads after this superstep."""
         self.totals.add(aggregator, part)
 
     def stay_awake(self) -> None:

@@ -19,14 +19,32 @@ NO_MESSAGES: Records = np.empty(0, MESSAGE)
 
 
 class Channel(NamedTuple):
-    """A kind of message. Its combiner, if any, folds those for one vertex before delivery."""
+    """A kind of message.
+
+    Args:
+        name: Distinguishes it from the program's other channels.
+        combiner: Folds the messages for each vertex before delivery, as in Pregel.
+
+    >>> visits = Channel("visits", keep_least)
+    >>> visits.name
+    'visits'
+    """
 
     name: str
     combiner: Callable[[Records], Records] | None = None
 
 
 class Aggregator(NamedTuple, Generic[Value]):
-    """A value to which each partition adds its part, for the master to read."""
+    """A value to which each partition adds its part, for the master to read.
+
+    Args:
+        name: Distinguishes it from the program's other aggregators.
+        fold: Makes the total from the list of parts.
+        empty: The total when no partition has added a part.
+
+    >>> Aggregator("reached", sum, 0).fold([2, 3])
+    5
+    """
 
     name: str
     fold: Callable[[list[Value]], Value]
@@ -100,7 +118,17 @@ def _group_by_owner(messages: Records, partitions: int) -> tuple[Records, Ints]:
 
 @allocating_kernel
 def keep_least(messages: Records) -> Records:
-    """The combiner that keeps, for each vertex, the message of least value."""
+    """The combiner that keeps, for each vertex, the message of least value.
+
+    Args:
+        messages: A record array with the fields `to` and `value`.
+
+    >>> import numpy as np
+    >>> messages = np.zeros(3, MESSAGE)
+    >>> messages["to"], messages["value"] = [7, 7, 8], [5, 2, 9]
+    >>> keep_least(messages)[["to", "value"]].tolist()
+    [(7, 2.0), (8, 9.0)]
+    """
     kept, count = np.empty_like(messages), 0
     seen = np.zeros(power_of_two(2 * len(messages)), np.int32)
     for message in messages:

@@ -31,7 +31,31 @@ class Runtime:
 
 
 class Job:
-    """A program's workers, and the messages on their way to them."""
+    """A program's workers, and the messages on their way to them.
+
+    The engine hands one to `ArrayProgram.run`; programs do not make their own. What a worker
+    raises is raised by the call that ran it. `everyone` is the range of partition numbers.
+
+    >>> RUNS = Aggregator("runs", sum, 0)
+    >>> class Worker:
+    ...     def __init__(self, partition):
+    ...         pass
+    ...     def count(self, step, amount):
+    ...         step.aggregate(RUNS, amount)
+    ...     def values(self, vertices):
+    ...         return 0.0 * vertices
+    >>> class Count(ArrayProgram):
+    ...     worker = Worker
+    ...     def run(self, job, graph):
+    ...         job.wake(job.everyone)
+    ...         self.total = job.superstep(Worker.count, 10)[RUNS]
+    ...     def summary(self):
+    ...         return {"total": self.total}
+    >>> engine = Engine(partitions=2)
+    >>> engine.add_analytic("mine", Program("__main__:Count"))
+    >>> engine.summary("mine")["total"]
+    20
+    """
 
     def __init__(
         self, runtime: Runtime, number: int, make_worker: Callable[[Partition], object]
@@ -43,6 +67,7 @@ class Job:
         runtime.backend.call(Host.install, dict.fromkeys(self.everyone, (number, make_worker)))
 
     def close(self) -> None:
+        """Remove the workers. The engine does this when the analytic is dropped."""
         self._runtime.backend.call(Host.uninstall, dict.fromkeys(self.everyone, (self._number,)))
 
     @property
@@ -51,16 +76,27 @@ class Job:
         return not self._inboxes
 
     def owner(self, vertex: int) -> int:
+        """The number of the partition that owns `vertex`."""
         return vertex % len(self.everyone)
 
     def wake(self, partitions: Iterable[int], work: int = 0) -> None:
-        """Have these partitions run in the next superstep, on about `work` items in all."""
+        """Have partitions run in the next superstep, even without messages.
+
+        Args:
+            partitions: Their numbers.
+            work: About how many items they will handle in all. Little work uses no threads.
+        """
         for index in partitions:
             self._inboxes.setdefault(index, {})
         self._waiting += work
 
     def send(self, channel: Channel, messages: Records) -> None:
-        """Send each message to its vertex's owner."""
+        """Send each message to its vertex's owner, for the next superstep.
+
+        Args:
+            channel: The channel on which the receiver finds them.
+            messages: A record array, such as one of `MESSAGE`, whose field `to` is the vertex.
+        """
         if len(messages):
             for owner, share in enumerate(by_owner(messages, len(self.everyone))):
                 if len(share):
@@ -71,12 +107,20 @@ class Job:
         self._inboxes, self._waiting = {}, 0
 
     def announce(self, channel: Channel, messages: Records) -> None:
-        """Send all the messages to every partition."""
+        """Send all the `messages` on `channel` to every partition."""
         for receiver in self.everyone:
             self._post(receiver, channel.name, messages)
 
     def superstep(self, phase: Phase, *broadcast: Any) -> Totals:
-        """Run a phase once, in each partition that is awake or has messages."""
+        """Run a phase once, in each partition that is awake or has messages.
+
+        Args:
+            phase: A method of the worker's class, which takes a `Step` and then `broadcast`.
+            broadcast: Values that every partition is handed.
+
+        Returns:
+            The aggregators' totals, indexed by `Aggregator`.
+        """
         runtime, totals = self._runtime, Totals()
         if self.halted:
             return totals
@@ -95,14 +139,24 @@ class Job:
         return totals
 
     def run(self, phase: Phase, *broadcast: Any) -> Totals:
-        """Repeat a phase until the program halts. The totals cover all those supersteps."""
+        """Repeat `superstep` with these arguments until the program halts.
+
+        Returns:
+            The aggregators' totals over all those supersteps.
+        """
         totals = self.superstep(phase, *broadcast)
         while not self.halted:
             totals.update(self.superstep(phase, *broadcast))
         return totals
 
     def ask(self, partition: int, question: Callable[..., Value], *arguments: Any) -> Value:
-        """Call a method of one worker, between supersteps."""
+        """Call a method of one worker, between supersteps, and return its result.
+
+        Args:
+            partition: The number of the worker's partition.
+            question: A method of the worker's class.
+            arguments: Its arguments.
+        """
         call = {partition: (self._number, self._runtime.capacity, question, arguments)}
         answer: Value = self._runtime.backend.call(Host.ask, call)[0]
         return answer
@@ -110,7 +164,13 @@ class Job:
     def ask_all(
         self, question: Callable[..., Value], *arguments: Any, work: int = 0
     ) -> list[Value]:
-        """Call a method of every worker, between supersteps."""
+        """Call a method of every worker, between supersteps, and return the results in order.
+
+        Args:
+            question: A method of the worker's class.
+            arguments: Its arguments.
+            work: As for `wake`.
+        """
         call = (self._number, self._runtime.capacity, question, arguments)
         return self._runtime.backend.call(Host.ask, dict.fromkeys(self.everyone, call), work)
 

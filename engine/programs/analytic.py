@@ -32,9 +32,32 @@ _SUPERSTEPS = 10_000  # or twice the vertices, if that is more
 
 
 class Program(Analytic, frozen=True, tag="program", rename={"class_": "class"}):
-    """Runs the `VertexProgram` or `ArrayProgram` that `class_` names, as "module:Name".
+    """Runs your own `VertexProgram` or `ArrayProgram` as an analytic.
 
-    It fails if it raises, or if an epoch takes it over `time_limit` seconds or `max_supersteps`.
+    The program fails if it cannot be loaded, raises, or passes one of its limits. The engine
+    raises nothing then: the values become None, and the summary holds the error.
+
+    Args:
+        class_: The program's class, as "module:Name".
+        params: Keyword arguments for its constructor.
+        time_limit: The seconds that it may take in one epoch.
+        max_supersteps: The supersteps that a vertex program may take in one epoch. The default
+            is 10,000, or twice the number of vertices if that is more.
+
+    Raises:
+        ValueError: If a parameter has the wrong type, or is out of range.
+
+    >>> from tidegraph.engine import Batch, Engine, Program
+    >>> from tidegraph.engine.programs import VertexProgram
+    >>> class Degree(VertexProgram):
+    ...     def compute(self, vertex, messages):
+    ...         vertex.value = len(vertex.edges)
+    ...         vertex.vote_to_halt()
+    >>> engine = Engine()
+    >>> engine.add_analytic("degree", Program("__main__:Degree"))
+    >>> _ = engine.apply(Batch.from_edges(["a", "a"], ["b", "c"]))
+    >>> engine.value("degree", "a"), engine.summary("degree")["state"]
+    (2, 'ok')
     """
 
     class_: str
@@ -46,7 +69,11 @@ class Program(Analytic, frozen=True, tag="program", rename={"class_": "class"}):
         self._check_fields()
 
     def load(self) -> Any:
-        """Raises ValueError if the class cannot be had."""
+        """Import the class that `class_` names, and return it.
+
+        Raises:
+            ValueError: If it cannot be imported, or is not a program.
+        """
         return load_class(self.class_, VertexProgram, ArrayProgram)
 
     @classmethod

@@ -10,7 +10,24 @@ from ..ids import Id
 
 
 class Aggregate(NamedTuple):
-    """Declares an aggregator. It starts from `initial` in each superstep, unless `persistent`."""
+    """Declares a Pregel aggregator, in `VertexProgram.aggregators`.
+
+    Args:
+        fold: Combines two values into one.
+        initial: The value from which it starts in each superstep.
+        persistent: Whether it keeps its value from one superstep to the next instead.
+
+    >>> class CountEdges(VertexProgram):
+    ...     aggregators = {"edges": Aggregate(lambda a, b: a + b, 0)}
+    ...     def compute(self, vertex, messages):
+    ...         vertex.aggregate("edges", len(vertex.edges))
+    ...         vertex.vote_to_halt()
+    >>> engine = Engine()
+    >>> _ = engine.apply(Batch.from_edges(["a", "b"], ["b", "c"]))
+    >>> engine.add_analytic("mine", Program("__main__:CountEdges"))
+    >>> engine.summary("mine")["edges"]
+    2
+    """
 
     fold: Callable[[Any, Any], Any]
     initial: Any
@@ -19,25 +36,59 @@ class Aggregate(NamedTuple):
 
 @dataclass(slots=True)
 class Change:
-    """What an epoch did at one vertex. An edge is (other end, old weight, new), None for none."""
+    """What an epoch did at one vertex, as `VertexProgram.on_change` is handed it.
+
+    Attributes:
+        added: Whether the vertex is new, or replaces a vertex of the same id.
+        attributes: Whether its attributes may have changed.
+        edges: Each changed out-edge, as (other end, old weight, new weight). A weight is None
+            where the edge is absent.
+        in_edges: The same for its in-edges.
+    """
 
     added: bool = False
-    attributes: bool = False  # whether they may have changed
+    attributes: bool = False
     edges: list[tuple[str, float | None, float | None]] = field(default_factory=list)
     in_edges: list[tuple[str, float | None, float | None]] = field(default_factory=list)
 
 
 @dataclass(slots=True)
 class Master:
-    """What all vertices know in a superstep. `VertexProgram.master` may change it beforehand."""
+    """The global state of a superstep. `VertexProgram.master` may change it beforehand.
+
+    Attributes:
+        superstep: The number of the coming superstep, from 0.
+        vertex_count: The number of vertices in the graph.
+        edge_count: The number of its edges.
+        aggregated: Each aggregator's value, as the previous superstep left it.
+        broadcast: Values that the master sets for every vertex to read.
+        phase: The name of the program's method that vertices run.
+        idle: Whether all vertices have voted to halt, and no message is under way.
+
+    >>> class TwoPhases(VertexProgram):
+    ...     def master(self, master):
+    ...         if master.idle and master.phase == "compute":
+    ...             master.broadcast["answer"] = 42
+    ...             master.switch("finish")
+    ...     def compute(self, vertex, messages):
+    ...         vertex.vote_to_halt()
+    ...     def finish(self, vertex, messages):
+    ...         vertex.value = vertex.broadcast["answer"]
+    ...         vertex.vote_to_halt()
+    >>> engine = Engine()
+    >>> _ = engine.apply(Batch.from_edges(["a", "b"], ["b", "c"]))
+    >>> engine.add_analytic("mine", Program("__main__:TwoPhases"))
+    >>> engine.value("mine", "a")
+    42
+    """
 
     superstep: int
     vertex_count: int
     edge_count: int
-    aggregated: dict[str, Any]  # as the superstep before left them
+    aggregated: dict[str, Any]
     broadcast: dict[str, Any] = field(default_factory=dict)
-    phase: str = "compute"  # the program's method that vertices run
-    idle: bool = False  # all have voted to halt, and no message is under way
+    phase: str = "compute"
+    idle: bool = False
     halted: bool = False
     wakes_all: bool = False
 
@@ -46,11 +97,12 @@ class Master:
         self.phase, self.wakes_all = phase, True
 
     def halt(self) -> None:
+        """End the run before the next superstep, and drop the messages under way."""
         self.halted = True
 
 
 class Vertex(Protocol):
-    """One vertex, for the length of one call."""
+    """One vertex, as a `VertexProgram` is handed it. It is valid only during that call."""
 
     id: str
     value: Any
@@ -61,13 +113,17 @@ class Vertex(Protocol):
         """Its own notes, which are checkpointed as JSON and never published."""
 
     @property
-    def attributes(self) -> dict[str, float]: ...
+    def attributes(self) -> dict[str, float]:
+        """Those of its numeric attributes that are set, by name."""
+
     @property
     def edges(self) -> dict[str, float]:
         """The weight of each out-edge, by its target."""
 
     @property
-    def in_edges(self) -> dict[str, float]: ...
+    def in_edges(self) -> dict[str, float]:
+        """The weight of each in-edge, by its source."""
+
     @property
     def superstep(self) -> int: ...
     @property
@@ -75,15 +131,22 @@ class Vertex(Protocol):
     @property
     def edge_count(self) -> int: ...
     @property
-    def aggregated(self) -> Mapping[str, Any]: ...
+    def aggregated(self) -> Mapping[str, Any]:
+        """Each aggregator's value, as the previous superstep left it."""
+
     @property
-    def broadcast(self) -> Mapping[str, Any]: ...
+    def broadcast(self) -> Mapping[str, Any]:
+        """The values that the master has set."""
 
     def send(self, target: Id, message: Any) -> None:
-        """To any vertex, for the next superstep. A message to one that is absent is dropped."""
+        """Send `message` to any vertex, for the next superstep. If it is absent, none arrives."""
 
-    def send_to_neighbours(self, message: Any) -> None: ...
-    def aggregate(self, name: str, value: Any) -> None: ...
+    def send_to_neighbours(self, message: Any) -> None:
+        """Send `message` along every out-edge."""
+
+    def aggregate(self, name: str, value: Any) -> None:
+        """Fold `value` into the aggregator called `name`."""
+
     def vote_to_halt(self) -> None:
         """Sleep until a message comes."""
 
@@ -99,29 +162,82 @@ class Vertex(Protocol):
 
 
 class VertexProgram:
-    """Subclass this. Each partition makes its own instance, with `params` as keyword arguments."""
+    """Subclass this for a vertex-centric program, as in Pregel, and run it with `Program`.
+
+    Each partition makes its own instance, with `params` as keyword arguments. An exception in
+    any method marks the program as failed, and leaves the other analytics running.
+
+    >>> from tidegraph.engine import Batch, Engine, Program
+    >>> from tidegraph.engine.programs import VertexProgram
+    >>> class Least(VertexProgram):
+    ...     combiner = min
+    ...     def compute(self, vertex, messages):
+    ...         least = min([vertex.id, *messages])
+    ...         if vertex.value is None or least < vertex.value:
+    ...             vertex.value = least
+    ...             vertex.send_to_neighbours(least)
+    ...         vertex.vote_to_halt()
+    >>> engine = Engine()
+    >>> _ = engine.apply(Batch.from_edges(["a", "b"], ["b", "c"]))
+    >>> engine.add_analytic("mine", Program("__main__:Least"))
+    >>> engine.values("mine")
+    {'a': 'a', 'b': 'a', 'c': 'a'}
+    """
 
     combiner: ClassVar[Any] = None
     """A function that folds two messages for one vertex into one."""
     aggregators: ClassVar[Mapping[str, Aggregate]] = {}
 
     def compute(self, vertex: Vertex, messages: list[Any]) -> None:
-        """Runs in each superstep for each vertex that is awake or has messages."""
+        """Runs in each superstep for each vertex that is awake or has messages.
+
+        Args:
+            vertex: The vertex to compute.
+            messages: Those sent to it in the previous superstep, in no set order.
+
+        Raises:
+            NotImplementedError: Unless the subclass defines it.
+        """
         raise NotImplementedError(f"{type(self).__name__} must define compute")
 
     def master(self, master: Master) -> None:
-        """Runs before each superstep, and once more when all is `idle`."""
+        """Runs before each superstep, and once more when all is `idle`.
+
+        Args:
+            master: The global state, which this may change; `Master` has an example.
+        """
 
     def on_change(self, vertex: Vertex, change: Change) -> None:
-        """Define this to repair after an epoch, and not rerun.
+        """Define this to repair incrementally after an epoch, instead of running afresh.
 
         It is superstep 0, for just the vertices at which something changed. They stay awake
         unless they vote to halt.
+
+        Args:
+            vertex: A vertex at which something changed.
+            change: What changed there.
+
+        >>> class Degree(VertexProgram):
+        ...     def compute(self, vertex, messages):
+        ...         vertex.value = len(vertex.edges)
+        ...         vertex.vote_to_halt()
+        ...     def on_change(self, vertex, change):
+        ...         added = sum((old is None) - (new is None) for _, old, new in change.edges)
+        ...         vertex.value = (0 if change.added else vertex.value) + added
+        ...         vertex.vote_to_halt()
+        >>> engine = Engine()
+        >>> _ = engine.apply(Batch.from_edges(["a", "b"], ["b", "c"]))
+        >>> engine.add_analytic("mine", Program("__main__:Degree"))
+        >>> _ = engine.apply(Batch.from_edges(["a"], ["c"]))
+        >>> engine.value("mine", "a")
+        2
         """
         vertex.rerun()
 
 
 class GraphView(NamedTuple):
+    """What the master of an `ArrayProgram` knows of the graph: its size, and vertex numbers."""
+
     vertex_count: int
     edge_count: int
     find: Callable[[Id], int]
@@ -129,20 +245,63 @@ class GraphView(NamedTuple):
 
 
 class ArrayProgram:
-    """Subclass this for the master of a program that works on arrays, as the built-in ones do."""
+    """Subclass this for the master of a program that works on arrays, as the built-in ones do.
+
+    Run it with `Program`, whose `params` are the constructor's keyword arguments. An exception
+    in any method marks the program as failed, and leaves the other analytics running.
+
+    >>> import numpy as np
+    >>> from tidegraph.engine import Batch, Engine, Program
+    >>> from tidegraph.engine.programs import ArrayProgram, edges_of
+    >>> class Worker:
+    ...     def __init__(self, partition):
+    ...         self.partition = partition
+    ...     def count(self):
+    ...         edges = edges_of(self.partition.shard.out, self.partition.vertices())
+    ...         self.degrees = np.bincount(edges["sender"], minlength=self.partition.capacity)
+    ...     def values(self, vertices):
+    ...         return self.degrees[vertices]
+    >>> class Degree(ArrayProgram):
+    ...     worker = Worker
+    ...     def run(self, job, graph):
+    ...         job.ask_all(Worker.count)
+    >>> engine = Engine()
+    >>> _ = engine.apply(Batch.from_edges(["a", "b"], ["b", "c"]))
+    >>> engine.add_analytic("mine", Program("__main__:Degree"))
+    >>> engine.values("mine")
+    {'a': 1.0, 'b': 1.0, 'c': 0.0}
+    """
 
     worker: ClassVar[Callable[..., Any]]
     """Called with each `Partition`. Its methods are the phases; and `values(vertices)` gives a
     float for each of these own vertices, with NaN for null."""
 
     def run(self, job: Job, graph: GraphView) -> None:
-        """Compute from scratch."""
+        """Compute from scratch.
+
+        Args:
+            job: The workers, one in each partition.
+            graph: The graph's size, and its vertex numbers.
+
+        Raises:
+            NotImplementedError: Unless the subclass defines it.
+        """
         raise NotImplementedError(f"{type(self).__name__} must define run")
 
     def repair(self, job: Job, graph: GraphView, changed: list[int]) -> Vertices | None:
-        """Catch up, given the partitions with `changes`. May return all whose value changed."""
+        """Bring the values up to date after an epoch. By default this runs the program afresh.
+
+        Args:
+            job: The workers, one in each partition.
+            graph: The graph's size, and its vertex numbers.
+            changed: The partitions whose `changes` are of this epoch.
+
+        Returns:
+            Vertices that include all whose value changed; or None if any may have.
+        """
         self.run(job, graph)
         return None
 
     def summary(self) -> dict[str, Any]:
+        """Figures for the analytic's summary: anything that JSON holds, by name."""
         return {}

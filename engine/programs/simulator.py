@@ -19,7 +19,21 @@ if TYPE_CHECKING:
 
 
 class Process:
-    """Subclass this for what runs at each vertex. A message of the kind `k` calls `on_k`."""
+    """Subclass this for what runs at each vertex. A message of the kind `k` calls `on_k`.
+
+    >>> import networkx as nx
+    >>> from tidegraph.engine.programs import Process, simulate
+    >>> class Greet(Process):
+    ...     def start(self):
+    ...         self.value = 0
+    ...         for neighbour in self.edges:
+    ...             self.send(neighbour, "hello")
+    ...     def on_hello(self, sender):
+    ...         self.value += 1
+    >>> [stage] = simulate(nx.path_graph("abc"), [Greet])
+    >>> stage.values, stage.messages
+    ({'a': 1, 'b': 2, 'c': 1}, {'hello': 4})
+    """
 
     id: str
     edges: dict[str, float]
@@ -34,7 +48,16 @@ class Process:
         """Called once, at a random early time or just before the first message."""
 
     def send(self, neighbour: str, kind: str, *content: Any) -> None:
-        """The neighbour's `on_<kind>(sender, *content)` will be called."""
+        """Send a message, which arrives after a random delay and in order on its link.
+
+        Args:
+            neighbour: The id of the receiver.
+            kind: The receiver's `on_<kind>(sender, *content)` will be called.
+            content: The further arguments of that call.
+
+        Raises:
+            KeyError: If this vertex has no edge to `neighbour`.
+        """
         if neighbour not in self.edges:
             raise KeyError(f"{self.id} has no edge to {neighbour}")
         self._post(self.id, neighbour, kind, content)
@@ -56,7 +79,33 @@ def simulate(
     trace: Callable[[dict[str, Any]], None] | None = None,
     max_messages: int = 10_000_000,
 ) -> list[Stage]:
-    """Run programs one after another, each until no message is left. Edges run both ways."""
+    """Run programs one after another, each until no message is left.
+
+    Args:
+        graph: A NetworkX graph. Its edges are links that run both ways.
+        programs: Each makes the `Process` of one vertex; usually it is the class itself.
+        seed: For the delays. The same seed gives the same run.
+        trace: Called with a description of each delivery.
+        max_messages: How many messages each program may send.
+
+    Returns:
+        For each program: its `values` by vertex, its `messages` by kind, and its `time`.
+
+    Raises:
+        ProgramError: If a program sends more than `max_messages`. Whatever a process raises
+            is passed on as it is.
+
+    >>> import networkx as nx
+    >>> from tidegraph.engine.programs import Process, simulate
+    >>> class Degree(Process):
+    ...     def start(self):
+    ...         self.value = len(self.edges)
+    >>> class Double(Process):
+    ...     def start(self):
+    ...         self.value = 2 * self.previous
+    >>> simulate(nx.path_graph("abc"), [Degree, Double])[-1].values
+    {'a': 2, 'b': 4, 'c': 2}
+    """
     links, delays = graph.to_undirected(), random.Random(seed)
     stages: list[Stage] = []
     for number, program in enumerate(programs):

@@ -23,10 +23,41 @@ class Shard(NamedTuple):
 
 @inline
 def owns(shard: Shard, vertex: int) -> bool:
+    """Whether `vertex` belongs to the partition whose `shard` this is. Call it from a kernel."""
     return shard.out.partitions == 1 or divide(vertex, shard.out.partitions)[1] == shard.number
 
 
 class Partition:
+    """One share of the graph: the vertices `v` with `v % partitions == index`, and their edges.
+
+    The worker of an `ArrayProgram` is made from one, and must only read it. Its methods take
+    arrays of the partition's own vertices, and do not check that they are.
+
+    Attributes:
+        index: This partition's number.
+        partitions: How many partitions there are.
+        directed: Whether the graph is directed.
+        capacity: A bound above every vertex number, in any partition.
+        shard: The out-edges (`shard.out`) and in-edges (`shard.into`) of its vertices.
+        changes: The changes to its in-edges in the latest batch that reached it.
+        vertex_count: How many vertices it owns.
+
+    >>> class Worker:
+    ...     def __init__(self, partition):
+    ...         self.partition = partition
+    ...     def values(self, vertices):
+    ...         return self.partition.attributes(vertices)[:, 0]
+    >>> class Eastings(ArrayProgram):
+    ...     worker = Worker
+    ...     def run(self, job, graph):
+    ...         pass
+    >>> engine = Engine()
+    >>> _ = engine.apply(Batch.from_vertices(["a", "b"], x=[3, 4], y=0))
+    >>> engine.add_analytic("mine", Program("__main__:Eastings"))
+    >>> engine.values("mine")
+    {'a': 3.0, 'b': 4.0}
+    """
+
     def __init__(self, index: int, partitions: int, directed: bool) -> None:
         self.index, self.partitions, self.directed = index, partitions, directed
         self.capacity = 0  # a bound above every vertex number, in any partition
@@ -50,6 +81,7 @@ class Partition:
             self._attributes = grown(self._attributes, rows, np.nan)
 
     def vertices(self) -> Vertices:
+        """The numbers of the vertices that it owns, in ascending order."""
         return (np.flatnonzero(self._exists) * self.partitions + self.index).astype(np.int32)
 
     def exist(self, vertices: Vertices) -> Bools:
@@ -79,7 +111,7 @@ class Partition:
         return len(self._attributes) > 0
 
     def attributes(self, vertices: Vertices) -> Floats:
-        """A row for each vertex, with NaN for what is not set."""
+        """A row for each of `vertices` that starts x, y, prize, value; NaN for what is not set."""
         if not self.has_attributes:
             return np.full((len(vertices), len(ATTRIBUTES)), np.nan)
         return self._attributes[vertices // self.partitions]

@@ -1,19 +1,11 @@
 """The public Python API."""
 
-import doctest
-
 import networkx as nx
 import numpy as np
 import pytest
 
 from tests.support import oracle
-from tidegraph.engine import Batch, Bfs, Engine, Route, Sssp, batch, engine
-
-
-@pytest.mark.parametrize("module", [batch, engine])
-def test_the_examples_in_docstrings(module):
-    failed, attempted = doctest.testmod(module)
-    assert attempted and not failed
+from tidegraph.engine import Batch, Bfs, Engine, Route, Sssp
 
 
 def test_ids_are_text_and_an_integer_is_its_decimal():

@@ -27,7 +27,19 @@ _NO_LABELS = np.empty(0, LABEL)
 
 
 class Components(Analytic, frozen=True, tag="components"):
-    """Each vertex's value is the id of some vertex in its weak component, the same for all."""
+    """Incremental weakly connected components. It has no parameters.
+
+    Each vertex's value is the id of some vertex in its component, the same for all of them.
+
+    >>> from tidegraph.engine import Batch, Components, Engine
+    >>> engine = Engine()
+    >>> engine.add_analytic("islands", Components())
+    >>> _ = engine.apply(Batch.from_edges(["a", "c"], ["b", "d"]))
+    >>> engine.summary("islands")["count"]
+    2
+    >>> engine.value("islands", "a") == engine.value("islands", "b")
+    True
+    """
 
     is_exact = True
 

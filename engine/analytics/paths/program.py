@@ -54,14 +54,42 @@ class _FromSource(Analytic, frozen=True):
 
 
 class Bfs(_FromSource, frozen=True, tag="bfs"):
-    """Each vertex's value is the fewest edges on a path from `source`."""
+    """Incremental BFS: each vertex's value is the fewest edges on a path from `source`.
+
+    Args:
+        source: The vertex at which paths start. While it is absent, every value is None.
+
+    Raises:
+        ValueError: If `source` is not a valid id.
+
+    >>> from tidegraph.engine import Batch, Bfs, Engine
+    >>> engine = Engine()
+    >>> engine.add_analytic("reach", Bfs(source="a"))
+    >>> _ = engine.apply(Batch.from_edges(["a", "b"], ["b", "c"]))
+    >>> engine.values("reach")
+    {'a': 0, 'b': 1, 'c': 2}
+    """
 
     def _start(self, graph: Graph, saved: dict[str, Array]) -> ProgramMaster:
         return _Depths(graph, self.source)
 
 
 class Sssp(_FromSource, frozen=True, tag="sssp"):
-    """Each vertex's value is the least total weight of a path from `source`."""
+    """Incremental shortest paths: each vertex's value is its least total weight from `source`.
+
+    Args:
+        source: The vertex at which paths start. While it is absent, every value is None.
+
+    Raises:
+        ValueError: If `source` is not a valid id.
+
+    >>> from tidegraph.engine import Batch, Engine, Sssp
+    >>> engine = Engine()
+    >>> engine.add_analytic("distance", Sssp(source="a"))
+    >>> _ = engine.apply(Batch.from_edges(["a", "b"], ["b", "c"], weight=[1.5, 2]))
+    >>> engine.value("distance", "c")
+    3.5
+    """
 
     def _start(self, graph: Graph, saved: dict[str, Array]) -> ProgramMaster:
         return _Distances(graph, self.source)

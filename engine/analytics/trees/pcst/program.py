@@ -31,9 +31,27 @@ from .worker import PLAN, Worker
 
 
 class Pcst(Analytic, frozen=True, tag="pcst"):
-    """Each tree vertex's value is its parent's id, and the root's is its own.
+    """A prize-collecting Steiner tree: it seeks the least edge weight plus prizes left out.
 
-    Prizes are the vertices' `prize`, 0 by default. Without a `root`, the tree may lie anywhere.
+    Each tree vertex's value is its parent's id, and the root's is its own. Prizes are the
+    vertices' `prize`, 0 by default.
+
+    Args:
+        root: A vertex that the tree must hold. Without one, the tree may lie anywhere.
+        method: "mst" prunes a minimum spanning forest, "gw" is Goemans-Williamson growth, and
+            "auto" is "gw" and then the local search that `Engine.refine` runs.
+        seed: For the random choices of the local search.
+
+    Raises:
+        ValueError: If a parameter has the wrong type, or is out of range.
+
+    >>> from tidegraph.engine import Batch, Engine, Pcst
+    >>> engine = Engine(directed=False)
+    >>> _ = engine.apply(Batch.from_edges(["hub", "hub"], ["near", "far"], weight=[1, 9]))
+    >>> _ = engine.apply(Batch.from_vertices(["near", "far"], prize=5))
+    >>> engine.add_analytic("fibre", Pcst(root="hub"))
+    >>> engine.value("fibre", "near"), engine.value("fibre", "far")
+    ('hub', None)
     """
 
     refines = True

@@ -37,11 +37,33 @@ _TRIALS_IN_ALL = 30_000  # a small tree gets these, and so many more for each ve
 
 
 class Rdcmst(Analytic, frozen=True, tag="rdcmst", omit_defaults=True):
-    """Each served vertex's value is its parent's id, and the root's is its own.
+    """A rooted, distance-constrained minimum spanning tree, found heuristically.
 
-    `over="edges"` takes the graph's edges as undirected; `over="points"` joins any two vertices
-    that have coordinates. The tree is feasible after every batch, and `Engine.refine` improves it.
-    docs/rdcmst.md explains the other parameters.
+    Each served vertex's value is its parent's id, and the root's is its own. The tree is feasible
+    after every batch, and `Engine.refine` improves it. docs/rdcmst.md has the details.
+
+    Args:
+        root: The vertex from which distances are measured.
+        max_distance: How far from the root a vertex may be, along the tree.
+        over: "edges" takes the graph's edges as undirected; "points" joins any two vertices
+            that have coordinates.
+        metric: The distance between points. "auto" is "great_circle", in kilometres, if the
+            root has a latitude and a longitude, and otherwise "euclidean".
+        start: The construction that gives the first tree.
+        tree: Your own first tree, as `{id: parent}`. Impossible links are repaired.
+        moves: The moves that the local search may make.
+        seed: For the random choices of the local search.
+        iterations: The budget of trials after each change; 0 only descends.
+
+    Raises:
+        ValueError: If a parameter has the wrong type, or is out of range.
+
+    >>> from tidegraph.engine import Batch, Engine, Rdcmst
+    >>> engine = Engine(directed=False)
+    >>> _ = engine.apply(Batch.from_edges(["hub", "a", "hub"], ["a", "b", "b"], weight=[2, 2, 3]))
+    >>> engine.add_analytic("cable", Rdcmst(root="hub", max_distance=3))
+    >>> engine.path("cable", "b"), engine.summary("cable")["cost"]
+    (['hub', 'b'], 5.0)
     """
 
     refines = True
