@@ -5,7 +5,7 @@ graph:
 
 state:
   dir: /var/lib/tidegraph/state
-  checkpoint_interval: 60s  # longer means less writing, and more journal to replay at a start
+  checkpoint_interval: 60s  # longer means less writing, and more write-ahead log to replay
 
 http:
   listen: 127.0.0.1:8470

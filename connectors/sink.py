@@ -12,7 +12,7 @@ from .source import Connector, Rejection
 
 
 class Outcome(NamedTuple):
-    """What an epoch has to tell."""
+    """What an epoch has to publish."""
 
     epoch: int
     changes: Mapping[str, Changes]  # by analytic

@@ -71,7 +71,7 @@ State: TypeAlias = Literal["starting", "running", "waiting", "stopped"]
 
 
 class Connector:
-    """The health of a source or sink. `waiting` mends by itself; `stopped` needs an operator."""
+    """The health of a source or sink. `waiting` recovers by itself; `stopped` needs an operator."""
 
     def __init__(self, name: str, kind: str) -> None:
         self.name, self.kind = name, kind
@@ -80,7 +80,7 @@ class Connector:
         self.stopping = threading.Event()
 
     def report(self, state: State, problem: str | None = None) -> None:
-        """Set the state, and log it if it is news."""
+        """Set the state, and log a problem when it appears, changes or ends."""
         if problem and problem != self.problem:
             log.log(
                 logging.ERROR if state == "stopped" else logging.WARNING, "%s: %s", self, problem
@@ -106,7 +106,7 @@ class Source(Connector, ABC):
 
     @abstractmethod
     def run(self, position: Position, deliver: Deliver) -> None:
-        """Deliver all that follows `position`, which is the source's to change, until stopped."""
+        """Deliver everything after `position`, which is the source's to change, until stopped."""
 
     @abstractmethod
     def progress(self) -> dict[str, Any]:

@@ -15,7 +15,7 @@ from tidegraph.engine.programs import Process
 class TreePrizes(Process):
     def start(self) -> None:
         self.heard: dict[str, dict[str, Any]] = {"profit": {}, "best": {}}
-        self.told: set[tuple[str, str]] = set()
+        self.sent: set[tuple[str, str]] = set()
         self.advance()
 
     def on_profit(self, sender: str, profit: float) -> None:
@@ -36,12 +36,12 @@ class TreePrizes(Process):
                 self.on_join(self.id)
 
     def wave(self, kind: str, summarise: Callable[[list[Any]], Any]) -> bool:
-        """Tell each neighbour that can be told. Returns whether all have been heard."""
+        """Send to each neighbour once all the others are heard. Returns whether all are."""
         heard = self.heard[kind]
         for neighbour in self.previous:
             others = [heard[each] for each in heard if each != neighbour]
-            if len(others) == len(self.previous) - 1 and (kind, neighbour) not in self.told:
-                self.told.add((kind, neighbour))
+            if len(others) == len(self.previous) - 1 and (kind, neighbour) not in self.sent:
+                self.sent.add((kind, neighbour))
                 self.send(neighbour, kind, summarise(others))
         return len(heard) == len(self.previous)
 

@@ -1,6 +1,6 @@
 apiVersion: v2
 name: tidegraph
-description: A daemon that keeps answers about a changing graph current
+description: A daemon for incremental analytics on a streaming, dynamic graph
 type: application
 version: 0.1.0
 appVersion: "0.1.0"

@@ -1,1 +1,1 @@
-"""The watched folder: event logs are followed, and graph files are kept true."""
+"""The watched folder: event logs are tailed, and changes to graph files become updates."""

@@ -1,4 +1,4 @@
-"""How far an event log has been read, and telling whether a file is that log."""
+"""How far an event log has been read, and checking whether a file is that log."""
 
 import os
 import zlib

@@ -1,4 +1,4 @@
-"""Following event logs through growth, rotation, truncation and replacement.
+"""Tailing event logs through growth, rotation, truncation and replacement.
 
 A log is known by what has been read of it, not by its name or inode: a cursor goes on in a file
 only if the file starts with those very bytes. So a log of which nothing is read has no cursor.
@@ -73,11 +73,11 @@ class EventLogs:
         }
 
         def go_on(name: str) -> None:
-            if not self._follow(name, logs[name], self.cursors[name]):
+            if not self._tail_log(name, logs[name], self.cursors[name]):
                 lost.add(name)
 
         def take_up(name: str, cursor: Cursor) -> None:
-            if not self._follow(name, logs[name], cursor):
+            if not self._tail_log(name, logs[name], cursor):
                 raise MovedError
 
         for name in names:
@@ -102,7 +102,7 @@ class EventLogs:
             for _, reason in decode([file.read(self._options.max_file_size)]).rejected[:1]:
                 log.warning("%s line %d waits for its ending: %s", path, cursor.line, reason)
 
-    def _follow(self, name: str, stamp: Stamp, cursor: Cursor) -> bool:
+    def _tail_log(self, name: str, stamp: Stamp, cursor: Cursor) -> bool:
         """Deliver a log's new events. False if it is no longer the log that the cursor is in."""
         path = self._folder.path(name)
         with path.open("rb") as raw:
@@ -197,4 +197,4 @@ class EventLogs:
                         return reduce(Cursor.after, iter(partial(file.read, MIB), b""), start)
                 return start
         except (InputError, PermissionError):
-            return Cursor(inode=inode)  # following it will report this
+            return Cursor(inode=inode)  # tailing it will report this

@@ -1,7 +1,7 @@
 """The Kafka source: every partition of some topics, from offsets kept in the daemon's state.
 
 Its position holds `topic/partition: next offset`, and `topic: its id`, by which a topic that was
-deleted and made again is told from the old one.
+deleted and made again is distinguished from the old one.
 """
 
 import bisect
@@ -52,7 +52,7 @@ class KafkaSource(Source):
         self._cluster, self._topics, self._group = cluster, topics, group
         self._max_record_size = max_record_size
         self._ends: dict[str, int] = {}
-        self._told_group: dict[Any, int] = {}
+        self._group_offsets: dict[Any, int] = {}
         self._resets: queue.SimpleQueue[str] = queue.SimpleQueue()
         self._reset_to: str | None = None
 
@@ -89,7 +89,7 @@ class KafkaSource(Source):
         while not self.stopping.is_set():
             if time.monotonic() > surveyed + _SURVEY_SECONDS:
                 self._survey(admin, consumer)
-                self._tell_group(admin, consumer.assignment())
+                self._commit_to_group(admin, consumer.assignment())
                 surveyed = identified = time.monotonic()
             if not consumer.assignment():
                 self.stopping.wait(_SURVEY_SECONDS)
@@ -157,17 +157,17 @@ class KafkaSource(Source):
                 consumer.seek(part, self._position[_key(part)])
         self.report("waiting" if problem else "running", problem)
 
-    def _tell_group(self, admin: Any, parts: set[Any]) -> None:
+    def _commit_to_group(self, admin: Any, parts: set[Any]) -> None:
         """Publish the durable offsets for lag tools. We never read them back."""
         offsets = {part: self.applied[_key(part)] for part in parts if _key(part) in self.applied}
-        if not self._group or not offsets or offsets == self._told_group:
+        if not self._group or not offsets or offsets == self._group_offsets:
             return
         try:
             commits = {part: OffsetAndMetadata(offset, "", -1) for part, offset in offsets.items()}
             for outcome in admin.alter_group_offsets(self._group, commits).values():
                 if outcome.errno:
                     raise outcome()
-            self._told_group = offsets
+            self._group_offsets = offsets
         except KafkaError as error:
             if not error.retriable:
                 log.warning(

@@ -30,7 +30,7 @@ def _tidegraph(
         bool, typer.Option("--version", callback=_show_version, help="Print the version.")
     ] = False,
 ) -> None:
-    """Keeps answers about a changing graph current."""
+    """Incremental analytics on a streaming, dynamic graph."""
 
 
 def main() -> None:

@@ -62,7 +62,7 @@ def destination(config: Path | None, brokers: str | None, topic: str | None) -> 
 def to_kafka(cluster: KafkaSourceSettings, key: str) -> Iterator[Send]:
     """All records get one key, and so one partition.
 
-    Keys by edge would spread better, but removing a vertex must follow every edge that it has.
+    Keys by edge would spread better, but removing a vertex must come after all of its edges.
     """
     from kafka import KafkaAdminClient, KafkaProducer
     from kafka.errors import KafkaError

@@ -2,7 +2,7 @@ openapi: 3.1.0
 info:
   title: Tidegraph
   version: "1"
-  description: Answers about a changing graph. Each is of one whole epoch.
+  description: Incremental analytics on a streaming, dynamic graph. Each answer reflects one whole epoch.
 security: [{}, {token: []}]
 paths:
   /healthz:
@@ -168,7 +168,7 @@ paths:
       - {name: weighted, in: query, schema: {type: boolean, default: false}}
       - {name: max_depth, in: query, description: "In hops, or in weight", schema: &amount {type: number, minimum: 0}}
     get:
-      summary: A shortest path between two vertices
+      summary: A shortest path between two vertices, by bidirectional search
       responses:
         "200":
           description: OK
@@ -232,7 +232,7 @@ paths:
   /v1/sources/{name}/reset:
     parameters: [*name, {name: to, in: query, required: true, schema: {enum: [earliest, latest]}}]
     post:
-      summary: Have a stopped source go on past its gap
+      summary: Resume a stopped source, skipping the records that are lost
       responses: {"200": *plain, default: *error}
 components:
   securitySchemes:

@@ -27,7 +27,7 @@ groups:
           summary: The source {{ $labels.source }} is {{ $value | humanize }} behind.
           runbook: docs/alarms.md
 
-      # An idle source is not stalled: something must be waiting, or the source be unreachable.
+      # An idle source is not stalled: something must be waiting, or the source is unreachable.
       - alert: TidegraphSourceStalled
         expr: |
           (
@@ -41,7 +41,7 @@ groups:
         for: 5m
         labels: {severity: warning}
         annotations:
-          summary: The source {{ $labels.source }} is getting nowhere.
+          summary: The source {{ $labels.source }} is making no progress.
           runbook: docs/alarms.md
 
       - alert: TidegraphSourceStopped
@@ -116,7 +116,7 @@ groups:
         for: 2m
         labels: {severity: critical}
         annotations:
-          summary: Updates are held off, for lack of memory or disk.
+          summary: Ingest is paused, for lack of memory or disk.
           runbook: docs/alarms.md
 
       - alert: TidegraphUnservedVertices

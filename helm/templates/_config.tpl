@@ -1,4 +1,4 @@
-{{/* The daemon's configuration: `config`, with what follows from the other values. */}}
+{{/* The daemon's configuration: `config`, with what is derived from the other values. */}}
 {{- define "tidegraph.config" -}}
 {{- $config := deepCopy .Values.config -}}
 {{- $_ := set $config "http" (include "tidegraph.http" . | fromYaml) -}}

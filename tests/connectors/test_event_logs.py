@@ -201,7 +201,7 @@ def test_the_same_events_under_a_new_name_are_new_events(watcher):
     watcher.wait_for(lambda: watcher.targets() == ["0", "1", "0", "1"])
 
 
-def test_a_rotated_log_is_followed_by_one_that_starts_the_same(watcher):
+def test_a_rotated_log_is_succeeded_by_one_that_starts_the_same(watcher):
     log = watcher.folder / "a.jsonl"
     log.write_bytes(events(0, 1))
     expect(watcher.start(), 1)

@@ -63,7 +63,7 @@ def test_damage_is_refused_or_harmless(tmp_path_factory, data):
     files = sorted(path for path in copy.rglob("*") if path.is_file() and path.stat().st_size)
     for path in data.draw(st.lists(st.sampled_from(files), min_size=1, max_size=3, unique=True)):
         content = bytearray(path.read_bytes())
-        # Damage that reaches the very last mark cannot be told from a torn write.
+        # Damage that reaches the very last mark is indistinguishable from a torn write.
         at = data.draw(st.integers(0, max(0, len(content) - 13)))
         content[at : at + data.draw(st.integers(0, 4))] = data.draw(st.binary(max_size=6))
         path.write_bytes(content)

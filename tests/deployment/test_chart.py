@@ -122,7 +122,7 @@ def test_a_policy_that_names_nobody_admits_nobody():
     assert "ingress" not in policy
 
 
-def test_monitoring_follows_the_release(tmp_path):
+def test_monitoring_matches_the_release(tmp_path):
     resources = render(feature("monitoring"))
     service, monitor = only(resources, "Service"), only(resources, "ServiceMonitor")["spec"]
     assert monitor["selector"]["matchLabels"].items() <= service["metadata"]["labels"].items()

@@ -32,7 +32,7 @@ def test_changes_are_keyed_so_that_the_last_of_each_is_the_answer(daemon, broker
     }
 
 
-def test_a_new_sink_starts_with_every_value_and_follows_analytics_that_come_and_go(daemon, broker):
+def test_a_new_sink_starts_with_every_value_and_tracks_analytics_that_come_and_go(daemon, broker):
     old, new = broker.create_topic(), broker.create_topic()
     daemon.publish_to(broker, old).start().post([add("a", "b", 5), add("b", "c")])
     daemon.stop()

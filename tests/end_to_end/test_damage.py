@@ -123,7 +123,7 @@ def test_the_checkpoint_commands(daemon, state):
     assert "not a state folder" in tidegraph("checkpoint", "list", daemon.folder).stderr
 
 
-def test_an_epoch_whose_outcome_does_not_fit_is_acknowledged_and_told_later(daemon):
+def test_an_epoch_whose_outcome_does_not_fit_is_acknowledged_and_published_later(daemon):
     daemon.start().post([{"op": "x" * 50_000}])
     daemon.wait_for(daemon.dead_letters)
     daemon.stop()

@@ -28,7 +28,7 @@ def api(served):
     return served
 
 
-def test_an_answer_follows_the_acknowledged_update(api):
+def test_an_answer_reflects_the_acknowledged_update(api):
     assert api.get("/v1/analytics/reach/vertices/c")["path"] == ["a", "b", "c"]
     receipt = api.post([remove("a", "b")])
     assert (receipt["accepted"], receipt["rejected"]) == (1, [])
@@ -160,7 +160,7 @@ def test_errors_are_json_with_a_cause(api, method, path, body, status, words):
     assert words in response.json()["error"]
 
 
-def test_metrics_follow_the_graph(api):
+def test_metrics_track_the_graph(api):
     assert (
         api.metric("tidegraph_epoch")
         == api.checkpoint()

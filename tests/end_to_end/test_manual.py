@@ -86,11 +86,11 @@ def test_each_format_has_an_example_that_is_recognised(format):
     examples = blocks(page("formats"), format)
     assert examples
     for example in examples:
-        guessed, told = (
+        guessed, declared = (
             parse_graph(example.encode(), Path("g"), ReadOptions(format=each), True)[0]
             for each in ("auto", format)
         )
-        assert guessed.ids.strings() == told.ids.strings() != []
+        assert guessed.ids.strings() == declared.ids.strings() != []
 
 
 def test_the_example_events_are_good():

@@ -147,7 +147,7 @@ def live(shared):
     return shared
 
 
-def test_the_figures_follow_the_graph(page, live):
+def test_the_figures_track_the_graph(page, live):
     page.open(live)
     page.lists("#analytics dd", ["3"])
     page.lists("#connectors h3", ["files", "http", "dead-letters"])
@@ -315,7 +315,7 @@ def test_the_token_is_asked_for_and_kept_for_the_tab(page, daemon):
         page.browser.switch_to.window(first)
 
 
-def test_a_lost_connection_is_plain_and_mends_itself(page, daemon):
+def test_a_lost_connection_is_plain_and_recovers_by_itself(page, daemon):
     daemon.settings["http"] = {"listen": f"127.0.0.1:{free_port()}"}
     page.open(daemon.start())
     page.shows("#state", "live")

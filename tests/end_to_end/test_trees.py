@@ -28,7 +28,7 @@ def settled(daemon):
     return daemon.wait_for(summary, timeout=120)
 
 
-def test_the_daemon_mends_refines_goes_idle_and_restarts(daemon):
+def test_the_daemon_repairs_refines_goes_idle_and_restarts(daemon):
     graph, tree = nx.DiGraph(), {"kind": "rdcmst", "root": 0, "max_distance": 1.1, "over": "points"}
     daemon.settings |= {
         "graph": {"partitions": 2},

@@ -15,7 +15,7 @@ def inbox(daemon, tmp_path):
     return tmp_path / "inbox"
 
 
-def test_a_log_is_followed_across_a_kill(daemon, inbox):
+def test_a_log_is_tailed_across_a_kill(daemon, inbox):
     log = inbox / "events.jsonl"
     log.write_bytes(lines([add("a", "b"), add("a", "c")]))
     daemon.start().wait_for(lambda: daemon.status()["edges"] == 2)

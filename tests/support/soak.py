@@ -48,10 +48,10 @@ def await_feed(broker, topic, analytic, values):
     """Wait until a change feed, sound throughout, ends at these values."""
     expected = {(analytic, id): value for id, value in values.items() if value is not None}
 
-    def told():
+    def published():
         return [{}, *(values for _, values in replay_feed(broker.read(topic)))][-1]
 
-    wait_until(lambda: told() == expected, explain=told)
+    wait_until(lambda: published() == expected, explain=published)
 
 
 class Soak:
@@ -130,11 +130,11 @@ class Soak:
         daemon.stop()
 
         # Each epoch is whole if it leaves the answers that some prefix of the events gives.
-        prefix, told = 0, {}
-        for _, told in replay_feed(self.broker.read(self.changes)):
-            exact = {key: value for key, value in told.items() if key[0] in EXACT}
+        prefix, published = 0, {}
+        for _, published in replay_feed(self.broker.read(self.changes)):
+            exact = {key: value for key, value in published.items() if key[0] in EXACT}
             prefix = self.answers.index(exact, prefix)
-        assert told == final
+        assert published == final
         assert [letter["original"] for letter in daemon.dead_letters()] == self.bad
         stored = nx.DiGraph()
         for line in tidegraph("checkpoint", "export", daemon.state).stdout.splitlines():

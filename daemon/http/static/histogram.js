@@ -3,7 +3,7 @@
 import { analyticPath, getJson } from "./api.js";
 import { barChart } from "./charts.js";
 import { byId, choose, fill } from "./dom.js";
-import { Follower } from "./follower.js";
+import { Refresher } from "./refresher.js";
 import { count, number } from "./format.js";
 import { TREE_KINDS } from "./tree.js";
 
@@ -32,7 +32,7 @@ function present(histogram, note) {
   draw();
 }
 
-const follower = new Follower({
+const refresher = new Refresher({
   ask: getJson,
   show(histogram) {
     const known = histogram.bins.reduce((sum, bin) => sum + bin.count, 0);
@@ -50,7 +50,7 @@ export function showHistogram({ status: { analytics }, version }) {
   byId("depths").hidden = !name;
   kind = analytics[name]?.kind;
   fill(byId("histogram-title"), TITLES[kind] ?? "Values");
-  follower.follow(name ? `${analyticPath(name)}/histogram` : null, version);
+  refresher.refresh(name ? `${analyticPath(name)}/histogram` : null, version);
 }
 
 new ResizeObserver(draw).observe(chart);

@@ -1,8 +1,8 @@
-// The search box. Its path is drawn as a chain and on the map, and follows the graph.
+// The search box. Its path is drawn as a chain and on the map, and is kept current.
 
 import { getJson } from "./api.js";
 import { byId, fill, html } from "./dom.js";
-import { Follower } from "./follower.js";
+import { Refresher } from "./refresher.js";
 import { count, number } from "./format.js";
 import { onPick, showRoute } from "./map.js";
 
@@ -41,11 +41,11 @@ function show(search) {
   showRoute(path);
 }
 
-const follower = new Follower({ ask: getJson, show, fail });
+const refresher = new Refresher({ ask: getJson, show, fail });
 
 export function showSearch(reading) {
   version = reading.version;
-  follower.follow(question, version);
+  refresher.refresh(question, version);
 }
 
 form.addEventListener("submit", (event) => {
@@ -53,7 +53,7 @@ form.addEventListener("submit", (event) => {
   const query = { source: source.value, target: target.value, weighted: byId("weighted").checked };
   stopsAtEachEnd = FIRST_STOPS_AT_EACH_END;
   question = `v1/search?${new URLSearchParams(query)}`;
-  follower.follow(question, version);
+  refresher.refresh(question, version);
 });
 
 byId("route").addEventListener("click", ({ target: clicked }) => {

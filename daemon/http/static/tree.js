@@ -2,7 +2,7 @@
 
 import { analyticPath, get, getJson, Refusal } from "./api.js";
 import { byId, choose, fill, pill } from "./dom.js";
-import { Follower } from "./follower.js";
+import { Refresher } from "./refresher.js";
 import { number } from "./format.js";
 import { showSites } from "./map.js";
 import { sitesOf } from "./sites.js";
@@ -60,7 +60,7 @@ function show(tree) {
   present(tree, `As of epoch ${number(tree.epoch)}. ${note}`);
 }
 
-const follower = new Follower({ ask, show, fail: (reason) => present({}, reason) });
+const refresher = new Refresher({ ask, show, fail: (reason) => present({}, reason) });
 
 export function showTree({ status, version }) {
   const name = choose(byId("tree-name"), treeNames(status.analytics)) ?? null;
@@ -76,17 +76,17 @@ export function showTree({ status, version }) {
   const isHuge = vertices > MOST_UNASKED;
   byId("draw-anyway").hidden = !isHuge;
   if (!isHuge) {
-    follower.follow(name, version);
+    refresher.refresh(name, version);
   } else if (requested?.name === name) {
-    follower.follow(name, requested.version);
+    refresher.refresh(name, requested.version);
   } else {
-    follower.follow(null);
+    refresher.refresh(null);
     present({}, `With ${number(vertices)} vertices, the tree is drawn only on request.`);
   }
   byId("draw-anyway").onclick = () => {
     requested = { name, version };
-    follower.follow(null);
-    follower.follow(name, version);
+    refresher.refresh(null);
+    refresher.refresh(name, version);
     fill(byId("tree-note"), "Drawing…");
   };
 }

@@ -1,11 +1,11 @@
-// Keeping a costly answer current without burdening the daemon.
+// Keeping an expensive answer current without burdening the daemon.
 
 import { Refusal } from "./api.js";
 
 const REST_PER_WORK = 5;
 
 /** Asks one question at a time, only after the epoch has moved, and less often the slower it is. */
-export class Follower {
+export class Refresher {
   #busy = false;
   #restUntil = 0;
   #asked = {};
@@ -16,7 +16,7 @@ export class Follower {
   }
 
   /** `question` is a string, or null for none. A new one is asked without a rest. */
-  async follow(question, version) {
+  async refresh(question, version) {
     this.#wanted = { question, version };
     if (question === null) this.#asked = {};
     const isCurrent = version === this.#asked.version || performance.now() < this.#restUntil;
@@ -35,6 +35,7 @@ export class Follower {
     }
     this.#busy = false;
     this.#restUntil = performance.now() + REST_PER_WORK * (performance.now() - started);
-    if (question !== this.#wanted.question) this.follow(this.#wanted.question, this.#wanted.version);
+    const wanted = this.#wanted;
+    if (question !== wanted.question) this.refresh(wanted.question, wanted.version);
   }
 }
