@@ -123,11 +123,14 @@ def _pairs(path: Path) -> None:
     )
     expected = [features(*pair) for pair in pairs]
     theirs = best(lambda: [features(*pair) for pair in pairs])
-    if list(zip(*list(core.reader.features(*ends).values())[2:], strict=True)) != expected:
+    if (
+        list(zip(*list(core.reader.features(*ends).columns().values())[2:], strict=True))
+        != expected
+    ):
         raise SystemExit("the features differ from NetworkX's")
     versus(
         "Link features of all edges, wiki-Vote",
-        best(partial(core.reader.features, *ends)),
+        best(lambda: core.reader.features(*ends).columns()),
         "NetworkX",
         theirs,
         ">= 20",

@@ -4,7 +4,7 @@ import csv
 import io
 import math
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from typing import Any, NamedTuple
 from xml.sax.saxutils import escape
 
@@ -13,6 +13,7 @@ import numpy as np
 
 from ..engine.analytics.trees.master import TreeView
 from ..engine.arrays import NO_VERTEX, Floats
+from ..engine.queries.answers import in_slices
 from .formats.fields import SPACE, Fields
 from .formats.text import Text
 
@@ -20,14 +21,17 @@ _FORMULA = re.compile(r"(?!-\d+$)['=+@\t\r-]")
 _SVG_SIZE, _SVG_MARGIN = 1000, 20
 
 
-def _rows(view: TreeView) -> list[tuple[str, str | None, float | None, float | None]]:
-    """Each vertex's id, parent, edge weight and distance from the root."""
-    ids = view.ids.strings()
-    columns = ids, view.parents.tolist(), view.weights.tolist(), view.distances().tolist()
-    return [
-        (id_, None, None, None) if parent == NO_VERTEX else (id_, ids[parent], weight, distance)
-        for id_, parent, weight, distance in zip(*columns, strict=True)
-    ]
+def _rows(view: TreeView) -> Iterator[list[tuple[str, str | None, float | None, float | None]]]:
+    """In chunks: each vertex's id, parent, edge weight and distance from the root."""
+    distances = view.distances()
+    for rows in in_slices(len(view.parents)):
+        served = (view.parents[rows] != NO_VERTEX).tolist()
+        ids = view.ids.strings(rows), view.ids.strings(view.parents[rows])
+        columns = *ids, view.weights[rows].tolist(), distances[rows].tolist()
+        yield [
+            (id_, parent, weight, distance) if is_served else (id_, None, None, None)
+            for is_served, id_, parent, weight, distance in zip(served, *columns, strict=True)
+        ]
 
 
 def as_text(id_: str | None) -> str | None:
@@ -35,12 +39,12 @@ def as_text(id_: str | None) -> str | None:
     return f"'{id_}" if id_ and _FORMULA.match(id_) else id_
 
 
-def to_csv(view: TreeView) -> bytes:
-    out = io.StringIO()
-    writer = csv.writer(out)
-    writer.writerow(["id", "parent", "weight", "distance"])
-    writer.writerows((as_text(id_), as_text(parent), *rest) for id_, parent, *rest in _rows(view))
-    return out.getvalue().encode()
+def to_csv(view: TreeView) -> Iterator[bytes]:
+    yield b"id,parent,weight,distance\r\n"
+    for chunk in _rows(view):
+        out = io.StringIO()
+        csv.writer(out).writerows((as_text(id_), as_text(up), *rest) for id_, up, *rest in chunk)
+        yield out.getvalue().encode()
 
 
 def from_csv(text: Text) -> dict[str, str]:
@@ -56,26 +60,35 @@ def from_csv(text: Text) -> dict[str, str]:
     return dict(zip(ids[0::2], ids[1::2], strict=True))
 
 
-def to_geojson(view: TreeView) -> bytes:
+def to_geojson(view: TreeView) -> Iterator[bytes]:
     if np.isnan(view.x + view.y)[view.parents != NO_VERTEX].any():
         raise ValueError("GeoJSON needs coordinates on every vertex of the tree; use csv or svg")
-    places = np.stack([view.x, view.y], axis=1).tolist()
+    places = np.stack([view.x, view.y], axis=1)
 
     def feature(kind: str, coordinates: Any, **properties: Any) -> dict[str, Any]:
         geometry = {"type": kind, "coordinates": coordinates}
         return {"type": "Feature", "geometry": geometry, "properties": properties}
 
-    features = []
-    for row, (id_, parent, weight, distance) in enumerate(_rows(view)):
-        if not math.isnan(sum(places[row])):
-            features.append(feature("Point", places[row], id=id_, parent=parent, distance=distance))
-        if parent not in (None, id_):
-            line = [places[view.parents[row]], places[row]]
-            features.append(feature("LineString", line, id=id_, parent=parent, weight=weight))
-    return msgspec.json.encode({"type": "FeatureCollection", "features": features})
+    yield b'{"type":"FeatureCollection","features":['
+    separator = b""
+    for rows, chunk in zip(in_slices(len(places)), _rows(view), strict=True):
+        features, ends = (
+            [],
+            zip(places[rows].tolist(), places[view.parents[rows]].tolist(), strict=True),
+        )
+        for (id_, parent, weight, distance), (place, above) in zip(chunk, ends, strict=True):
+            if not math.isnan(sum(place)):
+                features.append(feature("Point", place, id=id_, parent=parent, distance=distance))
+            if parent not in (None, id_):
+                line = [above, place]
+                features.append(feature("LineString", line, id=id_, parent=parent, weight=weight))
+        if features:
+            yield separator + msgspec.json.encode(features)[1:-1]
+            separator = b","
+    yield b"]}"
 
 
-def to_svg(view: TreeView) -> bytes:
+def to_svg(view: TreeView) -> Iterator[bytes]:
     """A map; or without coordinates, a diagram. An edge is the wider the more it carries."""
     served, rows = view.parents != NO_VERTEX, np.arange(len(view.parents))
     sizes, across = _subtrees(view)
@@ -91,24 +104,25 @@ def to_svg(view: TreeView) -> bytes:
     x, y = (np.round(axis * scale + _SVG_MARGIN, 1) for axis in (x, y))
     width, height = (axis.max(where=shown, initial=_SVG_MARGIN) + _SVG_MARGIN for axis in (x, y))
 
-    parts = [
-        f'<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 {width:g} {height:g}">',
-        '<rect width="100%" height="100%" fill="#fff"/>',
-    ]
+    yield f'<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 {width:g} {height:g}">\n'.encode()
+    yield b'<rect width="100%" height="100%" fill="#fff"/>\n'
     thinnest = min(2.0, max(0.4, 80 / math.sqrt(len(rows) or 1)))
     levels = np.ceil(5 * np.sqrt(sizes / sizes.max(initial=1))).astype(int)
     for level in range(1, 6):
         below = rows[served & (levels == level) & (view.parents != rows)]
         ends = x[below], y[below], x[view.parents[below]], y[view.parents[below]]
-        path = "".join("M{:g} {:g}L{:g} {:g}".format(*edge) for edge in zip(*ends, strict=True))
+        yield b'<path d="'
+        for some in in_slices(len(below)):
+            edges = zip(*(axis[some].tolist() for axis in ends), strict=True)
+            yield "".join("M{:g} {:g}L{:g} {:g}".format(*edge) for edge in edges).encode()
         stroke = f'stroke="#0b6e8a" stroke-width="{thinnest + 0.9 * (level - 1):.2f}"'
-        parts.append(f'<path d="{path}" fill="none" {stroke} stroke-linecap="round"/>')
+        yield f'" fill="none" {stroke} stroke-linecap="round"/>\n'.encode()
     for row in rows[shown & (~served | (view.parents == rows))]:
         radius, colour = (7, "#e4572e") if served[row] else (1.5 * thinnest, "#9aa5ab")
         name = "".join(filter(str.isprintable, view.ids.strings(rows[[row]])[0]))
         circle = f'<circle cx="{x[row]:g}" cy="{y[row]:g}" r="{radius:g}" fill="{colour}">'
-        parts.append(f"{circle}<title>{escape(name)}</title></circle>")
-    return "\n".join([*parts, "</svg>\n"]).encode()
+        yield f"{circle}<title>{escape(name)}</title></circle>\n".encode()
+    yield b"</svg>\n"
 
 
 def _subtrees(view: TreeView) -> tuple[Floats, Floats]:
@@ -126,7 +140,7 @@ def _subtrees(view: TreeView) -> tuple[Floats, Floats]:
 
 
 class Export(NamedTuple):
-    write: Callable[[TreeView], bytes]
+    pieces: Callable[[TreeView], Iterator[bytes]]
     media_type: str
 
 

@@ -54,6 +54,11 @@ def show_size(size: float) -> str:
     return f"{size:.0f} bytes"
 
 
+def show_duration(seconds: float) -> str:
+    unit = "m" if seconds % 60 == 0 else "s" if seconds >= 1 else "ms"
+    return f"{seconds / _SECONDS[unit]:g}{unit}"
+
+
 def _amount(text: str, units: dict[str, float] | dict[str, int], wanted: str) -> float:
     match = re.fullmatch(r"(\d{1,15}(?:\.\d+)?) ?([a-z]*)", text.strip().lower())
     if not match or match[2] not in units or not float(match[1]):

@@ -26,6 +26,7 @@ from .pipeline.injector import Entry, Injector, Receipt, UnavailableError
 from .pipeline.memory import MemoryCeiling
 from .pipeline.publisher import Publisher
 from .pipeline.shared_engine import SharedEngine
+from .pipeline.watchdog import Watchdog
 from .state.folder import StateFolder
 from .state.journal import DamageError
 from .state.recovery import Recovery, recover
@@ -47,7 +48,9 @@ class Daemon:
         self._folder = StateFolder(Path(settings.state.dir))
         self._folder.claim(settings.graph.directed)
         self._injector = Injector(settings.limits.queue_size)
-        self._memory = MemoryCeiling(settings.limits.memory)
+        with _state_errors(self._folder):
+            self.watchdog = Watchdog(settings, self._folder, self._injector.changes_analytic)
+        self.memory = MemoryCeiling(settings.limits.memory)
         self._is_ready = False
         self._publishers: list[Publisher] = []
         self._threads: dict[str, threading.Thread] = {}
@@ -69,22 +72,29 @@ class Daemon:
 
     def start(self, on_ready: Callable[[], None]) -> None:
         """Recover and run, in the background."""
+        self._spawn("watchdog", self.watchdog.watch)
         self._spawn("epochs", self._run, on_ready)
 
-    def stop(self) -> None:
-        """Apply what is queued, and checkpoint. A recovery is just left: it can be done again."""
+    def stop(self) -> bool:
+        """Apply what is queued, and checkpoint. False if that was left to the next start.
+
+        A recovery is left, and so is an epoch that an analytic holds up: both can be done again.
+        """
         for source in self.sources.values():
             source.stop()
         self._injector.close()
-        if self._is_ready:
-            self._threads["epochs"].join()
-            for publisher in self._publishers:
-                publisher.sink.stop()
-            self._folder.outbox.end_waiting()
-            deadline = time.monotonic() + _LAST_PUBLISHING_SECONDS
-            for sink in (each.sink for each in self._publishers if each.sink.state == "running"):
-                self._threads[str(sink)].join(deadline - time.monotonic())
+        while self._threads["epochs"].is_alive():
+            if self.watchdog.abandon(at_once=not self._is_ready):
+                return False
+            self._threads["epochs"].join(_PAUSE_SECONDS)
+        for publisher in self._publishers:
+            publisher.sink.stop()
+        self._folder.outbox.end_waiting()
+        deadline = time.monotonic() + _LAST_PUBLISHING_SECONDS
+        for sink in (each.sink for each in self._publishers if each.sink.state == "running"):
+            self._threads[str(sink)].join(deadline - time.monotonic())
         self.followers.close()
+        return True
 
     def _spawn(self, name: str, work: Callable[..., None], *arguments: Any) -> None:
         def guarded() -> None:
@@ -103,10 +113,8 @@ class Daemon:
         self._backend = settings.graph.connect()
         self._open(self._recover())
         overview = self._engine.overview
-        for analytic in overview.analytics.values():
-            warm_up(type(analytic), settings.graph.partitions)
         self._start_sinks()
-        self._on_epoch(overview, Outcome(overview.epoch, {}))
+        self._advance_sources(overview)
         self._is_ready = True
         for source in self.sources.values():
             self._spawn(str(source), self._feed, source)
@@ -123,7 +131,14 @@ class Daemon:
             try:
                 if not self._is_ready:
                     self._roll_back()
-                return run_epochs(self._injector, self._engine, self._committer, self._checkpointer)
+                return run_epochs(
+                    self._injector,
+                    self._engine,
+                    self._committer,
+                    self._checkpointer,
+                    self.watchdog,
+                    self.memory,
+                )
             except PartitionLostError as error:
                 log.error("a partition is lost: %s; recovering from the checkpoint", error)
                 self._is_ready = False
@@ -131,7 +146,11 @@ class Daemon:
     def _recover(self) -> Recovery:
         folder, graph = self._folder, self.settings.graph
         with _state_errors(folder):
-            recovery = recover(folder, graph.directed, graph.partitions, self._backend)
+            self.watchdog.set_recovering(True)
+            recovery = recover(
+                folder, graph.directed, graph.partitions, self._backend, self.watchdog
+            )
+            self.watchdog.set_recovering(False)
             for path in recovery.damaged:
                 folder.checkpoints.set_aside(path)
         return recovery
@@ -177,36 +196,58 @@ class Daemon:
             self._spawn(str(sink), self._publishers[-1].run)
 
     def _on_epoch(self, overview: Overview, outcome: Outcome) -> None:
-        for name, source in self.sources.items():
-            source.applied = overview.positions.get(name, {})
+        self._advance_sources(overview)
+        if self._is_ready:
+            self.watchdog.note_progress(made_epoch=True)
         if outcome.changes:
             self.followers.publish(outcome)
 
+    def _advance_sources(self, overview: Overview) -> None:
+        for name, source in self.sources.items():
+            source.applied = overview.positions.get(name, {})
+
     def _feed(self, source: Source) -> None:
         def deliver(parcel: Parcel) -> None:
-            while self._memory.problem() and not source.stopping.wait(_PAUSE_SECONDS):
+            may_wait = not parcel.columns.only_removes()
+            while may_wait and self.memory.problem() and not source.stopping.wait(_PAUSE_SECONDS):
                 pass
             self._injector.put(Entry(source.name, parcel))
 
         source.run(source.applied, deliver)
 
-    def submit(self, parcel: Parcel, analytics: dict[str, Analytic | None]) -> Future[Receipt]:
-        """Queue an update from the API, waiting for room."""
+    def submit(self, parcel: Parcel) -> Future[Receipt]:
+        """Queue events from the API, waiting for room."""
+        self._require_room(frees_memory=parcel.columns.only_removes())
+        entry = Entry(HTTP_SOURCE, parcel, receipt=(receipt := _new_receipt()))
+        self._injector.put(entry)
+        return receipt
+
+    def set_analytic(self, name: str, analytic: Analytic | None) -> Future[Receipt]:
+        """Queue an analytic from the API, or for None its removal. It never waits."""
+        if self._is_ready or analytic or not self.watchdog.is_at_work(name):
+            self._require_room(frees_memory=analytic is None)
+        entry = Entry(
+            HTTP_SOURCE, Parcel(ends_batch=True), {name: analytic}, receipt := _new_receipt()
+        )
+        self._injector.put_at_once(entry)
+        return receipt
+
+    def _require_room(self, frees_memory: bool) -> None:
         self._require_ready()
         self._committer.require_disk()
-        frees_memory = None in analytics.values()
-        if not frees_memory and (problem := self._memory.problem()):
-            raise UnavailableError(f"ingest is paused: {problem}")
-        receipt: Future[Receipt] = Future()
-        receipt.set_running_or_notify_cancel()  # it is applied even if the caller hangs up
-        self._injector.put(Entry(HTTP_SOURCE, parcel, analytics, receipt))
-        return receipt
+        if not frees_memory and (problem := self.memory.problem()):
+            raise UnavailableError(f"ingest is paused: {problem}; removals are still accepted")
 
     def checkpoint(self) -> Future[int]:
         """The epoch of a checkpoint that holds all that has been applied, once it is written."""
         self._require_ready()
         self._committer.require_disk()
         return self._checkpointer.request()
+
+    def stall(self) -> str | None:
+        """Why the process should be restarted, if it should. A full disk is no such reason."""
+        is_paused = self._is_ready and self._committer.disk_error
+        return None if is_paused else self.watchdog.stall()
 
     def status(self) -> dict[str, Any]:
         if not self._is_ready:
@@ -226,10 +267,10 @@ class Daemon:
             "supersteps": graph.supersteps,
             "messages": graph.messages,
             "queue_bytes": self._injector.bytes,
-            "memory_ceiling": self._memory.ceiling,
+            "memory_ceiling": self.memory.ceiling,
             "paused": f"cannot write the state: {error.strerror}"
             if error
-            else self._memory.problem(),
+            else self.memory.problem(),
             "followers": {"connected": len(self.followers), "dropped": self.followers.dropped},
             "sources": sources,
             "sinks": {
@@ -238,6 +279,12 @@ class Daemon:
             },
             "analytics": {name: overview.describe(name) for name in overview.analytics},
         }
+
+
+def _new_receipt() -> Future[Receipt]:
+    receipt: Future[Receipt] = Future()
+    receipt.set_running_or_notify_cancel()  # the update is applied even if the caller hangs up
+    return receipt
 
 
 def _health(connector: Connector) -> dict[str, Any]:

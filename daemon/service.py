@@ -32,7 +32,7 @@ def serve(config: Path | None, log_format: Literal["text", "json"] | None) -> No
     from .daemon import Daemon
     from .http.app import make_app
     from .http.server import HttpServer
-    from .warm_up import announce_compiling
+    from .monitoring.compiling import announce_compiling
 
     settings = load_settings(config) if config else Settings()
     set_up_logging(log_format or settings.log.format, settings.log.level)
@@ -48,13 +48,13 @@ def serve(config: Path | None, log_format: Literal["text", "json"] | None) -> No
             failure = endings.get(timeout=heartbeat_seconds())
             break
         except queue.Empty:  # alive means what it does to /healthz; a recovery may take its time
-            if server.is_responsive():
+            if server.is_responsive() and not daemon.stall():
                 notify("WATCHDOG=1", "EXTEND_TIMEOUT_USEC=30000000")
     if failure is None:
         notify("STOPPING=1")
         log.info("stopping")
-        daemon.stop()
-        server.stop()
+        if daemon.stop():
+            server.stop()
     while failure is None and not endings.empty():
         failure = endings.get()
     if isinstance(failure, FatalError):

@@ -1,11 +1,7 @@
 """Loading every kernel before the daemon is ready, so that no update or query waits for one."""
 
 import functools
-import logging
 from pathlib import Path
-from typing import Any
-
-from numba.core import event
 
 from ..connectors.events import decode
 from ..connectors.files.difference import difference
@@ -16,8 +12,6 @@ from ..engine.analytics.base import Analytic
 from ..engine.core import Core
 from ..engine.ids import IdColumn
 
-log = logging.getLogger(__name__)
-
 _GRAPH = b"a b 1,5\nb c 1\nc d 1\na d 2\n"
 _PLACES = b"id,x,y,prize\na,0,0,1\nb,2,0,5\nc,2,2,0\nd,0,3,9\n"
 _UPDATES = [
@@ -25,23 +19,6 @@ _UPDATES = [
     b'{"op": "add_vertex", "id": "c", "x": 1, "y": 2, "edges": [["d", 2]]}',
     b'{"op": "remove_vertex", "id": "b"}',
 ]
-
-
-class _Announcer(event.Listener):  # type: ignore[misc]
-    announced = False
-
-    def on_start(self, _event: Any) -> None:
-        if not self.announced:
-            self.announced = True
-            log.info("compiling kernels; this takes some seconds, and only on the first start")
-
-    def on_end(self, _event: Any) -> None:
-        pass
-
-
-def announce_compiling() -> None:
-    """From now on, say so once if a kernel is not in the cache."""
-    event.register("numba:compile", _Announcer())
 
 
 @functools.cache
@@ -60,4 +37,6 @@ def warm_up(kind: type[Analytic], partitions: int) -> None:
         core.reader.search("a", target, weighted, limit=None)
     core.reader.features(IdColumn.of(["a"]), IdColumn.of(["e"]))
     core.reader.vertex("c")
+    core.reader.copy(True).features(IdColumn.of(["a"]), IdColumn.of(["e"]))
+    core.reader.copy(True).search("a", "e", False, limit=None)
     core.copy(1)

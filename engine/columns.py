@@ -71,6 +71,11 @@ class Columns(NamedTuple):
     def all_weights(self) -> Floats:
         return self.weights if len(self.weights) else np.ones(len(self.ops))
 
+    def only_removes(self) -> bool:
+        """Whether it has events, and none of them can add anything to the graph."""
+        removes = (self.ops == REMOVE_EDGE) | (self.ops >= REMOVE_VERTEX)
+        return bool(len(removes) and removes.all())
+
     def event_rows(self) -> Ints:
         """The row at which each event starts."""
         return np.flatnonzero(self.ops != LISTED_EDGE)

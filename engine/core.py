@@ -3,12 +3,12 @@
 `Core` is all that the daemon sees of the engine, and `Engine` is its small public face.
 """
 
-import functools
 from collections.abc import Callable, Mapping
 from typing import Any, NamedTuple
 
 from .analytics.analytic_set import AnalyticSet, Repair
 from .analytics.base import Analytic
+from .analytics.failure import Failure, Supervisor
 from .arrays import Array
 from .bsp.backend import MakeBackend
 from .bsp.threads import Threads
@@ -16,13 +16,15 @@ from .changes.published import Changes
 from .changes.tracker import ChangeTracker
 from .columns import Columns
 from .graph.master import Graph, Statistics
-from .graph.parts import Part
+from .graph.parts import Part, in_memory
 from .ids import IdColumn
 from .numbering import Numbering
 from .queries.reader import Reader
+from .renumbering import Renumbering
 from .resolver import MissingVertex, Resolver
 
 MAX_PARTITIONS = 256
+_WORTH_COMPACTING = 1 << 14  # vertices and edges
 
 
 class Epoch(NamedTuple):
@@ -40,6 +42,7 @@ class Snapshot(NamedTuple):
     ids: IdColumn
     analytics: Mapping[str, Analytic]
     saved: Mapping[str, dict[str, Array]]
+    failures: Mapping[str, Failure]
 
 
 class Core:
@@ -54,14 +57,16 @@ class Core:
         partitions: int,
         ids: IdColumn | None = None,
         backend: MakeBackend = Threads,
+        supervisor: Supervisor | None = None,
     ) -> None:
         if not 1 <= partitions <= MAX_PARTITIONS:
             raise ValueError(f"partitions is {partitions}; it must be 1 to {MAX_PARTITIONS}")
         self.epoch = 0
         self.graph = Graph(directed, partitions, Numbering(ids), backend)
         self._resolver = Resolver(self.graph.numbering, directed)
-        self._analytics = AnalyticSet(self.graph)
+        self._analytics = AnalyticSet(self.graph, supervisor or Supervisor())
         self._tracker: ChangeTracker | None = None
+        self._largest = 0  # vertices and edges, since the last compaction
         self.reader = Reader(self.graph, self._analytics)
 
     def apply(
@@ -84,6 +89,7 @@ class Core:
         if len(delta.gone):
             self._resolver.release(delta.gone)
         self.graph.forget(delta)
+        self._largest = max(self._largest, self._size())
         self.epoch += 1
         return Epoch(self.epoch, rejected, repairs, changes)
 
@@ -96,7 +102,7 @@ class Core:
         if analytic is None:
             self._analytics.drop(name)
         else:
-            self._analytics.add(name, analytic)
+            self._analytics.add(name, analytic, {})
         if self._tracker:
             self._tracker.stale.add(name)
 
@@ -127,6 +133,38 @@ class Core:
         """Whether an epoch, even one without events, would show readers something new."""
         return bool(self._tracker and self._tracker.stale) or self._analytics.has_unpublished
 
+    def should_compact(self, share: float = 0.25) -> bool:
+        """Whether the graph is down to this share of its largest size, or most numbers are free.
+
+        Either way the removals have paid for the compaction, whose cost is that of what remains.
+        """
+        capacity, size = self.graph.runtime.capacity, self._size()
+        if self._largest >= _WORTH_COMPACTING and size < share * self._largest:
+            return True
+        is_sparse = capacity >= _WORTH_COMPACTING and 8 * len(self.graph.numbering) < capacity
+        return is_sparse and size < 16 * capacity and self._analytics.can_renumber
+
+    def compact(self) -> None:
+        """Give back the memory of what has gone. It is no epoch, and no answer changes."""
+        graph, numbering = self.graph, self.graph.numbering
+        self._largest = self._size()
+        if 2 * len(numbering) > numbering.capacity or not self._analytics.can_renumber:
+            graph.rebuild(None)
+            return
+        renumbering = Renumbering.of(numbering.in_use(), numbering.capacity)
+        with self._analytics.stopped_for(renumbering):
+            if self._tracker:
+                self._tracker.renumber(renumbering)
+            graph.rebuild(renumbering)
+        self.reader.close()
+        self.reader = Reader(graph, self._analytics)
+        self._resolver = Resolver(numbering, graph.directed)
+        if self._tracker:
+            self._tracker.find_stale()
+
+    def _size(self) -> int:
+        return len(self.graph.numbering) + self.graph.edge_count
+
     def track_changes(self, published: Mapping[str, Changes]) -> ChangeTracker:
         """From now on each epoch says which values it changed."""
         self._tracker = ChangeTracker(self._analytics, self.graph.numbering, published)
@@ -143,7 +181,10 @@ class Core:
         """The edges and attributes are not in it: take them with `hand_over`."""
         self.graph.set_aside()
         ids, saved = self.graph.numbering.copy_ids(), self._analytics.saved()
-        return Snapshot(self.epoch, self.graph.directed, ids, dict(self.analytics), saved)
+        failures = {
+            name: each for name, each in self._analytics.failures().items() if each.is_lasting
+        }
+        return Snapshot(self.epoch, self.graph.directed, ids, dict(self.analytics), saved, failures)
 
     def hand_over(self, take: Callable[[int, dict[str, Array]], Any]) -> list[Any]:
         """Call `take` in each partition, with its number and its part of the last snapshot.
@@ -154,18 +195,19 @@ class Core:
 
     @staticmethod
     def restore(
-        snapshot: Snapshot, parts: list[Part], partitions: int, backend: MakeBackend = Threads
+        snapshot: Snapshot,
+        parts: list[Part],
+        partitions: int,
+        backend: MakeBackend = Threads,
+        supervisor: Supervisor | None = None,
     ) -> "Core":
-        core = Core(snapshot.directed, partitions, snapshot.ids, backend)
+        core = Core(snapshot.directed, partitions, snapshot.ids, backend, supervisor)
         core.epoch = snapshot.epoch
         core.graph.load(parts)
+        core._largest = core._size()
         for name, analytic in snapshot.analytics.items():
-            core._analytics.add(name, analytic, snapshot.saved[name])
+            core._analytics.add(name, analytic, snapshot.failures.get(name) or snapshot.saved[name])
         return core
 
     def copy(self, partitions: int, backend: MakeBackend = Threads) -> "Core":
-        return Core.restore(self.snapshot(), self.hand_over(_in_memory), partitions, backend)
-
-
-def _in_memory(index: int, part: dict[str, Array]) -> Part:
-    return functools.partial(dict, part)
+        return Core.restore(self.snapshot(), self.hand_over(in_memory), partitions, backend)

@@ -122,6 +122,8 @@ class Engine:
         """
         epoch = self._core.apply(batch._columns, self._on_missing_vertex)
         self._core.grant_requests(self._on_missing_vertex)
+        if self._core.should_compact():
+            self._core.compact()
         return Applied(epoch.number, epoch.rejected)
 
     def refine(self, seconds: float | None = None) -> bool:
@@ -151,6 +153,8 @@ class Engine:
     def add_analytic(self, name: str, analytic: Analytic) -> None:
         """Compute an analytic now, and repair it after every batch from now on.
 
+        If it raises, now or later, it fails alone: its values are None, and its summary says why.
+
         Args:
             name: What queries call it. It replaces any other analytic of that name.
             analytic: A `Bfs`, `Sssp`, `Components`, `Pagerank`, `Rdcmst`, `Pcst` or `Program`.
@@ -161,6 +165,8 @@ class Engine:
         >>> engine.value("reach", "b")
         1
         """
+        if not isinstance(analytic, Analytic):
+            raise TypeError(f"{analytic!r} is not an analytic; give one like Bfs(source=...)")
         self._core.set_analytic(name, analytic)
         self._core.grant_requests(self._on_missing_vertex)
 
@@ -206,7 +212,7 @@ class Engine:
         >>> engine.values("reach")
         {'a': 0, 'b': 1, 'c': 2}
         """
-        return self._core.reader.values_by_id(name)
+        return self._core.reader.values(name).by_id()
 
     def path(self, name: str, id: Id) -> list[str] | None:
         """The path from the analytic's source or root to a vertex.
@@ -227,7 +233,8 @@ class Engine:
         >>> engine.path("reach", "c")
         ['a', 'b', 'c']
         """
-        return self._core.reader.path(name, id)
+        path = self._core.reader.path(name, id)
+        return None if path is None else path.strings()
 
     def summary(self, name: str) -> dict[str, Any]:
         """The figures of the analytic called `name`; docs/analytics.md lists each kind's.

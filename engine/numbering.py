@@ -4,6 +4,7 @@ It is an open-addressed hash table, at most half full. A slot holds a vertex and
 itself for an integer, and a negative hash of the bytes for a name.
 """
 
+import copy
 import re
 import secrets
 from typing import NamedTuple
@@ -32,7 +33,10 @@ class _Table(NamedTuple):
 class Numbering:
     def __init__(self, ids: IdColumn | None = None) -> None:
         """Start empty, or with the numbers that an earlier `ids` gave."""
-        ids = ids or IdColumn(np.empty(0, np.int64))
+        self.reset(ids or IdColumn(np.empty(0, np.int64)))
+
+    def reset(self, ids: IdColumn) -> None:
+        """Number these ids by their rows, and forget all others."""
         self._table = _build(ids, capacity=1 << max(4, (len(ids.keys) - 1).bit_length()))
 
     @property
@@ -44,6 +48,11 @@ class Numbering:
     def ids(self) -> IdColumn:
         """Each number's id, or NO_ID. A view, good until the numbering next changes."""
         return IdColumn(self._table.keys, self._table.text[: self._table.counts[_TEXT_USED]])
+
+    def copy(self) -> "Numbering":
+        twin = copy.copy(self)
+        twin._table = _Table._make(map(copy.copy, self._table))
+        return twin
 
     def copy_ids(self) -> IdColumn:
         """As `ids`, but it stays as it is."""

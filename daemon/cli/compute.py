@@ -20,7 +20,8 @@ from ...engine.core import Core
 from ...engine.kinds import KINDS
 from ..config.loading import from_flags, nearest
 from ..errors import FatalError, UsageError
-from ..warm_up import announce_compiling, warm_up
+from ..monitoring.compiling import announce_compiling
+from ..warm_up import warm_up
 from .inputs import read_tree
 from .output import in_words, show_json, show_values
 
@@ -106,7 +107,8 @@ class Computation:
         core = self._core
         for path in self._exports:
             try:
-                path.write_bytes(EXPORTS[path.suffix[1:].lower()].write(core.reader.tree(_NAME)))
+                pieces = EXPORTS[path.suffix[1:].lower()].pieces(core.reader.tree(_NAME))
+                path.write_bytes(b"".join(pieces))
             except (ValueError, OSError) as error:
                 raise FatalError(
                     f"cannot write {path}: {getattr(error, 'strerror', error)}"
@@ -118,11 +120,11 @@ class Computation:
         summary = core.reader.summary(_NAME) | size
         if summary.get("failed"):
             print(summary["traceback"], end="", file=sys.stderr)
-            raise FatalError(f"the program failed: {summary['error']}")
+            raise FatalError(f"the {self._analytic.kind} failed: {summary['error']}")
         if isinstance(self._analytic, Rdcmst):
             summary["max_distance"] = self._analytic.max_distance
             _explain_unserved(summary)
-        values = core.reader.values_by_id(_NAME)
+        values = core.reader.values(_NAME).by_id()
         if as_json:
             show_json({"summary": summary, "values": values})
         else:

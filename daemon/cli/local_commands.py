@@ -53,7 +53,8 @@ def check_config(
 def compile() -> None:
     """Compile every kernel into the cache now, so that no start or request waits for it."""
     from ...engine.kinds import KINDS
-    from ..warm_up import announce_compiling, warm_up
+    from ..monitoring.compiling import announce_compiling
+    from ..warm_up import warm_up
 
     announce_compiling()
     for kind, partitions in itertools.product(KINDS.values(), (1, 2)):

@@ -78,15 +78,12 @@ def link_features(
     with _writing(output) as file:
         for first in range(0, max(1, count), _PAIRS_AT_A_TIME):
             rows = np.arange(first, min(count, first + _PAIRS_AT_A_TIME))
-            columns = core.reader.features(one.take(rows), other.take(rows))
+            features = core.reader.features(one.take(rows), other.take(rows))
             if as_json:
-                listed = [
-                    dict(zip(columns, row, strict=True))
-                    for row in zip(*columns.values(), strict=True)
-                ]
                 file.write(b"," if first else b'{"summary":{"pairs":%d},"rows":[' % count)
-                file.write(msgspec.json.encode(listed)[1:-1])
+                file.write(msgspec.json.encode(features.rows())[1:-1])
             else:
+                columns = features.columns()
                 columns |= {end: list(map(as_text, columns[end])) for end in "ab"}
                 file.write(
                     _csv([columns] * (not first)) + _csv(zip(*columns.values(), strict=True))

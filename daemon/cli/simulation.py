@@ -10,10 +10,12 @@ from typing import IO, Any
 
 import msgspec
 
+from ...engine.analytics.failure import FailureError
 from ...engine.core import Core
 from ...engine.interchange import graph_to_networkx
 from ...engine.programs import Process, simulate
-from ...engine.programs.loading import ProgramError, guarded, load_class
+from ...engine.programs.loading import guarded, load_class
+from ...engine.stopping import new_flag
 from ..errors import FatalError, UsageError
 from .output import in_words, show_json, show_values
 
@@ -45,14 +47,14 @@ def run_simulation(
     try:
         with (
             trace.open("wb") if trace else contextlib.nullcontext() as file,
-            guarded(time.time() + _FOR_EVER),
+            guarded(time.time() + _FOR_EVER, new_flag()),
         ):
             note = functools.partial(_write, file) if file else None
             stages = simulate(graph_to_networkx(core.graph), programs, seed, note)
     except OSError as error:
         raise FatalError(f"cannot write {trace}: {error.strerror}") from None
-    except ProgramError as error:
-        print(error.args[1], end="", file=sys.stderr)
+    except FailureError as error:
+        print(error.failure.traceback, end="", file=sys.stderr)
         raise FatalError(f"the program failed: {error}") from None
     reports = [
         {

@@ -19,6 +19,7 @@ from .changes import ChangeStream
 from .page import page_routes
 from .queries import Queries
 from .requests import answer
+from .status import Status
 from .updates import Updates
 
 _SAFE_HEADERS = [
@@ -31,17 +32,17 @@ _SAFE_HEADERS = [
 
 
 def make_app(daemon: Daemon) -> ASGIApp:
-    queries, updates = Queries(daemon), Updates(daemon)
+    status, queries, updates = Status(daemon), Queries(daemon), Updates(daemon)
     routes = [
         *page_routes(),
-        Route("/healthz", queries.health),
-        Route("/readyz", queries.readiness),
-        Route("/metrics", queries.metrics),
-        Route("/openapi.json", queries.openapi),
-        Route("/v1/status", queries.status),
+        Route("/healthz", status.health),
+        Route("/readyz", status.readiness),
+        Route("/metrics", status.metrics),
+        Route("/openapi.json", status.openapi),
+        Route("/v1/status", status.status),
         Route("/v1/events", updates.events, methods=["POST"]),
         Route("/v1/vertices/{id:path}", queries.vertex),
-        Route("/v1/analytics/{name}", queries.analytic),
+        Route("/v1/analytics/{name}", status.analytic),
         Route("/v1/analytics/{name}", updates.put_analytic, methods=["PUT"]),
         Route("/v1/analytics/{name}", updates.delete_analytic, methods=["DELETE"]),
         Route("/v1/analytics/{name}/vertices/{id:path}", queries.value),

@@ -10,7 +10,7 @@ from starlette.types import Receive, Scope, Send
 from ...connectors.sink import each_change
 from ..daemon import Daemon
 from ..pipeline.followers import Follower
-from .requests import Query
+from .requests import Query, first_of, hang_up
 
 _HEADERS = [
     (b"content-type", b"text/event-stream"),
@@ -43,28 +43,16 @@ class ChangeStream:
             if request.headers.get("last-event-id", str(overview.epoch)) != str(overview.epoch):
                 opening += b'event: gap\ndata: {"epoch":%d}\n\n' % overview.epoch
             await _write(send, opening)
-            work = (
+            await first_of(
                 _stream(follower, overview.epoch, only, send),
                 follower.dropped.wait(),
-                _hang_up(receive),
+                hang_up(receive),
             )
-            tasks = [asyncio.create_task(each) for each in work]
-            try:
-                done, _ = await asyncio.wait(tasks, return_when=asyncio.FIRST_COMPLETED)
-            finally:
-                for task in tasks:
-                    task.cancel()
-            done.pop().result()
         await send({"type": "http.response.body", "body": b"event: dropped\ndata: {}\n\n"})
 
 
 async def _write(send: Send, text: bytes) -> None:
     await send({"type": "http.response.body", "body": text, "more_body": True})
-
-
-async def _hang_up(receive: Receive) -> None:
-    while (await receive())["type"] != "http.disconnect":
-        pass
 
 
 async def _stream(follower: Follower, after: int, only: str, send: Send) -> None:

@@ -1,35 +1,31 @@
-"""The routes that read. Each answer is of one epoch."""
+"""The routes that read the graph. Each answer is of one epoch."""
 
-import asyncio
-import functools
 import itertools
 from collections.abc import Callable, Iterator
-from concurrent.futures import ThreadPoolExecutor
-from pathlib import Path
-from typing import Any, TypeVar
+from typing import Any
 
 import msgspec
 import numpy as np
-import yaml
-from prometheus_client import CONTENT_TYPE_LATEST, generate_latest
 from starlette.exceptions import HTTPException
 from starlette.requests import Request
-from starlette.responses import Response, StreamingResponse
+from starlette.responses import Response
 
 from ...connectors.events import UNDECODABLE, Id, explain
 from ...connectors.tree_export import EXPORTS
 from ...engine.arrays import Floats
 from ...engine.ids import IdColumn
+from ...engine.queries.answers import VertexView, in_slices
 from ...engine.queries.reader import Reader
-from ...engine.queries.search import TooMuchWorkError
 from ..config.loading import nearest
 from ..daemon import Daemon
 from ..pipeline.injector import LimitError
+from .downloads import Downloads
+from .query_runner import QueryRunner, RunningQuery
 from .requests import Query, answer, path_part, read_body
 
 _BINS = 40
-
-Result = TypeVar("Result")
+_FEW = 1000  # items of an answer, which take about a millisecond to write
+_LARGE_TREE = 50_000  # vertices
 
 
 class _Line(msgspec.Struct, gc=False):
@@ -43,146 +39,173 @@ class _Pairs(msgspec.Struct):
 
 class Queries:
     def __init__(self, daemon: Daemon) -> None:
-        self._daemon = daemon
-        self._thread = ThreadPoolExecutor(1, "queries")  # off the event loop, which serves probes
+        self._daemon, self._runner = daemon, QueryRunner(daemon)
+        self._downloads = Downloads(daemon.memory)
 
-    async def _read(self, question: Callable[[Reader], Result]) -> tuple[int, Result]:
-        engine = self._daemon.engine
-
-        def ask() -> tuple[int, Result]:
-            with engine.reading() as (epoch, reader):
-                return epoch, question(reader)
-
-        try:
-            return await asyncio.wrap_future(self._thread.submit(ask))
-        except TooMuchWorkError:
-            most = self._daemon.settings.limits.search_edges
-            raise LimitError(
-                f"that needs a look at over {most:,} edges (`limits.search_edges`)"
-            ) from None
-
-    async def _answer(self, question: Callable[[Reader], dict[str, Any]]) -> Response:
-        epoch, content = await self._read(question)
-        return answer({"epoch": epoch, **content})
-
-    def _require_vertex(self, reader: Reader, id_: str) -> None:
-        if id_ not in reader:
-            epoch = self._daemon.engine.overview.epoch
-            raise HTTPException(404, f'there is no vertex "{id_}" at epoch {epoch}')
-
-    async def health(self, request: Request) -> Response:
-        return answer({"alive": True})
-
-    async def readiness(self, request: Request) -> Response:
-        return answer({"ready": True, "epoch": self._daemon.engine.overview.epoch})
-
-    async def metrics(self, request: Request) -> Response:
-        return Response(
-            generate_latest(self._daemon.metrics.registry), media_type=CONTENT_TYPE_LATEST
-        )
-
-    async def openapi(self, request: Request) -> Response:
-        return answer(await asyncio.to_thread(_openapi))
-
-    async def status(self, request: Request) -> Response:
-        return answer(self._daemon.engine and self._daemon.status())
-
-    async def analytic(self, request: Request) -> Response:
-        name, overview = path_part(request, "name"), self._daemon.engine.overview
-        return answer({"epoch": overview.epoch, **overview.describe(name)})
+    async def _answer(
+        self, query: RunningQuery, items: int, content: Callable[[], dict[str, Any]]
+    ) -> Response:
+        """An answer with this many items, which is written in a thread unless they are few."""
+        if items <= _FEW:
+            return answer(content())
+        body = await query.work(lambda: bytes(answer(content()).body))
+        return await self._downloads.respond(body, {}, "application/json")
 
     async def vertex(self, request: Request) -> Response:
-        id_ = path_part(request, "id")
+        id_, query = path_part(request, "id"), self._runner.begin(request)
 
-        def question(reader: Reader) -> dict[str, Any]:
-            self._require_vertex(reader, id_)
-            return {"id": id_, **reader.vertex(id_)}
+        def question(epoch: int, reader: Reader) -> tuple[int, VertexView]:
+            _require_vertex(epoch, reader, id_)
+            return epoch, reader.vertex(id_)
 
-        return await self._answer(question)
+        epoch, vertex = await query.read(question)
+        return await self._answer(
+            query,
+            len(vertex.weights),
+            lambda: {
+                "epoch": epoch,
+                "id": id_,
+                "attributes": vertex.attributes,
+                "edges": _json_array(vertex.edges(), query),
+                "in_degree": vertex.in_degree,
+                "values": vertex.values,
+            },
+        )
 
     async def value(self, request: Request) -> Response:
         name, id_ = path_part(request, "name"), path_part(request, "id")
+        query = self._runner.begin(request)
 
-        def question(reader: Reader) -> dict[str, Any]:
-            value, path = reader.value(name, id_), reader.path(name, id_)
-            self._require_vertex(reader, id_)
-            return {"id": id_, "value": value} | ({"path": path} if path else {})
+        def question(epoch: int, reader: Reader) -> tuple[dict[str, Any], IdColumn | None]:
+            value = reader.value(name, id_)
+            _require_vertex(epoch, reader, id_)
+            return {"epoch": epoch, "id": id_, "value": value}, reader.path(name, id_)
 
-        return await self._answer(question)
+        content, path = await query.read(question)
+        if path is None:
+            return answer(content)
+        return await self._answer(
+            query, len(path.keys), lambda: content | {"path": _json_ids(path, query)}
+        )
 
     async def values(self, request: Request) -> Response:
-        name = path_part(request, "name")
-        epoch, chunks = await self._read(lambda reader: reader.values(name))
+        name, query = path_part(request, "name"), self._runner.begin(request)
 
-        def lines() -> Iterator[bytes]:
-            for chunk in chunks:
-                yield msgspec.json.Encoder().encode_lines(map(_Line, *chunk))
+        def measure(epoch: int, reader: Reader) -> tuple[int, int]:
+            reader.summary(name)
+            return epoch, reader.values_size()
 
-        return StreamingResponse(
-            lines(), 200, {"Tidegraph-Epoch": str(epoch)}, "application/x-ndjson"
-        )
+        epoch, size = await query.read(measure)
+        share = await self._downloads.reserve(size, (name, epoch))
+
+        def copy(epoch: int, reader: Reader) -> None:
+            share.content = share.content or (epoch, reader.values(name))
+
+        try:
+            await query.read(copy)
+        except BaseException:
+            self._downloads.release(share)
+            raise
+        epoch, values = share.content
+        lines = (msgspec.json.Encoder().encode_lines(map(_Line, *each)) for each in values.chunks())
+        headers = {"Tidegraph-Epoch": str(epoch)}
+        return self._downloads.stream(share, lines, headers, "application/x-ndjson")
 
     async def histogram(self, request: Request) -> Response:
-        name = path_part(request, "name")
-        epoch, (kind, values) = await self._read(lambda reader: reader.raw_values(name))
+        name, query = path_part(request, "name"), self._runner.begin(request)
+        epoch, kind, values = await query.read(lambda at, reader: (at, *reader.raw_values(name)))
         if kind not in ("number", "integer"):
             raise HTTPException(400, f'the values of "{name}" are not known to be numbers')
-        return answer(
-            {"epoch": epoch, **await asyncio.to_thread(_histogram, values, kind == "integer")}
-        )
+        bins = await query.work(lambda: _histogram(values, kind == "integer"))
+        return answer({"epoch": epoch, **bins})
 
     async def tree(self, request: Request) -> Response:
         name, format = path_part(request, "name"), Query(request, "format").text("format", "csv")
         if format not in EXPORTS:
             raise HTTPException(400, f'unknown format "{format}"; {nearest(format, EXPORTS)}')
+        query, export = self._runner.begin(request), EXPORTS[format]
+
+        def written() -> tuple[int, bytes]:
+            with self._daemon.engine.reading() as (epoch, reader):
+                view = reader.tree(name)
+            pieces = []
+            for piece in export.pieces(view):
+                query.check()
+                pieces.append(piece)
+            return epoch, b"".join(pieces)
+
         try:
-            epoch, view = await self._read(lambda reader: reader.tree(name))
-            content = await asyncio.to_thread(EXPORTS[format].write, view)
+            is_large = self._daemon.engine.overview.graph.vertices > _LARGE_TREE
+            epoch, body = await query.work(written, is_heavy=is_large)
         except ValueError as error:
             raise HTTPException(400, str(error)) from None
-        return Response(content, 200, {"Tidegraph-Epoch": str(epoch)}, EXPORTS[format].media_type)
+        headers = {"Tidegraph-Epoch": str(epoch)}
+        return await self._downloads.respond(body, headers, export.media_type)
 
     async def features(self, request: Request) -> Response:
         limits = self._daemon.settings.limits
         body = await read_body(request, limits.body_size)
-        try:
-            pairs = msgspec.json.decode(body, type=_Pairs).pairs
-            one, other = (IdColumn.of([pair[end] for pair in pairs]) for end in (0, 1))
-        except UNDECODABLE as error:
-            raise HTTPException(
-                400, f'{explain(error, body)}; send {{"pairs": [[a, b], ...]}}'
-            ) from None
-        if len(pairs) > limits.feature_pairs:
-            raise LimitError(
-                f"that is over {limits.feature_pairs:,} pairs (`limits.feature_pairs`)"
-            )
-        epoch, columns = await self._read(
-            lambda reader: reader.features(one, other, limits.search_edges)
+        query = self._runner.begin(request)
+        one, other = await query.work(lambda: _decode_pairs(body, limits.feature_pairs))
+        epoch, features = await query.walk(
+            lambda searcher, budget: searcher.features(one, other, budget), weighted=False
         )
-        rows = [dict(zip(columns, row, strict=True)) for row in zip(*columns.values(), strict=True)]
-        return answer({"epoch": epoch, "rows": rows})
+        rows = itertools.chain.from_iterable(map(features.rows, in_slices(len(one.keys))))
+        return await self._answer(
+            query, len(one.keys), lambda: {"epoch": epoch, "rows": _json_array(rows, query)}
+        )
 
     async def search(self, request: Request) -> Response:
-        query = Query(request, "source", "target", "weighted", "max_depth")
-        ends = query.text("source"), query.text("target")
-        weighted, limit = query.flag("weighted"), query.amount("max_depth")
+        given = Query(request, "source", "target", "weighted", "max_depth")
+        ends = given.text("source"), given.text("target")
+        weighted, limit = given.flag("weighted"), given.amount("max_depth")
+        query = self._runner.begin(request)
+        epoch, (route, missing) = await query.walk(
+            lambda searcher, budget: (
+                searcher.route(*ends, weighted, limit, budget),
+                [end for end in ends if end not in searcher],
+            ),
+            weighted,
+        )
+        if route is None:
+            content = {"epoch": epoch, "found": False, "distance": None, "path": None}
+            return answer(content | ({"missing": missing} if missing else {}))
+        distance, path = route
+        found = {"epoch": epoch, "found": True, "distance": distance}
+        return await self._answer(
+            query, len(path.keys), lambda: found | {"path": _json_ids(path, query)}
+        )
 
-        most = self._daemon.settings.limits.search_edges
 
-        def question(reader: Reader) -> dict[str, Any]:
-            if route := reader.search(*ends, weighted, limit, most):
-                return {"found": True, "distance": route.distance, "path": route.path}
-            missing = [end for end in ends if end not in reader]
-            return {"found": False, "distance": None, "path": None} | (
-                {"missing": missing} if missing else {}
-            )
-
-        return await self._answer(question)
+def _require_vertex(epoch: int, reader: Reader, id_: str) -> None:
+    if id_ not in reader:
+        raise HTTPException(404, f'there is no vertex "{id_}" at epoch {epoch}')
 
 
-@functools.cache
-def _openapi() -> Any:
-    return yaml.safe_load(Path(__file__).with_name("openapi.yaml").read_bytes())
+def _decode_pairs(body: bytes, most: int) -> tuple[IdColumn, IdColumn]:
+    try:
+        pairs = msgspec.json.decode(body, type=_Pairs).pairs
+        if len(pairs) > most:
+            raise LimitError(f"that is over {most:,} pairs (`limits.feature_pairs`)")
+        return IdColumn.of([pair[0] for pair in pairs]), IdColumn.of([pair[1] for pair in pairs])
+    except UNDECODABLE as error:
+        raise HTTPException(
+            400, f'{explain(error, body)}; send {{"pairs": [[a, b], ...]}}'
+        ) from None
+
+
+def _json_array(items: Iterator[Any], query: RunningQuery) -> msgspec.Raw:
+    """Encoded a few at a time, so that the query can stop and other threads get the GIL."""
+    pieces = []
+    while some := list(itertools.islice(items, _FEW)):
+        query.check()
+        pieces.append(msgspec.json.encode(some)[1:-1])
+    return msgspec.Raw(b"[%s]" % b",".join(pieces))
+
+
+def _json_ids(ids: IdColumn, query: RunningQuery) -> msgspec.Raw:
+    chunks = map(ids.strings, in_slices(len(ids.keys)))
+    return _json_array(itertools.chain.from_iterable(chunks), query)
 
 
 def _histogram(values: Floats, whole: bool) -> dict[str, Any]:

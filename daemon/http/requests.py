@@ -5,6 +5,7 @@ import gzip
 import io
 import math
 import zlib
+from collections.abc import Coroutine
 from typing import Any
 from urllib.parse import unquote
 
@@ -12,6 +13,7 @@ import msgspec
 from starlette.exceptions import HTTPException
 from starlette.requests import Request
 from starlette.responses import Response
+from starlette.types import Receive
 
 from ...connectors.units import show_size
 from ..config.loading import nearest
@@ -57,6 +59,23 @@ async def read_body(request: Request, limit: int) -> bytes:
     if len(body) > limit:
         raise too_large
     return bytes(body)
+
+
+async def hang_up(receive: Receive) -> None:
+    """Returns when the client has left."""
+    while (await receive())["type"] != "http.disconnect":
+        pass
+
+
+async def first_of(*work: Coroutine[Any, Any, object]) -> None:
+    """Run these until one is over, and raise what that raised."""
+    tasks = [asyncio.create_task(each) for each in work]
+    try:
+        done, _ = await asyncio.wait(tasks, return_when=asyncio.FIRST_COMPLETED)
+    finally:
+        for task in tasks:
+            task.cancel()
+    done.pop().result()
 
 
 class Query:

@@ -1,6 +1,7 @@
 """The routes that write. Each answers once its change is durable and visible."""
 
 import asyncio
+import contextlib
 import re
 from concurrent.futures import Future, ThreadPoolExecutor
 
@@ -12,10 +13,10 @@ from starlette.responses import Response
 from ...connectors.events import UNDECODABLE, decode, explain, is_json
 from ...connectors.source import NAME_PATTERN, NAME_RULE, Parcel
 from ...engine import Program
-from ...engine.analytics.base import Analytic
+from ...engine.analytics.analytic_set import UnknownAnalyticError
 from ...engine.kinds import KINDS, AnyAnalytic
 from ..daemon import Daemon
-from ..pipeline.injector import Receipt
+from ..pipeline.injector import Receipt, UnavailableError
 from ..warm_up import warm_up
 from .requests import Query, answer, path_part, read_body
 
@@ -31,7 +32,7 @@ class Updates:
     async def events(self, request: Request) -> Response:
         def submit(body: bytes) -> Future[Receipt]:
             parcel = Parcel.of(decode([body]), lambda _: "POST /v1/events", {})
-            return self._daemon.submit(parcel, {})
+            return self._daemon.submit(parcel)
 
         async with self._bodies:
             body = await read_body(request, self._daemon.settings.limits.body_size)
@@ -57,26 +58,23 @@ class Updates:
             reason = explain(error, body)
             kinds = f"; kind is one of {', '.join(KINDS)}" * ("kind" in reason)
             raise HTTPException(400, reason + kinds) from None
-        if isinstance(analytic, Program):
-            raise HTTPException(403, "programs are loaded from the configuration, never over HTTP")
+        running = self._daemon.engine.overview.analytics
+        if isinstance(analytic, Program) and analytic != running.get(name):
+            reason = "programs are loaded from the configuration, never over HTTP"
+            raise HTTPException(403, f"{reason}; a PUT can only start one again, as it is")
         await asyncio.to_thread(warm_up, type(analytic), self._daemon.settings.graph.partitions)
-        receipt = await self._change_analytic(name, analytic)
+        receipt = await asyncio.wrap_future(self._daemon.set_analytic(name, analytic))
         overview = self._daemon.engine.overview
         if name not in overview.analytics:  # dropped again already
             return answer({"epoch": receipt.epoch, "kind": analytic.kind, "summary": {}})
         return answer({"epoch": overview.epoch, **overview.describe(name)})
 
     async def delete_analytic(self, request: Request) -> Response:
-        name, overview = path_part(request, "name"), self._daemon.engine.overview
-        receipt = await self._change_analytic(name, None)
-        last = overview.describe(name) if name in overview.analytics else {}
+        name, last = path_part(request, "name"), {}
+        with contextlib.suppress(UnavailableError, UnknownAnalyticError):
+            last = self._daemon.engine.overview.describe(name)
+        receipt = await asyncio.wrap_future(self._daemon.set_analytic(name, None))
         return answer({"epoch": receipt.epoch, **last})
-
-    async def _change_analytic(self, name: str, analytic: Analytic | None) -> Receipt:
-        queued = self._submitter.submit(
-            self._daemon.submit, Parcel(ends_batch=True), {name: analytic}
-        )
-        return await asyncio.wrap_future(await asyncio.wrap_future(queued))
 
     async def checkpoint(self, request: Request) -> Response:
         return answer({"epoch": await asyncio.wrap_future(self._daemon.checkpoint())})

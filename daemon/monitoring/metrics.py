@@ -114,6 +114,11 @@ class Metrics(Collector):
             status["followers"]["dropped"],
         )
 
+        failed = {
+            name: {"failed": each["state"] == "failed"}
+            for name, each in status["analytics"].items()
+        }
+        yield _by("analytic", failed, "failed", "Whether an analytic has failed")
         summary = GaugeMetricFamily(
             "tidegraph_analytic_figure",
             "The numbers in an analytic's summary",

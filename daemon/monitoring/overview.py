@@ -36,6 +36,7 @@ class Overview(NamedTuple):
         parameters = {name.rstrip("_"): value for name, value in parameters.items()}
         return {
             "kind": self.analytics[name].kind,
+            "state": "failed" if self.summaries[name].get("state") == "failed" else "ok",
             "parameters": parameters,
             "summary": self.summaries[name],
         }

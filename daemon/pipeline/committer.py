@@ -119,7 +119,8 @@ class Committer:
         if entries and len(requests.ops):
             entries = [Entry(PROGRAM_SOURCE, Parcel(requests)), *entries]
         if self._policy:
-            with self._engine.reading() as (_, reader):
+            with self._engine.locked():
+                reader = self._engine.state.core.reader
                 vertices = Vertices(reader, self._settings.graph.on_missing_vertex == "create")
                 for entry in entries:
                     if not entry.parcel.ends_batch:  # a graph file is the truth, as it stands
@@ -163,10 +164,8 @@ class Committer:
 
     def _finish(self, record: Record, entries: list[Entry]) -> None:
         self._unfinished = record, entries
-        state = self._engine.state
-        with self._engine.locked():
+        with self._engine.changing() as state:
             epoch = state.apply(record)
-            self._engine.show(state)
             refused = _refused_by_entry(entries, epoch)
             late = [
                 (entry.source, each)
@@ -181,8 +180,7 @@ class Committer:
 
     def take_over(self, recovery: Recovery) -> None:
         """Go on from a recovery; after a partition was lost, with the epoch that was under way."""
-        with self._engine.locked():
-            self._engine.show(recovery.state)
+        self._engine.replace(recovery.state)
         self._pending_outcome = recovery.pending_outcome
         unfinished, self._unfinished = self._unfinished, None
         if unfinished and recovery.unfinished:

@@ -6,21 +6,30 @@ from ...connectors.source import Parcel
 from .checkpointer import Checkpointer
 from .committer import Committer
 from .injector import Entry, Injector
+from .memory import MemoryCeiling, give_back_memory
 from .shared_engine import SharedEngine
+from .watchdog import Watchdog
 
 _REFINE_EVERY_SECONDS = 0.1  # at least, even while updates never let up
 _SHOW_EVERY_SECONDS = 0.25  # at most, so that refinement does not flood the journal
 _CHECK_EVERY_SECONDS = 1.0  # that the partitions are there
+_SHARE_WHILE_PAUSED = 0.95  # of its largest size, at which the graph is compacted to end a pause
 
 
 def run_epochs(
-    injector: Injector, engine: SharedEngine, committer: Committer, checkpointer: Checkpointer
+    injector: Injector,
+    engine: SharedEngine,
+    committer: Committer,
+    checkpointer: Checkpointer,
+    watchdog: Watchdog,
+    memory: MemoryCeiling,
 ) -> None:
     """Until the injector is closed and empty."""
     state, core = engine.state, engine.state.core
     refined = shown = checked = time.monotonic()
     committer.commit([])  # for an outcome that the recovery left unwritten
     while True:
+        watchdog.note_progress()
         closed = injector.closed
         is_busy = core.refining or core.has_unpublished
         if entries := injector.take(
@@ -40,6 +49,10 @@ def run_epochs(
         if time.monotonic() > checked + _CHECK_EVERY_SECONDS:
             core.check_partitions()
             checked = time.monotonic()
+        if core.should_compact() or (core.should_compact(_SHARE_WHILE_PAUSED) and memory.problem()):
+            with engine.changing():
+                core.compact()
+            give_back_memory()
         if checkpointer.is_due(state):
             with engine.locked():
                 checkpointer.begin(state)

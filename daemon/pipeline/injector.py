@@ -59,11 +59,20 @@ class Injector:
             self._changed.wait_for(
                 lambda: self.closed or not self._entries or self.bytes + entry.size <= self._limit
             )
+            self.put_at_once(entry)
+
+    def put_at_once(self, entry: Entry) -> None:
+        """For a change of analytics, which may be what frees the loop: it waits for no room."""
+        with self._changed:
             if self.closed:
                 raise UnavailableError("the daemon is shutting down")
             self._entries.append(entry)
             self.bytes += entry.size
             self._changed.notify_all()
+
+    def changes_analytic(self, name: str) -> bool:
+        with self._changed:
+            return any(name in entry.analytics for entry in self._entries)
 
     def take(self, timeout: float | None) -> list[Entry]:
         """What is waiting, as one batch. It never waits for more once there is something."""

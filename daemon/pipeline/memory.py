@@ -37,11 +37,30 @@ def _resident() -> int:
         return 0
 
 
+def give_back_memory() -> None:
+    with contextlib.suppress(AttributeError):  # glibc keeps freed memory until it is asked
+        ctypes.CDLL(None).malloc_trim(0)
+
+
 class MemoryCeiling:
     def __init__(self, ceiling: int | None) -> None:
         self.ceiling = int(ceiling or default_ceiling())
         self._looked, self._lock = 0.0, threading.Lock()
         self._problem: str | None = None
+        self._lent = 0
+
+    @property
+    def readers_share(self) -> int:
+        """What answers and queries' copies may hold without its counting against the ceiling."""
+        return self.ceiling // 10
+
+    def lend(self, size: int) -> None:
+        """Note that readers hold this much more; or less, if it is negative."""
+        with self._lock:
+            self._lent += size
+
+    def has_room_for_copy(self, size: int) -> bool:
+        return 2 * size <= max(self.readers_share, self.ceiling - _resident())
 
     def problem(self) -> str | None:
         """Why ingest must pause, if it must."""
@@ -52,11 +71,11 @@ class MemoryCeiling:
             return self._problem
 
     def _look(self) -> None:
-        if _resident() > self.ceiling:
-            with contextlib.suppress(AttributeError):  # glibc keeps freed memory until asked
-                ctypes.CDLL(None).malloc_trim(0)
+        most = self.ceiling + min(self._lent, self.readers_share)
+        if _resident() > most:
+            give_back_memory()
         problem = None
-        if _resident() > self.ceiling:
+        if _resident() > most:
             problem = f"memory is over the ceiling of {show_size(self.ceiling)} (`limits.memory`)"
         if problem and not self._problem:
             log.error("%s; ingest is paused", problem)

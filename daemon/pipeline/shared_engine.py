@@ -7,6 +7,7 @@ from collections.abc import Iterator
 from ...engine.queries.reader import Reader
 from ..monitoring.overview import Overview
 from ..state.machine import State
+from .injector import UnavailableError
 
 
 class SharedEngine:
@@ -16,6 +17,8 @@ class SharedEngine:
         self.overview = Overview.of(state)
         """The latest epoch in brief, which anybody may read without waiting."""
         self._lock, self._turn = threading.Lock(), threading.Lock()
+        self._one_reader = threading.Lock()  # so that the loop never waits behind several
+        self._is_whole = True
 
     @contextlib.contextmanager
     def locked(self) -> Iterator[None]:
@@ -30,9 +33,19 @@ class SharedEngine:
     @contextlib.contextmanager
     def reading(self) -> Iterator[tuple[int, Reader]]:
         """The epoch, which does not move on meanwhile, and the reader of it."""
-        with self.locked():
+        with self._one_reader, self.locked():
+            if not self._is_whole:
+                raise UnavailableError("the daemon is recovering from an unfinished epoch")
             yield self.state.core.epoch, self.state.core.reader
 
-    def show(self, state: State) -> None:
-        """With the lock held: let readers see this state, as it is now."""
-        self.state, self.overview = state, Overview.of(state)
+    @contextlib.contextmanager
+    def changing(self) -> Iterator[State]:
+        """Readers then see the new state. If the change raises, they see none until `replace`."""
+        with self.locked():
+            self._is_whole = False
+            yield self.state
+            self.overview, self._is_whole = Overview.of(self.state), True
+
+    def replace(self, state: State) -> None:
+        with self.locked():
+            self.state, self.overview, self._is_whole = state, Overview.of(state), True

@@ -9,6 +9,7 @@ import msgspec
 
 from ...connectors.source import Position
 from ...engine.analytics.base import Analytic
+from ...engine.analytics.failure import Failure
 from ...engine.arrays import Array
 from ...engine.changes.published import Changes
 from ...engine.core import Core, Snapshot
@@ -62,6 +63,7 @@ class Checkpoints:
             "ids": snapshot.ids,
             "analytics": snapshot.analytics,
             "saved": snapshot.saved,
+            "failures": snapshot.failures,
             "positions": checkpoint.positions,
             "configured": checkpoint.configured,
             "told": checkpoint.published,
@@ -102,6 +104,7 @@ class Checkpoints:
             IdColumn(*manifest["ids"]),
             analytics_from(manifest["analytics"]),
             manifest["saved"],
+            {name: Failure(*each) for name, each in manifest.get("failures", {}).items()},
         )
         configured = Configured.from_stored(manifest["configured"])
         files = [path.absolute() / f"part-{index}" for index in range(manifest["parts"])]

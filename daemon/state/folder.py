@@ -30,6 +30,7 @@ class StateFolder:
         self.outbox = Journal(path / "outbox", every_epoch=False)
         self.sink_notes = path / "sinks"
         self.checkpoints = Checkpoints(path / "checkpoints")
+        self.failures, self.running = path / "failures.json", path / "running"
         self._format = path / "format.json"
 
     def directed(self) -> bool | None:

@@ -14,6 +14,7 @@ from ...engine.core import Core, Epoch
 from ...engine.ids import IdColumn
 from ...engine.resolver import MissingVertex
 from .checkpoints import Checkpoint, Configured, analytics_from
+from .failures import FailureLog
 
 
 class Record(NamedTuple):
@@ -59,11 +60,14 @@ class State:
         positions: dict[str, Position],
         configured: Configured,
         published: dict[str, Changes],
+        failures: FailureLog,
     ) -> None:
         self.core, self.positions, self.configured = core, positions, configured
+        self._failures = failures
         self.tracker = core.track_changes(published)
 
     def apply(self, record: Record) -> Epoch:
+        self._failures.enter(record.epoch)
         epoch = self.core.apply(record.batch, record.on_missing_vertex, record.analytics)
         for source, changes in record.positions:
             moved = advance(self.positions.get(source, {}), changes)

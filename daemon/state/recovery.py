@@ -13,6 +13,7 @@ from ...engine.bsp.threads import Threads
 from ...engine.core import Core, Epoch
 from . import disk
 from .checkpoints import Configured
+from .failures import FailureLog
 from .folder import StateFolder
 from .journal import DamageError
 from .machine import Record, State, outcome_from
@@ -31,13 +32,17 @@ class Recovery(NamedTuple):
 
 
 def recover(
-    folder: StateFolder, directed: bool, partitions: int, backend: MakeBackend = Threads
+    folder: StateFolder,
+    directed: bool,
+    partitions: int,
+    backend: MakeBackend = Threads,
+    failures: FailureLog | None = None,
 ) -> Recovery:
     """Changes nothing on disk. Raises DamageError rather than lose what was acknowledged.
 
     A new folder gives the epoch -1, so that the record of the first configuration is epoch 0.
     """
-    state, damaged = _from_checkpoint(folder, directed, partitions, backend)
+    state, damaged = _from_checkpoint(folder, directed, partitions, backend, failures)
     start, tracker = state.core.epoch, state.tracker
     records = map(Record.from_stored, folder.journal.replay(after=start))
     outcomes = map(outcome_from, folder.outbox.replay(after=start))
@@ -75,21 +80,27 @@ def recover(
 
 
 def _from_checkpoint(
-    folder: StateFolder, directed: bool, partitions: int, backend: MakeBackend = Threads
+    folder: StateFolder,
+    directed: bool,
+    partitions: int,
+    backend: MakeBackend = Threads,
+    failures: FailureLog | None = None,
 ) -> tuple[State, list[Path]]:
     damaged: list[Path] = []
+    failures = failures or FailureLog(folder.failures)
     for path in reversed(folder.checkpoints.paths().values()):
         try:
             (snapshot, positions, configured, published), parts = folder.checkpoints.read(path)
-            core = Core.restore(snapshot, parts, partitions, backend)
+            failures.enter(snapshot.epoch)
+            core = Core.restore(snapshot, parts, partitions, backend, failures)
         except DamageError as error:
             log.warning("%s; recovering from the checkpoint before it and the journal", error)
             damaged.append(path)
         else:
-            return State(core, positions, configured, published), damaged
-    core = Core(directed, partitions, backend=backend)
+            return State(core, positions, configured, published, failures), damaged
+    core = Core(directed, partitions, backend=backend, supervisor=failures)
     core.epoch = -1
-    return State(core, {}, Configured({}, {}), {}), damaged
+    return State(core, {}, Configured({}, {}), {}, failures), damaged
 
 
 def _late_letters(record: Record, epoch: Epoch) -> list[tuple[str, Rejection]]:

@@ -11,6 +11,7 @@ from ..bsp.runtime import Job
 from ..columns import Columns
 from ..graph.master import Delta, Graph
 from ..ids import IdColumn
+from ..renumbering import Renumbering
 
 ValueKind: TypeAlias = Literal["number", "integer", "vertex", "json"]
 
@@ -23,6 +24,10 @@ class Analytic(msgspec.Struct, frozen=True, tag_field="kind", forbid_unknown_fie
     refines: ClassVar[bool] = False
     """Whether its values depend on when it had time to refine. If so it must be able to start
     from `saved["values"]`, by vertex; they are newer than the rest if "replayed" is there too."""
+
+    def _own_time_limit(self) -> float | None:
+        """The seconds that it allows itself in one epoch, if it keeps such a limit."""
+        return None
 
     @property
     def kind(self) -> str:
@@ -56,6 +61,8 @@ class ProgramMaster(ABC):
 
     job: Job
     value_kind: ValueKind = "number"
+    saved_by_vertex: tuple[str, ...] = ()  # which of the arrays in `save` are
+    can_renumber = True  # whether a new start from `save_renumbered` is as good as going on
     refining = False  # whether `refine` has work to do
     requests: Columns | None = None  # changes that it asks for, which lead the next batch
 
@@ -73,7 +80,7 @@ class ProgramMaster(ABC):
     def verify(self) -> None:
         """Check the analytic's invariant without its kernels. Raises AssertionError."""
 
-    def path(self, vertex: int) -> list[int] | None:
+    def path(self, vertex: int) -> Vertices | None:
         """The vertices from the source or root to this one, where the analytic has such paths."""
         return None
 
@@ -81,9 +88,14 @@ class ProgramMaster(ABC):
         """What a checkpoint must hold because the graph alone does not determine it."""
         return {}
 
-    def fail(self, error: Exception) -> None:
-        """Stop for good. Only a program with `requests` is ever told to."""
-        raise error
+    def save_renumbered(self, renumbering: Renumbering) -> dict[str, Array]:
+        """As `save`, for a start on the same graph with other vertex numbers."""
+        saved = self.save()
+        return saved | {name: renumbering.moved(saved[name]) for name in self.saved_by_vertex}
+
+    def close(self) -> None:
+        """Remove its workers from the partitions."""
+        self.job.close()
 
     def refine(self) -> None:
         """Improve the answer for a few milliseconds. Readers see that from the next `repair` on."""

@@ -71,6 +71,8 @@ class _Master(ProgramMaster):
     Without that lag, every rank would change in every epoch.
     """
 
+    saved_by_vertex = ("mass", "residual")
+
     def __init__(self, graph: Graph, analytic: Pagerank, saved: dict[str, Array]) -> None:
         self._graph, self._analytic, self.job = graph, analytic, graph.runtime.start(_Worker)
         self._threshold = analytic.tolerance * (1 - analytic.damping) / 4

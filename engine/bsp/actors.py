@@ -23,6 +23,7 @@ os.environ.setdefault("RAY_USAGE_STATS_ENABLED", "0")
 import ray
 from ray.exceptions import RayError
 
+from ..stopping import StoppedError
 from .backend import PartitionLostError
 from .host import Host, Step
 from .messages import Value
@@ -117,7 +118,7 @@ class _Partition:
             method, arguments = request.open([array.copy() for array in arrays])
             result = method(self._host, *arguments)
             return _Packet.of((True, _in_bulk(result) if isinstance(result, Step) else result))
-        except Exception as error:
+        except (Exception, StoppedError) as error:
             return _Packet.of((False, error))
 
 
@@ -131,7 +132,7 @@ def _in_bulk(step: Step) -> Step:
     return step
 
 
-# One thread serves supersteps, one writes checkpoints, and one answers `check`.
+# One thread serves supersteps, one writes checkpoints; the third takes calls that are brief.
 _Actor = ray.remote(num_cpus=_CPUS, max_concurrency=3, scheduling_strategy="SPREAD")(_Partition)
 
 

@@ -109,6 +109,10 @@ class Host:
     def install(self, job: int, make_worker: Callable[[Partition], object]) -> None:
         self._workers[job] = make_worker(self._partition)
 
+    def set_stop_flag(self, raised: bool) -> None:
+        """This may run during a superstep."""
+        self._partition.stop_flag[0] = raised
+
     def uninstall(self, job: int) -> None:
         del self._workers[job]
 

@@ -9,6 +9,7 @@ from collections.abc import Callable, Iterable
 from typing import Any
 
 from ..arrays import Records
+from ..stopping import check, new_flag
 from ..store.partition import Partition
 from .backend import MakeBackend
 from .host import Host, Inbox, Phase
@@ -23,11 +24,20 @@ class Runtime:
         self.capacity = 0  # a bound above every vertex number
         self.supersteps = 0
         self.messages = 0  # sent by workers
-        self._jobs = itertools.count()
+        self.stop_flag = new_flag()
+        self.jobs: set[Job] = set()  # those that are not closed
+        self._numbers = itertools.count()
 
     def start(self, make_worker: Callable[[Partition], object]) -> "Job":
         """Put a new worker in every partition."""
-        return Job(self, next(self._jobs), make_worker)
+        job = Job(self, next(self._numbers), make_worker)
+        self.jobs.add(job)
+        return job
+
+    def set_stop_flag(self, raised: bool) -> None:
+        """From any thread. While it is raised, supersteps and long kernels raise StoppedError."""
+        self.stop_flag[0] = raised
+        self.backend.call(Host.set_stop_flag, dict.fromkeys(range(self.partitions), (raised,)))
 
 
 class Job:
@@ -68,6 +78,7 @@ class Job:
 
     def close(self) -> None:
         """Remove the workers. The engine does this when the analytic is dropped."""
+        self._runtime.jobs.discard(self)
         self._runtime.backend.call(Host.uninstall, dict.fromkeys(self.everyone, (self._number,)))
 
     @property
@@ -124,6 +135,7 @@ class Job:
         runtime, totals = self._runtime, Totals()
         if self.halted:
             return totals
+        check(runtime.stop_flag)
         inboxes, work = self._inboxes, self._waiting
         self._inboxes, self._waiting = {}, 0
         shared = (self._number, runtime.capacity, phase, broadcast)

@@ -11,6 +11,7 @@ from ..analytics.base import ProgramMaster, ValueKind, render
 from ..arrays import NO_VERTEX, Array, Floats, Vertices, grown
 from ..ids import IdColumn
 from ..numbering import Numbering
+from ..renumbering import Renumbering
 
 _ROWS_AT_A_TIME = 4096
 
@@ -95,6 +96,10 @@ class PublishedValues:
             if changed.any()
             else None
         )
+
+    def renumber(self, renumbering: Renumbering) -> None:
+        move = renumbering.moved_vertices if self._kind == "vertex" else renumbering.moved
+        self._values = move(self.values)
 
     def forget(self, vertices: Vertices) -> None:
         self.values[vertices] = None if self._kind == "json" else np.nan

@@ -13,6 +13,7 @@ import numpy as np
 from ..analytics.analytic_set import AnalyticSet, Repair
 from ..arrays import Vertices
 from ..numbering import Numbering
+from ..renumbering import Renumbering
 from .published import Changes, PublishedValues
 
 
@@ -29,7 +30,7 @@ class ChangeTracker:
             if analytic.is_exact:
                 self._values_of(name).update(analytics[name], numbering.in_use())
         self.adopt(published)
-        self._find_stale()
+        self.find_stale()
 
     def changes(self, repairs: Mapping[str, Repair], gone: Vertices) -> dict[str, Changes]:
         """What the epoch with these repairs changed, by analytic."""
@@ -79,9 +80,15 @@ class ChangeTracker:
             }
         )
         self.adopts_all = False
-        self._find_stale()
+        self.find_stale()
 
-    def _find_stale(self) -> None:
+    def renumber(self, renumbering: Renumbering) -> None:
+        """Call before the numbering itself changes."""
+        for published in self._published.values():
+            published.renumber(renumbering)
+
+    def find_stale(self) -> None:
+        """Have the next epoch publish any values that are not as they were published."""
         for name, master in self._analytics.masters.items():
             if not self._values_of(name).agrees_with(master):
                 self.stale.add(name)

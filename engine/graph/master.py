@@ -9,11 +9,15 @@ from ..arrays import NO_VERTEX, Array, Floats, Records, Vertices
 from ..bsp.backend import MakeBackend
 from ..bsp.messages import Totals, Value, joined
 from ..bsp.runtime import Runtime
+from ..bsp.threads import Threads
 from ..columns import ATTRIBUTES
 from ..ids import Id
 from ..numbering import Numbering
+from ..renumbering import Renumbering
+from ..store.adjacency import merged
 from ..store.mutations import CLEARED, EXISTED, EXISTS, WIPED, Mutations
-from .parts import Part, exported_edges
+from ..store.partition import Shard
+from .parts import Part, exported_edges, in_memory
 from .worker import (
     DESCRIPTIONS,
     DETACHED,
@@ -137,6 +141,17 @@ class Graph:
             vertex = self.numbering.find(id_)
         return NO_VERTEX if len(delta.gone) and vertex in delta.gone else vertex
 
+    def edges_only(self, weighted: bool) -> "Graph":
+        """A copy of the ids and edges in one local partition, for searching and nothing else."""
+        shards = self._job.ask_all(GraphWorker.shard)
+        out = merged([shard.out for shard in shards], weighted)
+        into = merged([shard.into for shard in shards], weighted) if self.directed else out
+        copy = Graph(self.directed, 1, self.numbering.copy(), Threads)
+        copy.runtime.capacity = 0  # so that its own partition reserves nothing
+        copy._job.ask(0, GraphWorker.take_shard, Shard(out, into, 0))
+        copy.runtime.capacity = self.runtime.capacity
+        return copy
+
     def export(self) -> list[dict[str, Array]]:
         return self._job.ask_all(GraphWorker.export, work=self.edge_count)
 
@@ -156,6 +171,17 @@ class Graph:
     def hand_over(self, take: Callable[[int, dict[str, Array]], Value]) -> list[Value]:
         """Call `take` in each partition, with its number and that export. Epochs may go on."""
         return self._job._ask_aside(GraphWorker.hand_over, take)
+
+    def rebuild(self, renumbering: Renumbering | None) -> None:
+        """Load the graph into empty partitions, which gives back the memory of what has gone."""
+        parts = self.export()
+        self._job.ask_all(GraphWorker.clear)
+        if renumbering:
+            for part in parts:
+                part |= {name: renumbering.new[part[name]] for name in ("vertices", "targets")}
+            self.numbering.reset(self.numbering.ids.take(renumbering.old))
+            self.runtime.capacity = self.numbering.capacity
+        self.load([in_memory(index, part) for index, part in enumerate(parts)])
 
     def load(self, parts: list[Part]) -> None:
         """Fill an empty graph from the exports of one with the same numbering."""

@@ -1,5 +1,6 @@
 """Parts: a partition as plain arrays, which is how checkpoints store it."""
 
+import functools
 import itertools
 from collections.abc import Callable, Iterator
 from typing import TypeAlias
@@ -33,6 +34,10 @@ def export(partition: Partition) -> dict[str, Array]:
         "weights": weights[:-1],
         "attributes": partition.attributes(vertices) if described else NO_ATTRIBUTES,
     }
+
+
+def in_memory(index: int, part: dict[str, Array]) -> Part:
+    return functools.partial(dict, part)
 
 
 def exported_edges(part: dict[str, Array], rows: slice = slice(None)) -> Records:

@@ -15,7 +15,7 @@ from ..columns import ATTRIBUTES
 from ..jit import allocating_kernel
 from ..store.adjacency import edges_of
 from ..store.mutations import ABSENT, CLEARED, EXISTS, PRUNED, WIPED
-from ..store.partition import NO_CHANGES, Partition
+from ..store.partition import NO_CHANGES, Partition, Shard
 from .parts import Part, export, in_slices
 
 INWARD = Channel("halves at the target")
@@ -133,6 +133,15 @@ class GraphWorker:
     def degrees(self, vertices: Vertices) -> Array:
         out, into, _ = self._partition.shard
         return np.stack([into.degrees(vertices), out.degrees(vertices)], axis=1)
+
+    def clear(self) -> None:
+        self._partition._clear()
+
+    def shard(self) -> Shard:
+        return self._partition.shard
+
+    def take_shard(self, shard: Shard) -> None:
+        self._partition.shard, self._partition.capacity = shard, len(shard.out.runs)
 
     def export(self) -> dict[str, Array]:
         return export(self._partition)

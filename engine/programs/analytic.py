@@ -5,10 +5,8 @@ import copy
 import functools
 import hashlib
 import inspect
-import logging
 import time
 from abc import abstractmethod
-from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -23,10 +21,8 @@ from ..graph.master import Delta, Graph
 from ..store.mutations import EXISTS, WIPED
 from .api import ArrayProgram, GraphView, Master, VertexProgram
 from .cursor import REQUESTS, RERUNS
-from .loading import ProgramError, guarded, load_class
+from .loading import guarded, load_class, program_error
 from .vertices import PARTS, EpochChanges, VertexWorker, to_json
-
-log = logging.getLogger(__name__)
 
 _SUPERSTEPS = 10_000  # or twice the vertices, if that is more
 
@@ -76,6 +72,9 @@ class Program(Analytic, frozen=True, tag="program", rename={"class_": "class"}):
         """
         return load_class(self.class_, VertexProgram, ArrayProgram)
 
+    def _own_time_limit(self) -> float:
+        return self.time_limit
+
     @classmethod
     def _samples(cls) -> list[Analytic]:
         return []
@@ -87,14 +86,15 @@ class Program(Analytic, frozen=True, tag="program", rename={"class_": "class"}):
         return _OverVertices(graph, self, saved)
 
 
-class _Contained(ProgramMaster):
+class _Guarded(ProgramMaster):
+    """Runs the user's code within its time limit."""
+
+    can_renumber = False  # it may keep vertex numbers anywhere
+
     def __init__(self, graph: Graph, analytic: Program, saved: dict[str, Array]) -> None:
         self._graph, self._analytic = graph, analytic
-        self._failure: ProgramError | None = None
-        self._has_just_failed = False
         self._summary: dict[str, Any] = {}
-        self.job = graph.runtime.start(id)  # until there is a program to make workers
-        with self._containing():
+        with self._guarded():
             self._begin(saved)
 
     @abstractmethod
@@ -104,54 +104,31 @@ class _Contained(ProgramMaster):
     def _repair(self, delta: Delta) -> Vertices | None:
         """Returns None if any value may have changed."""
 
-    def _put_workers(self, make_worker: Callable[..., object]) -> None:
-        job = self._graph.runtime.start(make_worker)
-        self.job.close()
-        self.job = job
-
-    @contextlib.contextmanager
-    def _containing(self) -> Iterator[None]:
+    def _guarded(self) -> contextlib.AbstractContextManager[None]:
         self._deadline = time.time() + self._analytic.time_limit
-        try:
-            with guarded(self._deadline):
-                yield
-        except ProgramError as failure:
-            self.fail(failure)
-
-    def fail(self, error: Exception) -> None:
-        self._failure, self.requests = ProgramError(*error.args, ""), None
-        self._has_just_failed = True
-        log.error("the program %s has failed: %s", self._analytic.class_, error)
+        return guarded(self._deadline, self._graph.runtime.stop_flag)
 
     def repair(self, delta: Delta) -> Vertices:
         touched: Vertices | None = NO_VERTICES
-        if not self._failure and (delta.partitions or len(delta.mutations.vertices)):
-            with self._containing():
+        if delta.partitions or len(delta.mutations.vertices):
+            with self._guarded():
                 touched = self._repair(delta)
-        has_just_failed, self._has_just_failed = self._has_just_failed, False
-        if touched is None or has_just_failed:
+        if touched is None:
             return self._graph.numbering.in_use()
         return np.concatenate([touched, delta.gone], dtype=np.int32)
 
     def summary(self) -> dict[str, Any]:
-        if self._failure:
-            return {
-                "state": "failed",
-                "failed": 1,
-                "error": self._failure.args[0],
-                "traceback": self._failure.args[1],
-            }
         return {"state": "ok", "failed": 0} | self._summary
 
     def verify(self) -> None:
         """Only its author knows its invariant."""
 
 
-class _OverArrays(_Contained):
+class _OverArrays(_Guarded):
     def _begin(self, saved: dict[str, Array]) -> None:
         self._values = np.empty(0)
         self._program: ArrayProgram = self._analytic.load()(**copy.deepcopy(self._analytic.params))
-        self._put_workers(type(self._program).worker)
+        self.job = self._graph.runtime.start(type(self._program).worker)
         self._program.run(self.job, self._view())
         self._collect(self._graph.numbering.in_use(), NO_VERTICES)
 
@@ -179,14 +156,14 @@ class _OverArrays(_Contained):
         self._summary = msgspec.json.decode(to_json(self._program.summary()))
 
     def values(self, vertices: Vertices) -> Array:
-        return np.full(len(vertices), np.nan) if self._failure else self._values[vertices]
+        return self._values[vertices]
 
 
 def _values_of(worker: Any, vertices: Vertices) -> Any:
     return worker.values(vertices)
 
 
-class _OverVertices(_Contained):
+class _OverVertices(_Guarded):
     value_kind = "json"
 
     def _begin(self, saved: dict[str, Array]) -> None:
@@ -194,7 +171,7 @@ class _OverVertices(_Contained):
         self._values: dict[int, bytes | None] = {}
         self._program: VertexProgram = analytic.load()(**copy.deepcopy(analytic.params))
         self._version = _version_of(type(self._program))
-        self._put_workers(
+        self.job = self._graph.runtime.start(
             functools.partial(VertexWorker, name=analytic.class_, params=analytic.params)
         )
         self._announce(everyone, NO_VERTICES, NO_VERTICES, [])
@@ -251,8 +228,8 @@ class _OverVertices(_Contained):
             if master.halted or (master.idle and not master.wakes_all):
                 break
             if master.superstep == most:
-                raise ProgramError(
-                    f"it did not halt within {most:,} supersteps (`max_supersteps`)", ""
+                raise program_error(
+                    f"it did not halt within {most:,} supersteps (`max_supersteps`)"
                 )
             job.wake(job.everyone if master.wakes_all else ())
             totals = job.superstep(VertexWorker.superstep, master, self._deadline)
@@ -288,12 +265,9 @@ class _OverVertices(_Contained):
         return np.fromiter(found, np.int32, len(found))
 
     def values(self, vertices: Vertices) -> Array:
-        values = {} if self._failure else self._values
-        return np.fromiter(map(values.get, vertices.tolist()), object, len(vertices))
+        return np.fromiter(map(self._values.get, vertices.tolist()), object, len(vertices))
 
     def save(self) -> dict[str, Array]:
-        if self._failure:  # and so a restart tries it again
-            return {}
         stored = {
             "version": self._version,
             "summary": to_json(self._summary),

@@ -5,22 +5,18 @@ import ctypes
 import importlib
 import threading
 import time
-import traceback
 from collections.abc import Iterator
 from typing import Any
 
+from ..analytics.failure import Failure, FailureError
 from ..bsp.backend import PartitionLostError
+from ..stopping import StopFlag, StoppedError
+
+_POLL_SECONDS = 0.1
 
 
-class ProgramError(Exception):
-    """A user's program failed. The arguments are one line on why, and a traceback."""
-
-    def __str__(self) -> str:
-        return str(self.args[0])
-
-
-class TimeLimitError(BaseException):
-    """Raised within a program that has run too long. It is no Exception, so as not to be caught."""
+def program_error(reason: str) -> FailureError:
+    return FailureError(Failure(reason, is_lasting=False))
 
 
 def load_class(name: str, *bases: type) -> Any:
@@ -40,31 +36,36 @@ def load_class(name: str, *bases: type) -> Any:
 
 
 @contextlib.contextmanager
-def guarded(deadline: float) -> Iterator[None]:
-    """Turn any fault within into a ProgramError, and interrupt Python code at the deadline.
+def guarded(deadline: float, stop_flag: StopFlag) -> Iterator[None]:
+    """Turn any fault within into a FailureError. Python code is interrupted when it must stop.
 
     The deadline is by the wall clock, since it may have been set on another machine.
     """
-    thread, lock, is_over = ctypes.c_ulong(threading.get_ident()), threading.Lock(), False
+    thread, lock, is_over = (
+        ctypes.c_ulong(threading.get_ident()),
+        threading.Lock(),
+        threading.Event(),
+    )
 
     def interrupt() -> None:
+        while time.time() < deadline and not stop_flag[0]:
+            if is_over.wait(min(_POLL_SECONDS, deadline - time.time())):
+                return
         with lock:
-            if not is_over:
-                ctypes.pythonapi.PyThreadState_SetAsyncExc(thread, ctypes.py_object(TimeLimitError))
+            if not is_over.is_set():
+                ctypes.pythonapi.PyThreadState_SetAsyncExc(thread, ctypes.py_object(StoppedError))
 
-    timer = threading.Timer(deadline - time.time(), interrupt)
     try:
         try:
-            timer.start()
+            threading.Thread(target=interrupt, name="program's time limit", daemon=True).start()
             yield
         finally:
             with lock:
-                is_over = True
-            timer.cancel()
-    except (ProgramError, PartitionLostError):
+                is_over.set()
+    except (FailureError, PartitionLostError):
         raise
-    except (Exception, SystemExit, TimeLimitError) as error:
-        reason = f"{type(error).__name__}: {error}"
-        if isinstance(error, TimeLimitError):
-            reason = "it did not halt within its `time_limit`"
-        raise ProgramError(reason, "".join(traceback.format_exception(error))) from None
+    except (Exception, SystemExit, StoppedError) as error:
+        failure = Failure.of(error, is_lasting=False)
+        if isinstance(error, StoppedError):
+            failure = failure._replace(error="it did not halt within its `time_limit`")
+        raise FailureError(failure) from None

@@ -12,7 +12,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
-from .loading import ProgramError
+from .loading import program_error
 
 if TYPE_CHECKING:
     import networkx as nx
@@ -92,7 +92,7 @@ def simulate(
         For each program: its `values` by vertex, its `messages` by kind, and its `time`.
 
     Raises:
-        ProgramError: If a program sends more than `max_messages`. Whatever a process raises
+        Exception: If a program sends more than `max_messages`. Whatever a process raises
             is passed on as it is.
 
     >>> import networkx as nx
@@ -139,7 +139,7 @@ def _run(
     def post(sender: str, receiver: str, kind: str, content: tuple[Any, ...]) -> None:
         counts[kind] += 1
         if (number := next(order)) >= most + len(processes):
-            raise ProgramError(f"it did not come to rest within {most:,} messages", "")
+            raise program_error(f"it did not come to rest within {most:,} messages")
         due = last[sender, receiver] = max(now + delays.random(), last.get((sender, receiver), 0))
         heapq.heappush(pending, (due, number, sender, receiver, kind, content))
 

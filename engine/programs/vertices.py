@@ -87,7 +87,7 @@ class VertexWorker:
         if afresh:
             self._values, self._states, self._changes = {}, defaultdict(dict), defaultdict(Change)
         if afresh or not hasattr(self, "_program"):
-            with guarded(deadline):
+            with guarded(deadline, self._partition.stop_flag):
                 self._program: VertexProgram = load_class(self._name)(**copy.deepcopy(self._params))
 
     def superstep(self, step: Step, master: Master, deadline: float) -> None:
@@ -97,7 +97,7 @@ class VertexWorker:
         )
         due = self._partition.vertices().tolist() if master.wakes_all else self._awake
         inbox: dict[int, list[Any]] = {}
-        with guarded(deadline):
+        with guarded(deadline, self._partition.stop_flag):
             for vertex, messages in step.received(MAIL).tolist():
                 for message in messages:
                     cursor.file(inbox, vertex, message)
@@ -123,7 +123,7 @@ class VertexWorker:
     def collect(self, deadline: float) -> dict[int, bytes | None]:
         """The values, as JSON, of the vertices that have run since this was last asked."""
         touched, self._touched = self._touched & self._values.keys(), set()
-        with guarded(deadline):
+        with guarded(deadline, self._partition.stop_flag):
             found = {vertex: to_json(self._values[vertex]) for vertex in touched}
             to_json([self._states[vertex] for vertex in touched & self._states.keys()])
         return {vertex: None if text == b"null" else text for vertex, text in found.items()}

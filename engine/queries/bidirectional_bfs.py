@@ -130,9 +130,15 @@ def meet(
 
 @kernel
 def meet_indirectly(
-    shard: Shard, scratch: Scratch, sources: Vertices, targets: Vertices, hops: Floats
-) -> None:
-    """For each pair the hops without the edge between them, or infinity."""
+    shard: Shard, scratch: Scratch, sources: Vertices, targets: Vertices, hops: Floats, until: int
+) -> int:
+    """For each pair the hops without the edge between them, or infinity.
+
+    Stops early once the budget is down to `until`. Returns how many pairs are done.
+    """
     for at in range(len(sources)):
         found = meet(shard, scratch, sources[at], targets[at], np.inf, False, sources[:0])
         hops[at] = found if found >= 0 else np.inf
+        if scratch.budget[0] <= max(0, until):
+            return at + 1
+    return len(sources)

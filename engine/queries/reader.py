@@ -1,31 +1,25 @@
 """Everything that can be asked of the engine between epochs. It takes ids, and gives ids."""
 
-import sys
-from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
 
 from ..analytics.analytic_set import AnalyticSet
 from ..analytics.base import ValueKind, render
+from ..analytics.failure import FailedMaster
 from ..analytics.trees.master import TreeMaster, TreeView
 from ..arrays import NO_VERTEX, Floats
 from ..columns import named_attributes
 from ..graph.master import Graph
 from ..ids import Id, IdColumn
-from ..results import Route
-from .link_features import link_features
-from .search import Search
-
-_RENDER_ROWS = 8192
+from .answers import Values, VertexView
+from .searcher import Searcher
 
 
-class Reader:
-    """Not thread safe: even a search writes to scratch space."""
-
+class Reader(Searcher):
     def __init__(self, graph: Graph, analytics: AnalyticSet) -> None:
-        self._graph, self._numbering, self._analytics = graph, graph.numbering, analytics
-        self._search = Search(graph.runtime)
+        super().__init__(graph)
+        self._analytics = analytics
 
     def summary(self, name: str) -> dict[str, Any]:
         return self._analytics[name].summary()
@@ -35,9 +29,6 @@ class Reader:
         master = self._analytics[name]
         return master.value_kind, master.values(self._numbering.in_use())
 
-    def __contains__(self, id_: Id) -> bool:
-        return self._numbering.find(id_) != NO_VERTEX
-
     def value(self, name: str, id_: Id) -> Any:
         master, vertex = self._analytics[name], self._numbering.find(id_)
         if vertex == NO_VERTEX:
@@ -46,32 +37,23 @@ class Reader:
             master.values(np.array([vertex], np.int32)), master.value_kind, self._numbering.ids
         )[0]
 
-    def values(self, name: str) -> Iterator[tuple[list[str], list[Any]]]:
-        """Ids and their values, in chunks. They are of this epoch however late they are read."""
-        master, vertices, ids = (
-            self._analytics[name],
-            self._numbering.in_use(),
-            self._numbering.copy_ids(),
-        )
-        values = master.values(vertices)
-        chunks = (slice(at, at + _RENDER_ROWS) for at in range(0, len(vertices), _RENDER_ROWS))
-        return (
-            (ids.strings(vertices[rows]), render(values[rows], master.value_kind, ids))
-            for rows in chunks
-        )
+    def values(self, name: str) -> Values:
+        kind, values = self.raw_values(name)
+        return Values(self._numbering.copy_ids(), self._numbering.in_use(), values, kind)
 
-    def values_by_id(self, name: str) -> dict[str, Any]:
-        return {
-            id_: value for chunk in self.values(name) for id_, value in zip(*chunk, strict=True)
-        }
+    def values_size(self) -> int:
+        """About how many bytes `values` takes."""
+        return sum(array.nbytes for array in self._numbering.ids) + 12 * len(self._numbering)
 
-    def path(self, name: str, id_: Id) -> list[str] | None:
+    def path(self, name: str, id_: Id) -> IdColumn | None:
         master, vertex = self._analytics[name], self._numbering.find(id_)
         path = None if vertex == NO_VERTEX else master.path(vertex)
-        return None if path is None else self._numbering.ids.strings(np.array(path))
+        return None if path is None else self._numbering.ids.take(path)
 
     def tree(self, name: str) -> TreeView:
-        if not isinstance(master := self._analytics[name], TreeMaster):
+        if isinstance(master := self._analytics[name], FailedMaster):
+            raise ValueError(f"the analytic has failed: {master.failure.error}")
+        if not isinstance(master, TreeMaster):
             raise ValueError(f"the answer of {self._analytics.parameters[name].kind} is not a tree")
         return master.view()
 
@@ -82,34 +64,13 @@ class Reader:
             return None
         return named_attributes(self._graph.attributes(np.array([vertex], np.int32))[0].tolist())
 
-    def vertex(self, id_: Id) -> dict[str, Any]:
-        """The attributes, edges and values of a vertex that exists."""
+    def vertex(self, id_: Id) -> VertexView:
+        """Of a vertex that exists."""
         attributes, edges, in_degree = self._graph.vertex(self._numbering.find(id_))
-        targets = self._numbering.ids.strings(edges["to"])
-        return {
-            "attributes": named_attributes(attributes.tolist()),
-            "edges": sorted(zip(targets, edges["value"].tolist(), strict=True)),
-            "in_degree": in_degree,
-            "values": {name: self.value(name, id_) for name in self._analytics.parameters},
-        }
-
-    def search(
-        self, source: Id, target: Id, weighted: bool, limit: float | None, work: int = sys.maxsize
-    ) -> Route | None:
-        """Raises TooMuchWorkError if it would have to look at more than `work` edges."""
-        ends = self._numbering.find(source), self._numbering.find(target)
-        if NO_VERTEX in ends:
-            return None
-        distance, path = self._search.run(
-            *ends, not weighted, np.inf if limit is None else float(limit), work
+        return VertexView(
+            named_attributes(attributes.tolist()),
+            self._numbering.ids.take(edges["to"]),
+            edges["value"],
+            in_degree,
+            {name: self.value(name, id_) for name in self._analytics.parameters},
         )
-        if not path:
-            return None
-        ids = self._numbering.ids.strings(np.array(path))
-        return Route(distance if weighted else int(distance), ids)
-
-    def features(
-        self, one: IdColumn, other: IdColumn, work: int = sys.maxsize
-    ) -> dict[str, list[Any]]:
-        """Link features of pairs, by column."""
-        return link_features(self._graph, self._search, one, other, work)

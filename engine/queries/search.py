@@ -5,12 +5,13 @@ first, and notes where the two meet. Every path that has not been seen yet is at
 the least pending forward and backward distances together, so the search stops once the best
 meeting is no longer than that, or that exceeds the limit.
 
-A partition that is alone knows this bound, and finishes in one superstep. Several work ahead of
-each other for a budget of edges that doubles every superstep, and the master finds the bound.
+A partition that is alone knows this bound itself. Several work ahead of
+each other for a slice of edges that doubles every superstep, and the master finds the bound.
 A search by hops in a partition that is alone is simpler still: see `bidirectional_bfs`.
 """
 
 import math
+import sys
 from typing import NamedTuple
 
 import numpy as np
@@ -22,12 +23,15 @@ from ..bsp.messages import Aggregator, Channel, counter, keep_least
 from ..bsp.runtime import Runtime
 from ..containers import VertexSet, drop_all, include, least, pop
 from ..jit import inline, kernel
-from ..store.adjacency import Adjacency, degree, weighted_neighbours
+from ..store.adjacency import Adjacency, degree, weighted_neighbours, weights_between
 from ..store.partition import Partition, Shard, owns
 from .bidirectional_bfs import GAVE_UP, Scratch, meet, meet_indirectly
+from .budget import SLICE_EDGES, Budget, TooMuchWorkError
 
-_FIRST_BUDGET = 64
-_LARGEST_BUDGET = 1 << 15
+_FIRST_SLICE = 64  # edges
+_BFS_SLICE_EDGES = 8 * SLICE_EDGES  # with no heap, an edge takes that much less time
+_PAIRS_A_SLICE = 4096
+_SLACK = 1e-6  # more than the rounding of a sum over any path
 
 OFFERS = (Channel("forward", keep_least), Channel("backward", keep_least))
 PENDING = (Aggregator("forward", min, math.inf), Aggregator("backward", min, math.inf))
@@ -35,70 +39,100 @@ MEETING = Aggregator[tuple[float, int]]("meeting", min, (math.inf, NO_VERTEX))
 WORK = counter("edges looked at")
 
 
-class TooMuchWorkError(Exception):
-    pass
+class _Question(NamedTuple):
+    source: int
+    target: int
+    hops: bool
+    direct: bool = True  # whether the edge from source to target may be used
+    both_ways: bool = True  # or else forward alone
 
 
 class Search:
     def __init__(self, runtime: Runtime) -> None:
         self._job = runtime.start(_Worker)
-        self._looked_at = 0  # edges
 
-    def run(
-        self, source: int, target: int, hops: bool, limit: float, work: int, direct: bool = True
-    ) -> tuple[float, list[int]]:
-        """The distance and the path, which is empty if none is within the limit.
+    def close(self) -> None:
+        self._job.close()
 
-        Unless `direct`, the edge from source to target may not be used.
-        """
-        job, banned = self._job, (NO_VERTEX, NO_VERTEX) if direct else (source, target)
-        if hops and len(job.everyone) == 1:
-            path = job.ask(0, _Worker.meet, source, target, limit, work)
-            return len(path) - 1, path
-        for channel, end in zip(OFFERS, (source, target), strict=True):
-            job.send(channel, np.array([(end, end, 0.0)], MESSAGE))
-        best = math.nextafter(limit, math.inf), NO_VERTEX
-        budget = work if len(job.everyone) == 1 else _FIRST_BUDGET
-        while not job.halted and work > 0:
-            totals = job.superstep(_Worker.advance, hops, best[0], budget, banned)
-            best = min(best, totals[MEETING])
-            budget = min(2 * budget, _LARGEST_BUDGET)
-            if best[0] <= totals[PENDING[0]] + totals[PENDING[1]] + hops:
-                break
-            work -= totals[WORK]
-            self._looked_at += totals[WORK]
-        # Offers still under way may meet, so they are delivered, with no budget to go further.
-        best = min(best, job.superstep(_Worker.advance, hops, best[0], 0, banned)[MEETING])
-
-        distance, meeting = best
-        path = []
-        if meeting != NO_VERTEX:
-            path = trace(job, _Worker.climb, meeting, 0)[::-1]
-            path = _without_cycles(path + trace(job, _Worker.climb, meeting, 1)[1:])
-        job.ask_all(_Worker.clear)
-        if work <= 0:
-            raise TooMuchWorkError
-        return distance, path
-
-    def detours(self, sources: Vertices, targets: Vertices, work: int) -> Floats:
-        """For each pair the fewest hops without the edge between them, or infinity."""
+    def by_hops(self, source: int, target: int, limit: float, budget: Budget) -> Vertices:
+        """A shortest path; empty if none is within the limit."""
         if len(self._job.everyone) == 1:
-            return self._job.ask(0, _Worker.detours, sources, targets, work)
-        hops, self._looked_at = np.empty(len(sources)), 0
-        for at, pair in enumerate(zip(sources.tolist(), targets.tolist(), strict=True)):
-            distance, path = self.run(*pair, True, math.inf, work - self._looked_at, direct=False)
-            hops[at] = distance if path else math.inf
+            return self._job.ask(0, _Worker.meet, source, target, limit, budget.edges)
+        return self._run(_Question(source, target, True), limit, budget)
+
+    def by_weight(
+        self, source: int, target: int, limit: float, budget: Budget
+    ) -> tuple[float, Vertices]:
+        """As `by_hops`, with its length: the sum from the source on, which is how `sssp` rounds.
+
+        Two halves round differently, so they are given some slack. If the path that they find is
+        just too long, another may be just short enough, and a search forward alone decides.
+        """
+        question = _Question(source, target, False)
+        path = self._run(question, limit * (1 + _SLACK), budget)
+        if (length := self._length(path)) > min(limit, sys.float_info.max):
+            path = self._run(question._replace(both_ways=False), limit, budget)
+            length = self._length(path)
+        return length, path
+
+    def detours(self, sources: Vertices, targets: Vertices, budget: Budget) -> Floats:
+        """For each pair the fewest hops without the edge between them, or infinity."""
+        hops, done = np.empty(len(sources)), 0
+        while done < len(hops):
+            if len(self._job.everyone) == 1:
+                rows = slice(done, done + _PAIRS_A_SLICE)
+                found, work = self._job.ask(
+                    0, _Worker.detours, sources[rows], targets[rows], budget.edges
+                )
+            else:
+                question = _Question(sources.item(done), targets.item(done), True, direct=False)
+                path = self._run(question, math.inf, budget)
+                found, work = np.array([len(path) - 1 if len(path) else math.inf]), 0
+            hops[done : done + len(found)] = found
+            done += len(found)
+            budget.spend(work)
         return hops
 
+    def _run(self, question: _Question, limit: float, budget: Budget) -> Vertices:
+        job = self._job
+        try:
+            meeting = self._find_meeting(question, limit, budget)
+            if meeting == NO_VERTEX:
+                return NO_VERTICES
+            ahead, behind = (trace(job, _Worker.parents, meeting, side) for side in (0, 1))
+            return _without_cycles(ahead[::-1], behind)
+        finally:
+            job.drop_messages()
+            job.ask_all(_Worker.clear)
 
-def _without_cycles(walk: list[int]) -> list[int]:
-    """The two halves can cross where weights are zero."""
-    last = {vertex: at for at, vertex in enumerate(walk)}
-    path, at = [], 0
-    while at < len(walk):
-        path.append(walk[at])
-        at = last[walk[at]] + 1
-    return path
+    def _find_meeting(self, question: _Question, limit: float, budget: Budget) -> int:
+        job = self._job
+        for channel, end in zip(OFFERS, question[:2], strict=True):
+            job.send(channel, np.array([(end, end, 0.0)], MESSAGE))
+        best = math.nextafter(limit, math.inf), NO_VERTEX
+        edges = min(budget.edges, SLICE_EDGES) if len(job.everyone) == 1 else _FIRST_SLICE
+        while not job.halted:
+            totals = job.superstep(_Worker.advance, question, best[0], edges)
+            best = min(best, totals[MEETING])
+            edges = min(2 * edges, SLICE_EDGES)
+            if best[0] <= totals[PENDING[0]] + totals[PENDING[1]] + question.hops:
+                break
+            budget.spend(totals[WORK])
+        # Offers still under way may meet, so they are delivered, with no budget to go further.
+        return min(best, job.superstep(_Worker.advance, question, best[0], 0)[MEETING])[1]
+
+    def _length(self, path: Vertices) -> float:
+        if len(path) < 2:
+            return 0.0
+        weights = np.minimum.reduce(self._job.ask_all(_Worker.weights, path))
+        with np.errstate(over="ignore"):
+            return float(weights.cumsum()[-1])  # which adds in order, as `sum` does not
+
+
+def _without_cycles(ahead: Vertices, behind: Vertices) -> Vertices:
+    """Join two halves where they first touch: they can cross where weights are zero."""
+    at = int(np.isin(ahead, behind).argmax())
+    return np.concatenate([ahead[:at], behind[int((behind == ahead[at]).argmax()) :]])
 
 
 class _Sides(NamedTuple):
@@ -132,29 +166,26 @@ class _Worker:
         self._scratch.budget[0] = work
         return self._scratch
 
-    def meet(self, source: int, target: int, limit: float, work: int) -> list[int]:
+    def meet(self, source: int, target: int, limit: float, work: int) -> Vertices:
         scratch = self._scratch_with(work)
         hops = meet(self._partition.shard, scratch, source, target, limit, True, self._path)
         if hops == GAVE_UP:
             raise TooMuchWorkError
-        path: list[int] = self._path[: hops + 1].tolist()
-        return path
+        return self._path[: hops + 1].copy()
 
-    def detours(self, sources: Vertices, targets: Vertices, work: int) -> Floats:
+    def detours(self, sources: Vertices, targets: Vertices, work: int) -> tuple[Floats, int]:
+        """The hops for as many of the pairs as make a slice, and the edges looked at."""
         hops, scratch = np.empty(len(sources)), self._scratch_with(work)
-        meet_indirectly(self._partition.shard, scratch, sources, targets, hops)
-        if scratch.budget[0] <= 0:
-            raise TooMuchWorkError
-        return hops
+        enough = work - _BFS_SLICE_EDGES
+        done = meet_indirectly(self._partition.shard, scratch, sources, targets, hops, enough)
+        return hops[:done], work - scratch.budget.item()
 
-    def advance(
-        self, step: Step, hops: bool, best: float, budget: int, banned: tuple[int, int]
-    ) -> None:
-        partition = self._partition
-        sides = self._fitted()
-        sides.meeting[:], sides.banned[:] = (best, NO_VERTEX), banned
+    def advance(self, step: Step, question: _Question, best: float, budget: int) -> None:
+        partition, sides = self._partition, self._fitted()
+        sides.meeting[:] = best, NO_VERTEX
+        sides.banned[:] = (NO_VERTEX, NO_VERTEX) if question.direct else question[:2]
         offers = step.received(OFFERS[0]), step.received(OFFERS[1])
-        left = _advance(partition.shard, sides, *offers, hops, budget)
+        left = _advance(partition.shard, sides, *offers, question.hops, question.both_ways, budget)
         step.aggregate(WORK, budget - left)
         if sides.meeting[1] != NO_VERTEX:
             step.aggregate(MEETING, (sides.meeting.item(0), int(sides.meeting[1])))
@@ -169,9 +200,15 @@ class _Worker:
                 step.aggregate(PENDING[side], labels.pending.keys[1])
                 step.stay_awake()
 
-    def climb(self, vertex: int, side: int) -> list[int]:
-        labels = self._sides.backward if side else self._sides.forward
-        return labels.climb(self._partition, vertex)
+    def parents(self, side: int) -> Vertices:
+        return (self._fitted().backward if side else self._fitted().forward).parent
+
+    def weights(self, path: Vertices) -> Floats:
+        """Of a path's edges; infinite for those that another partition holds."""
+        partition, weights = self._partition, np.full(len(path) - 1, np.inf)
+        own = path[:-1] % partition.partitions == partition.index
+        weights[own] = weights_between(partition.shard.out, path[:-1][own], path[1:][own])
+        return weights
 
     def clear(self) -> None:
         _clear(self._sides)
@@ -195,6 +232,7 @@ def _advance(
     forward_offers: Records,
     backward_offers: Records,
     hops: bool,
+    both_ways: bool,
     budget: int,
 ) -> int:
     """Returns what is left of the budget."""
@@ -205,15 +243,15 @@ def _advance(
         _label(shard, sides, backward, forward, offer["to"], offer["value"], offer["sender"])
     alone = shard.out.partitions == 1
     while budget > 0:
-        ahead, behind = forward.pending.size[0], backward.pending.size[0]
+        ahead, behind = forward.pending.size[0], backward.pending.size[0] * both_ways
         # In hops, a path no longer than the two distances has both labels on some vertex already.
         bound = least(forward.pending) + least(backward.pending) + hops if alone else -1.0
         if ahead + behind == 0 or sides.meeting[0] <= bound:
             break
         if behind == 0 or 0 < ahead <= behind:
-            budget -= _settle(shard, shard.out, sides, forward, backward, hops, bound, 0)
+            budget -= _settle(shard, shard.out, sides, forward, backward, hops, bound, 0, budget)
         else:
-            budget -= _settle(shard, shard.into, sides, backward, forward, hops, bound, 1)
+            budget -= _settle(shard, shard.into, sides, backward, forward, hops, bound, 1, budget)
     return budget
 
 
@@ -227,10 +265,11 @@ def _settle(
     hops: bool,
     enough: float,
     side: int,
+    budget: int,
 ) -> int:
     """Go out from all the nearest vertices, unless a meeting is good `enough`. Returns the work."""
     work, distance = 0, least(own.pending)
-    while least(own.pending) == distance and sides.meeting[0] > enough:
+    while least(own.pending) == distance and sides.meeting[0] > enough and work < budget:
         vertex = pop(own.pending)
         work += 1 + degree(edges, vertex)
         banned = sides.banned[1 - side] if vertex == sides.banned[side] else NO_VERTEX

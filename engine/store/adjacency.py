@@ -83,6 +83,26 @@ def presized(adjacency: Adjacency, vertices: Vertices, degrees: Vertices) -> Adj
     return adjacency
 
 
+def merged(shares: list[Adjacency], weighted: bool) -> Adjacency:
+    """A copy of all partitions' shares as one, which must not be changed. No run is rebuilt."""
+    sizes = [int(share.counts[_USED]) for share in shares]
+    weighted &= any(len(share.weights) for share in shares)
+    whole = Adjacency.empty(1)._replace(
+        runs=np.empty(len(shares) * len(shares[0].runs), _RUN),
+        neighbours=np.empty(sum(sizes), np.int32),
+        weights=np.empty(sum(sizes) * weighted),
+    )
+    words, first = whole.runs.view(np.int64).reshape(-1, len(shares), 2), 0  # records copy slowly
+    for index, (share, size) in enumerate(zip(shares, sizes, strict=True)):
+        words[:, index] = share.runs.view(np.int64).reshape(-1, 2)
+        words[:, index, 0] += first
+        whole.neighbours[first : first + size] = share.neighbours[:size]
+        if weighted:
+            whole.weights[first : first + size] = share.weights[:size] if len(share.weights) else 1
+        first += size
+    return whole
+
+
 def _with_room(adjacency: Adjacency, weight: float, coming: int) -> Adjacency:
     if weight not in (1.0, ABSENT) and not len(adjacency.weights) and len(adjacency.neighbours):
         weights = np.empty(len(adjacency.neighbours))

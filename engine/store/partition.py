@@ -7,6 +7,7 @@ import numpy as np
 from ..arrays import Bools, Floats, Records, Vertices, grown
 from ..columns import ATTRIBUTES, NO_ATTRIBUTES, UNSET
 from ..jit import divide, inline, kernel
+from ..stopping import new_flag
 from .adjacency import Adjacency, presized, update
 from .mutations import EDGE_CHANGE
 
@@ -60,6 +61,11 @@ class Partition:
 
     def __init__(self, index: int, partitions: int, directed: bool) -> None:
         self.index, self.partitions, self.directed = index, partitions, directed
+        self.stop_flag = new_flag()
+        self._clear()
+
+    def _clear(self) -> None:
+        index, partitions, directed = self.index, self.partitions, self.directed
         self.capacity = 0  # a bound above every vertex number, in any partition
         out = Adjacency.empty(partitions)
         self.shard = Shard(out, Adjacency.empty(partitions) if directed else out, index)

@@ -20,10 +20,7 @@ def opened(path, partitions=1):
     folder = StateFolder(path)
     state = recover(folder, folder.directed(), partitions).state
     core = state.core
-    values = {
-        name: {k: v for chunk in core.reader.values(name) for k, v in zip(*chunk, strict=True)}
-        for name in core.analytics
-    }
+    values = {name: core.reader.values(name).by_id() for name in core.analytics}
     graph = graph_to_networkx(core.graph)
     return values, sorted(graph.edges(data="weight")), dict(graph.nodes["é"]), state
 

@@ -78,11 +78,11 @@ class Pair:
         }
 
     def check_features(self, pairs):
-        columns = self.core.reader.features(
-            *(IdColumn.of(ends) for ends in zip(*pairs, strict=True))
-        )
-        rows = [dict(zip(columns, row, strict=True)) for row in zip(*columns.values(), strict=True)]
+        columns = (IdColumn.of(ends) for ends in zip(*pairs, strict=True))
+        rows = self.core.reader.features(*columns).rows()
         assert rows == [oracle.features(self.graph, *map(str, pair)) for pair in pairs]
+        columns = (IdColumn.of(ends) for ends in zip(*pairs, strict=True))
+        assert self.core.reader.copy(False).features(*columns).rows() == rows
 
     def check_paths(self, name, source, weighted):
         expected = oracle.distances(self.graph, source, weighted)
@@ -93,16 +93,19 @@ class Pair:
             path = self.core.reader.path(name, vertex)
             assert (path is None) == (distance is None)
             if path:
-                oracle.assert_is_path(self.graph, path, source, vertex, distance, weighted)
+                oracle.assert_is_path(
+                    self.graph, path.strings(), source, vertex, distance, weighted
+                )
 
     def check_search(self, source, target, weighted, limit):
         distance = oracle.distances(self.graph, source, weighted).get(str(target))
-        route = self.core.reader.search(source, target, weighted, limit)
-        if distance is None or (limit is not None and distance > limit):
-            assert route is None
-        else:
-            assert route.distance == distance
-            oracle.assert_is_path(self.graph, route.path, source, target, distance, weighted)
+        for searcher in (self.core.reader, self.core.reader.copy(weighted)):
+            route = searcher.search(source, target, weighted, limit)
+            if distance is None or (limit is not None and distance > limit):
+                assert route is None
+            else:
+                assert route.distance == distance
+                oracle.assert_is_path(self.graph, route.path, source, target, distance, weighted)
 
 
 @layouts
@@ -149,6 +152,12 @@ def test_state_machine(partitions, directed):
         def restore(self):
             before = {name: values(self.pair.core, name) for name in ("parts", "rank")}
             self.pair.core = self.pair.core.copy(partitions, backend())
+            assert {name: values(self.pair.core, name) for name in before} == before
+
+        @rule()
+        def compact(self):
+            before = {name: values(self.pair.core, name) for name in ("parts", "rank")}
+            self.pair.core.compact()
             assert {name: values(self.pair.core, name) for name in before} == before
 
         @invariant()

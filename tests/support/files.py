@@ -8,6 +8,4 @@ def load(path, directed, partitions=1):
 
 
 def values(core, name):
-    return {
-        id: value for chunk in core.reader.values(name) for id, value in zip(*chunk, strict=True)
-    }
+    return core.reader.values(name).by_id()

@@ -10,11 +10,14 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from ...ancestors import ancestors
 from ...arrays import MESSAGE, NO_VERTEX, Floats, Ints, Records, Vertices, grown
 from ...bsp.runtime import Job
 from ...containers import Heap, VertexSet, include, push
 from ...jit import allocating_kernel, inline
-from ...store.partition import Partition, Shard, owns
+from ...store.partition import Shard, owns
+
+_MOST_TURNS = 64
 
 
 class Labels(NamedTuple):
@@ -39,23 +42,33 @@ class Labels(NamedTuple):
         scratch = Heap.empty(capacity), VertexSet.empty(capacity)
         return Labels(distance, parent, *scratch, self.reached)
 
-    def climb(self, partition: Partition, vertex: int) -> list[int]:
-        """A vertex's ancestors, up to the source or to the first that another partition owns."""
-        ancestors = []
-        while vertex % partition.partitions == partition.index:
-            child, vertex = vertex, self.parent.item(vertex)
-            if vertex == child:
-                break
-            ancestors.append(vertex)
-        return ancestors
+
+def trace(job: Job, parents_of: Callable[..., Vertices], vertex: int, *arguments: Any) -> Vertices:
+    """The path from a reached vertex back to the source. `parents_of` is a worker's method.
+
+    Each owner in turn climbs as far as it can, until it is cheaper to gather all the parents.
+    """
+    pieces, partitions = [np.array([vertex], np.int32)], len(job.everyone)
+    while len(pieces[-1]) and len(pieces) < _MOST_TURNS:
+        top = pieces[-1].item(-1)
+        pieces.append(job.ask(job.owner(top), _climb, parents_of, arguments, top, partitions))
+    if len(pieces[-1]):
+        parent, *others = job.ask_all(parents_of, *arguments)
+        parent = parent.copy()
+        for owner, theirs in enumerate(others, start=1):
+            parent[owner::partitions] = theirs[owner::partitions]
+        pieces.append(ancestors(parent, pieces[-1].item(-1), 0, 1))
+    return np.concatenate(pieces)
 
 
-def trace(job: Job, climb: Callable[..., list[int]], vertex: int, *arguments: Any) -> list[int]:
-    """The path from a reached vertex back to the source, asking each owner to `climb`."""
-    path = [vertex]
-    while ancestors := job.ask(job.owner(path[-1]), climb, path[-1], *arguments):
-        path += ancestors
-    return path
+def _climb(
+    worker: object,
+    parents_of: Callable[..., Vertices],
+    arguments: tuple[Any, ...],
+    vertex: int,
+    partitions: int,
+) -> Vertices:
+    return ancestors(parents_of(worker, *arguments), vertex, vertex % partitions, partitions)
 
 
 @inline

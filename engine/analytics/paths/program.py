@@ -147,10 +147,10 @@ class _Distances(ProgramMaster):
         distances[distances == np.inf] = np.nan
         return distances
 
-    def path(self, vertex: int) -> list[int] | None:
+    def path(self, vertex: int) -> Vertices | None:
         if np.isnan(self.values(np.array([vertex], np.int32))[0]):
             return None
-        return trace(self.job, _Worker.climb, vertex)[::-1]
+        return trace(self.job, _Worker.parents, vertex)[::-1]
 
     def summary(self) -> dict[str, Any]:
         return {"reached": self._reached}
@@ -244,9 +244,6 @@ class _Worker:
 
     def parents(self) -> Vertices:
         return self._fitted().parent
-
-    def climb(self, vertex: int) -> list[int]:
-        return self._labels.climb(self._partition, vertex)
 
     def _fitted(self) -> Labels:
         self._labels = self._labels.fitted(self._partition.capacity)

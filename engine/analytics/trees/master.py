@@ -4,10 +4,12 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ...arrays import NO_VERTEX, NO_VERTICES, Floats, Records, Vertices, grown
+from ...ancestors import ancestors
+from ...arrays import NO_VERTEX, NO_VERTICES, Array, Floats, Records, Vertices, grown
 from ...columns import ATTRIBUTES
 from ...graph.master import Graph
 from ...ids import IdColumn
+from ...renumbering import Renumbering
 from ..base import ProgramMaster
 
 
@@ -54,11 +56,16 @@ class TreeMaster(ProgramMaster):
         parents = self.parents[vertices]
         return np.where(parents == NO_VERTEX, np.nan, parents)
 
-    def path(self, vertex: int) -> list[int] | None:
-        path = [vertex]
-        while (parent := self.parents.item(path[-1])) not in (path[-1], NO_VERTEX):
-            path.append(parent)
-        return None if parent == NO_VERTEX else path[::-1]
+    def path(self, vertex: int) -> Vertices | None:
+        if self.parents[vertex] == NO_VERTEX:
+            return None
+        return np.append(ancestors(self.parents, vertex, 0, 1)[::-1], np.int32(vertex))
+
+    def save_renumbered(self, renumbering: Renumbering) -> dict[str, Array]:
+        parents = self.values(np.arange(len(self.parents), dtype=np.int32))
+        return super().save_renumbered(renumbering) | {
+            "values": renumbering.moved_vertices(parents)
+        }
 
     def view(self) -> TreeView:
         vertices = self._graph.numbering.in_use()

@@ -35,9 +35,7 @@ class Pair:
         return self.check()
 
     def values(self):
-        return {
-            k: v for chunk in self.core.reader.values("tree") for k, v in zip(*chunk, strict=True)
-        }
+        return self.core.reader.values("tree").by_id()
 
     def check(self):
         analytic, program = self.analytic, self.core._analytics["tree"]

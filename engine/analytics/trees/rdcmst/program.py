@@ -92,6 +92,8 @@ class Rdcmst(Analytic, frozen=True, tag="rdcmst", omit_defaults=True):
 
 
 class _Master(TreeMaster):
+    saved_by_vertex = ("tried",)
+
     def __init__(self, graph: Graph, analytic: Rdcmst, saved: dict[str, Array]) -> None:
         super().__init__(graph)
         self._analytic = analytic
