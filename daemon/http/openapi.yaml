@@ -7,8 +7,10 @@ security: [{}, {token: []}]
 paths:
   /healthz:
     get:
-      summary: Whether the process is alive; it answers during recovery too
-      responses: {"200": &plain {description: OK, content: {application/json: {schema: {type: object}}}}}
+      summary: Whether the process is alive; it answers during recovery too, and 503 if the epoch loop is stuck
+      responses:
+        "200": &plain {description: OK, content: {application/json: {schema: {type: object}}}}
+        "503": {description: Stalled, content: {application/json: {schema: {type: object}}}}
   /readyz:
     get:
       summary: Whether recovery is over
@@ -249,7 +251,7 @@ components:
     Analytic:
       type: object
       required: [kind, summary]
-      properties: {epoch: *count, kind: *text, parameters: {type: object}, summary: {type: object}}
+      properties: {epoch: *count, kind: *text, state: {enum: [ok, failed]}, parameters: {type: object}, summary: {type: object}}
     Event:
       oneOf:
         - type: object

@@ -116,7 +116,14 @@ groups:
         for: 2m
         labels: {severity: critical}
         annotations:
-          summary: Ingest is paused, for lack of memory or disk.
+          summary: Ingest is paused, for lack of memory or disk, or by a sink's backlog.
+          runbook: docs/alarms.md
+
+      - alert: TidegraphAnalyticFailed
+        expr: tidegraph_analytic_failed{job="tidegraph"} == 1
+        labels: {severity: critical}
+        annotations:
+          summary: The analytic {{ $labels.analytic }} has failed, and its values are null.
           runbook: docs/alarms.md
 
       - alert: TidegraphUnservedVertices

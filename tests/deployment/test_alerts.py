@@ -77,6 +77,10 @@ CASES = {
     "failed checkpoint": ({"tidegraph_checkpoint_failures_total": "0x25 1x4"}, "CheckpointFailing"),
     "memory": ({"process_resident_memory_bytes": "950x30"}, "MemoryHigh"),
     "paused": ({"tidegraph_ingest_paused": "0x25 1x4"}, "IngestPaused"),
+    "failed analytic": (
+        {'tidegraph_analytic_failed analytic="rank"': "0x28 1x1"},
+        "AnalyticFailed",
+    ),
     "unserved": ({UNSERVED: "3x30"}, "UnservedVertices"),
 }
 
