@@ -1,4 +1,4 @@
-"""How long an update waits beside the heaviest queries, and how soon a heavy analytic is stopped."""
+"""How long an update waits beside the heaviest queries, and how soon a heavy analytic stops."""
 
 import tempfile
 import time
@@ -6,6 +6,7 @@ from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 from functools import partial
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
@@ -56,7 +57,7 @@ def _queries(folder: Path, partitions: int) -> None:
         state={"checkpoint_interval": "1h"},
     )
     end = 10**6 + rest
-    requests = {
+    requests: dict[str, tuple[Any, ...]] = {
         "features of 100,000 pairs": (
             "POST",
             "/v1/features",

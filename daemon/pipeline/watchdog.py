@@ -55,6 +55,7 @@ class Watchdog(FailureLog):
         self._clock, self._lock = WorkClock(), threading.Lock()
         self._work: _Work | None = None
         self._spent_starting: dict[str, float] = {}  # in this epoch
+        self._is_configured: dict[str, bool] = {}
         self._progress, self._is_recovering = self._clock.now(), True
         self._file = RunningFile(folder.running)
         self._interrupted = self._file.read()  # by the end of the last process
@@ -84,12 +85,16 @@ class Watchdog(FailureLog):
     def begin(self, name: str, analytic: Analytic, runtime: Runtime, task: Task) -> None:
         if task == "start":  # so that dying while compiling is not held against it
             warm_up(type(analytic), runtime.partitions)
+            self._is_configured[name] = self._settings.analytics.get(name) == analytic
         last = self._interrupted if self._interrupted and self._interrupted.name == name else None
-        is_configured = self._settings.analytics.get(name) == analytic
         is_new = not self._is_recovering or bool(last and last.is_new and last.epoch == self.epoch)
         deaths = 1 + (last.deaths if last else 0)
         running = Running(
-            self.epoch, deaths, is_new and task in ("start", "repair"), is_configured, name
+            self.epoch,
+            deaths,
+            is_new and task in ("start", "repair"),
+            self._is_configured[name],
+            name,
         )
         own_limit, limit = analytic._own_time_limit(), None
         if own_limit is None and is_new:
@@ -159,7 +164,8 @@ class Watchdog(FailureLog):
         if work:
             running = work.running
             log.warning('not waiting for the analytic "%s"; nothing is lost', running.name)
-            self._file.write(running._replace(deaths=0))
+            if not self.stall():  # or else it is the health check that ends the process
+                self._file.write(running._replace(deaths=running.deaths - 1))
             if work.task == "start" and not (running.is_configured or self._is_recovering):
                 reason = f"the daemon was stopped before it had been computed; {_AGAIN}"
                 self.on_failure(running.name, Failure(reason))
@@ -170,7 +176,8 @@ class Watchdog(FailureLog):
         work, since = self._work, self._progress
         budget = (work and work.own_limit) or self._settings.limits.analytic_time
         seconds = self._clock.now() - (work.began if work else since)
-        if self._is_recovering or seconds <= 2 * budget + _STALL_MARGIN_SECONDS:
+        is_exempt = self._is_recovering and not (work and work.running.is_new)
+        if is_exempt or seconds <= 2 * budget + _STALL_MARGIN_SECONDS:
             return None
         where = f', within the analytic "{work.running.name}"' if work else ""
         return f"the epoch loop has made no progress for {seconds:.0f} s{where}"
