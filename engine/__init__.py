@@ -1,7 +1,7 @@
 """Tidegraph's engine, for use from Python. The names below are public; its modules are not."""
 
 from .analytics.components.program import Components
-from .analytics.pagerank import Pagerank
+from .analytics.pagerank.program import Pagerank
 from .analytics.paths.program import Bfs, Sssp
 from .analytics.trees.pcst.program import Pcst
 from .analytics.trees.rdcmst.program import Rdcmst

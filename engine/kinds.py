@@ -4,7 +4,7 @@ from typing import TypeAlias, get_args
 
 from .analytics.base import Analytic
 from .analytics.components.program import Components
-from .analytics.pagerank import Pagerank
+from .analytics.pagerank.program import Pagerank
 from .analytics.paths.program import Bfs, Sssp
 from .analytics.trees.pcst.program import Pcst
 from .analytics.trees.rdcmst.program import Rdcmst

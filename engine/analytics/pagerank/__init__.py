@@ -1,0 +1,1 @@
+"""`pagerank`: incremental PageRank, within a stated error. See `program`."""
