@@ -7,6 +7,7 @@ PARTS = (
     "paths",
     "dataflow",
     "analytics",
+    "ring",
     "rdcmst",
     "tree_growth",
     "ring",

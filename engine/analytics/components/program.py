@@ -3,7 +3,8 @@
 Invariant: a vertex's value is the id of least rank in its component, a rank being a fixed hash of
 the id. So labels depend on the graph alone, and a component is relabelled only when it gains or
 loses that one vertex in its size. Removing an edge costs nothing unless it is in the spanning
-forest, and then only the search for another (see `forest`).
+forest, and then only the search for another (see `forest`). At worst, as in a ring, that search
+covers the whole subtree below the edge; only vertices whose label changes are reported.
 """
 
 from collections import Counter
@@ -83,15 +84,20 @@ class _Master(ProgramMaster):
             )
         if not totals[LABELLED] and not len(gone):
             return NO_VERTICES
-        touched = np.unique(np.concatenate([gone, *(labels["to"] for labels in totals[LABELLED])]))
+        # A subtree that has found another way to its root keeps its values, however large it is.
+        moved = [each["to"][each["root"] != self._roots[each["to"]]] for each in totals[LABELLED]]
+        touched = np.unique(np.concatenate([gone, *moved]))
         before = self._roots[touched]
-        for labels in totals[LABELLED]:
+        for labels in totals[LABELLED] if len(touched) else ():
             self._roots[labels["to"]] = labels["root"]
         self._roots[gone] = NO_VERTEX
+        after = self._roots[touched]
+        changed = before != after
         self._recount(
-            before[before != NO_VERTEX], self._roots[touched][self._roots[touched] != NO_VERTEX]
+            before[changed & (before != NO_VERTEX)], after[changed & (after != NO_VERTEX)]
         )
-        return touched
+        relabelled: Vertices = touched[changed]
+        return relabelled
 
     def _recount(self, left: Vertices, joined: Vertices) -> None:
         """Given a root for each vertex that left its component, and for each that joined one."""
