@@ -1,6 +1,7 @@
 """The routes that read the graph. Each answer is of one epoch."""
 
 import itertools
+import math
 from collections.abc import Callable, Iterator
 from typing import Any
 
@@ -209,15 +210,25 @@ def _json_ids(ids: IdColumn, query: RunningQuery) -> msgspec.Raw:
 
 
 def _histogram(values: Floats, whole: bool) -> dict[str, Any]:
-    known = values[~np.isnan(values)]
+    known = values[np.isfinite(values)]  # JSON gives an infinity as null
     bins = []
     if len(known):
-        low, span = known.min(), np.ptp(known)
-        width = span // _BINS + 1 if whole else span / _BINS or 1.0
-        counts = np.bincount(np.minimum((known - low) // width, _BINS - 1).astype(np.int64))
-        edges = (low + width * np.arange(len(counts) + 1)).tolist()
+        edges = _bin_edges(float(known.min()), float(known.max()), whole)
+        counts = np.histogram(known, edges)[0].tolist()
         bins = [
             {"from": start, "to": stop, "count": count}
-            for (start, stop), count in zip(itertools.pairwise(edges), counts.tolist(), strict=True)
+            for (start, stop), count in zip(itertools.pairwise(edges), counts, strict=True)
         ]
     return {"bins": bins, "nulls": len(values) - len(known)}
+
+
+def _bin_edges(low: float, high: float, whole: bool) -> list[float]:
+    """Finite and rising, so there are fewer bins where floats are too coarse for them all."""
+    if low == high and low + 1 == low:
+        return sorted([low, math.nextafter(low, 0)])
+    if low == high or (whole and max(-low, high) < 2**52):
+        width = (high - low) // _BINS + 1
+        return [low + width * at for at in range(int((high - low) // width) + 2)]
+    half_width = (high / 2 - low / 2) / _BINS  # the whole span may overflow
+    inner = (2 * (low / 2 + half_width * at) for at in range(1, _BINS))
+    return sorted({low, high, *(edge for edge in inner if low < edge < high)})

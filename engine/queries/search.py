@@ -10,6 +10,7 @@ each other for a slice of edges that doubles every superstep, and the master fin
 A search by hops in a partition that is alone is simpler still: see `bidirectional_bfs`.
 """
 
+import contextlib
 import math
 import sys
 from typing import NamedTuple
@@ -32,11 +33,17 @@ _FIRST_SLICE = 64  # edges
 _BFS_SLICE_EDGES = 8 * SLICE_EDGES  # with no heap, an edge takes that much less time
 _PAIRS_A_SLICE = 4096
 _SLACK = 1e-6  # more than the rounding of a sum over any path
+_HUGE = sys.float_info.max / 2  # no sum of two distances up to this overflows
 
 OFFERS = (Channel("forward", keep_least), Channel("backward", keep_least))
 PENDING = (Aggregator("forward", min, math.inf), Aggregator("backward", min, math.inf))
 MEETING = Aggregator[tuple[float, int]]("meeting", min, (math.inf, NO_VERTEX))
 WORK = counter("edges looked at")
+HUGE_DISTANCES = counter("partitions that saw a huge distance")
+
+
+class _OverflowedError(Exception):
+    """The two ends did not meet, but may have if their sums had been rounded from the source on."""
 
 
 class _Question(NamedTuple):
@@ -66,14 +73,16 @@ class Search:
         """As `by_hops`, with its length: the sum from the source on, which is how `sssp` rounds.
 
         Two halves round differently, so they are given some slack. If the path that they find is
-        just too long, another may be just short enough, and a search forward alone decides.
+        just too long, another may be just short enough, and a search forward alone decides. So it
+        does near overflow, where there is no room for slack.
         """
         question = _Question(source, target, False)
-        path = self._run(question, limit * (1 + _SLACK), budget)
-        if (length := self._length(path)) > min(limit, sys.float_info.max):
-            path = self._run(question._replace(both_ways=False), limit, budget)
-            length = self._length(path)
-        return length, path
+        with contextlib.suppress(_OverflowedError):
+            path = self._run(question, limit * (1 + _SLACK), budget)
+            if (length := self._length(path)) <= min(limit, sys.float_info.max):
+                return length, path
+        path = self._run(question._replace(both_ways=False), limit, budget)
+        return self._length(path), path
 
     def detours(self, sources: Vertices, targets: Vertices, budget: Budget) -> Floats:
         """For each pair the fewest hops without the edge between them, or infinity."""
@@ -109,17 +118,20 @@ class Search:
         job = self._job
         for channel, end in zip(OFFERS, question[:2], strict=True):
             job.send(channel, np.array([(end, end, 0.0)], MESSAGE))
-        best = math.nextafter(limit, math.inf), NO_VERTEX
+        best, huge = (math.nextafter(limit, math.inf), NO_VERTEX), 0
         edges = min(budget.edges, SLICE_EDGES) if len(job.everyone) == 1 else _FIRST_SLICE
         while not job.halted:
             totals = job.superstep(_Worker.advance, question, best[0], edges)
-            best = min(best, totals[MEETING])
+            best, huge = min(best, totals[MEETING]), huge + totals[HUGE_DISTANCES]
             edges = min(2 * edges, SLICE_EDGES)
             if best[0] <= totals[PENDING[0]] + totals[PENDING[1]] + question.hops:
                 break
             budget.spend(totals[WORK])
         # Offers still under way may meet, so they are delivered, with no budget to go further.
-        return min(best, job.superstep(_Worker.advance, question, best[0], 0)[MEETING])[1]
+        best = min(best, job.superstep(_Worker.advance, question, best[0], 0)[MEETING])
+        if huge and question.both_ways and best[0] == math.inf:
+            raise _OverflowedError
+        return best[1]
 
     def _length(self, path: Vertices) -> float:
         if len(path) < 2:
@@ -139,7 +151,7 @@ class _Sides(NamedTuple):
     forward: Labels
     backward: Labels
     seen: VertexSet  # every vertex with a label
-    meeting: Floats  # the distance to beat, and the vertex at which that was done
+    meeting: Floats  # the distance to beat, the vertex at which that was done, and if one was huge
     banned: Ints  # an edge's source and target
 
 
@@ -152,7 +164,7 @@ class _Worker:
     @staticmethod
     def _make_sides(capacity: int) -> _Sides:
         labels = Labels.empty(capacity), Labels.empty(capacity)
-        return _Sides(*labels, VertexSet.empty(capacity), np.empty(2), np.empty(2, np.int64))
+        return _Sides(*labels, VertexSet.empty(capacity), np.empty(3), np.empty(2, np.int64))
 
     def _fitted(self) -> _Sides:
         if len(self._sides.seen.holds) < self._partition.capacity:
@@ -182,11 +194,13 @@ class _Worker:
 
     def advance(self, step: Step, question: _Question, best: float, budget: int) -> None:
         partition, sides = self._partition, self._fitted()
-        sides.meeting[:] = best, NO_VERTEX
+        sides.meeting[:] = best, NO_VERTEX, False
         sides.banned[:] = (NO_VERTEX, NO_VERTEX) if question.direct else question[:2]
         offers = step.received(OFFERS[0]), step.received(OFFERS[1])
         left = _advance(partition.shard, sides, *offers, question.hops, question.both_ways, budget)
         step.aggregate(WORK, budget - left)
+        if sides.meeting[2]:
+            step.aggregate(HUGE_DISTANCES, 1)
         if sides.meeting[1] != NO_VERTEX:
             step.aggregate(MEETING, (sides.meeting.item(0), int(sides.meeting[1])))
         if not budget or (partition.partitions == 1 and left > 0):
@@ -195,9 +209,9 @@ class _Worker:
             others = drain(partition.shard, labels)[1]
             step.send(OFFERS[side], others)
             if len(others):
-                step.aggregate(PENDING[side], others["value"].min())
+                step.aggregate(PENDING[side], float(others["value"].min()))
             if labels.pending.size[0]:
-                step.aggregate(PENDING[side], labels.pending.keys[1])
+                step.aggregate(PENDING[side], labels.pending.keys.item(1))
                 step.stay_awake()
 
     def parents(self, side: int) -> Vertices:
@@ -218,6 +232,8 @@ class _Worker:
 def _label(
     shard: Shard, sides: _Sides, own: Labels, other: Labels, vertex: int, distance: float, by: int
 ) -> None:
+    if distance > _HUGE:
+        sides.meeting[2] = True
     if distance < own.distance[vertex] and distance < sides.meeting[0]:
         improve(shard, own, vertex, distance, by)
         include(sides.seen, vertex)

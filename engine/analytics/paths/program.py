@@ -168,7 +168,8 @@ class _Distances(ProgramMaster):
         ]
         edges = self._graph.edges()
         source, target = edges["sender"], edges["to"]
-        through = distance[source] + (1.0 if self.hops else edges["value"])
+        with np.errstate(over="ignore"):  # which is no path
+            through = distance[source] + (1.0 if self.hops else edges["value"])
         require(distance[target] <= through, "no edge is a shortcut")
         supported = target[(parent[target] == source) & (through == distance[target])]
         require(np.isin(reached, [*supported, self._source]), "each parent's edge is tight")
