@@ -69,7 +69,16 @@ def recover(
             raise DamageError(f"{folder.journal.folder} lacks the epochs from {known + 1} on")
     if not record:
         return Recovery(state, start, damaged, None, None)
+    # This epoch may have finished with nothing to publish, so what the replay got differently
+    # waits for an epoch of its own; unless a new sink may start here from the values as they are.
+    differing = tracker.stale & {
+        name
+        for name, each in state.core.analytics.items()
+        if not (each.refines or record.configured)
+    }
+    tracker.stale -= differing
     last = state.apply(record)
+    tracker.stale |= differing & state.core.analytics.keys()
     return Recovery(
         state,
         start,
