@@ -7,7 +7,6 @@ PARTS = (
     "paths",
     "dataflow",
     "analytics",
-    "ring",
     "rdcmst",
     "tree_growth",
     "ring",
