@@ -274,16 +274,21 @@ def to_columns(events: Sequence[Event]) -> Columns:
     weights = np.fromiter(map(attrgetter("weight"), rows), np.float64, len(rows))
     if (weights == 1).all():
         weights = layout.NO_WEIGHTS
-    return Columns(np.frombuffer(ops, np.uint8), IdColumn.of(ends), weights, attributes)
+    codes, ids = np.frombuffer(ops, np.uint8), IdColumn.of(ends)
+    if rows is not events:  # listed edges share their vertex's name, which may be long
+        own = np.where(codes == layout.LISTED_EDGE, 0, np.arange(len(codes)))
+        ids.keys[0::2] = ids.keys[0::2][np.maximum.accumulate(own)]
+    return Columns(codes, ids, weights, attributes)
 
 
 def _with_listed_edges(events: Sequence[Event]) -> tuple[list[Event], bytearray]:
+    """A row for each listed edge too, whose source is left for the caller to fill in."""
     rows: list[Event] = []
     ops = bytearray()
     for event in events:
         rows.append(event)
         if isinstance(event, AddVertex) and event.edges is not None:
-            rows += [AddEdge(event.id, edge.dst, edge.weight) for edge in event.edges]
+            rows += [AddEdge(0, edge.dst, edge.weight) for edge in event.edges]
             ops += bytes([layout.REPLACE_VERTEX] + [layout.LISTED_EDGE] * len(event.edges))
         else:
             ops.append(event.code)

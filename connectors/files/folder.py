@@ -3,6 +3,7 @@
 The files themselves decide. File system events only wake us, and tell whether a writer is done.
 """
 
+import errno
 import fnmatch
 import os
 import re
@@ -20,6 +21,7 @@ from watchdog.observers.api import BaseObserver
 _RESCAN_SECONDS = 5.0
 _OPEN_WRITER_SECONDS = 300.0  # after which we suppose that we missed its closing
 _REPORTS_CLOSING = sys.platform == "linux"
+_LEADS_NOWHERE = (errno.ELOOP, errno.ENOTDIR, errno.ENAMETOOLONG)
 _IGNORED = re.compile(
     r"^[.~]|^#.*#$|~$|^(4913|lost\+found|thumbs\.db|desktop\.ini)$"
     r"|^(readme|licen[cs]e)(\.(txt|rst))?$|\.md$"
@@ -109,6 +111,10 @@ class Folder(events.FileSystemEventHandler):
                     if not path.is_symlink():
                         stamps[name] = None
                     continue
+                except OSError as error:
+                    if error.errno in _LEADS_NOWHERE and path.is_symlink():
+                        continue
+                    raise
                 if stat.S_ISDIR(status.st_mode):
                     if not self._loops_back(path):
                         folders.append(path)

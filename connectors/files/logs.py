@@ -16,7 +16,8 @@ from typing import IO, NamedTuple
 
 from ..events import decode
 from ..formats.event_log import open_log, read_events
-from ..formats.options import InputError, ReadOptions
+from ..formats.options import InputError, ReadOptions, refusing
+from ..formats.text import read_up_to
 from ..source import Deliver, Parcel, Position
 from ..units import MIB
 from .cursor import TAIL_BYTES, Cursor, first_line, starts_with, was_truncated
@@ -53,6 +54,9 @@ class EventLogs:
         """Of a log's text; or, until that is known, of its file."""
         reading = self._read.get(name)
         return reading.size if reading and reading.stamp == stamp else stamp.size
+
+    def is_current(self, name: str, stamp: Stamp) -> bool:
+        return name in self._read and self._read[name].stamp == stamp
 
     def sync(
         self, logs: dict[str, Stamp], attempt: Callable[[str, Callable[[], None]], None]
@@ -99,7 +103,7 @@ class EventLogs:
         with path.open("rb") as raw:
             file = open_log(raw, path, self._options)
             file.seek(cursor.offset)
-            for _, reason in decode([file.read(self._options.max_file_size)]).rejected[:1]:
+            for _, reason in decode([read_up_to(file, self._options.max_file_size)]).rejected[:1]:
                 log.warning("%s line %d waits for its ending: %s", path, cursor.line, reason)
 
     def _tail_log(self, name: str, stamp: Stamp, cursor: Cursor) -> bool:
@@ -184,7 +188,7 @@ class EventLogs:
             or (name not in (old, live) and self._family(old) == live)
         ]
         try:
-            with path.open("rb") as raw:
+            with refusing(path), path.open("rb") as raw:
                 file = open_log(raw, path, self._options)
                 start = Cursor(first_line=first_line(file.read(TAIL_BYTES)), inode=inode)
                 for old, cursor in sorted(forebears, key=lambda each: -each[1].offset):

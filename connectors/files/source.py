@@ -6,18 +6,19 @@ import logging
 from collections.abc import Callable
 from typing import Any
 
-from ..formats.options import InputError, ReadOptions
+from ..formats.options import InputError, ReadOptions, explain_fault, refusing
 from ..formats.reading import is_event_log
 from ..source import Deliver, Parcel, Position, Rejection, Source
 from .folder import Folder, Stamp
 from .graphs import GraphFiles
 from .logs import EventLogs, MovedError
+from .refusals import Refusals, digest_of, is_refusal
 
 log = logging.getLogger(__name__)
 
 
-class _StoppedError(Exception):
-    pass
+class _Ended(BaseException):
+    """The source is stopped, or its parcel was not taken. No file is to blame for that."""
 
 
 class FilesSource(Source):
@@ -36,7 +37,11 @@ class FilesSource(Source):
         sizes = self._unloaded | self._log_sizes
         lag = sum(max(0, size - read.get(name, 0)) for name, size in sizes.items())
         refused = {name: reason for name, (_, reason) in self._refused.copy().items()}
-        return {"lag": lag, "files": len(applied), "refused": refused}
+        return {
+            "lag": lag,
+            "files": sum(not is_refusal(key) for key in applied),
+            "refused": refused,
+        }
 
     def stop(self) -> None:
         super().stop()
@@ -45,10 +50,15 @@ class FilesSource(Source):
     def run(self, position: Position, deliver: Deliver) -> None:
         def deliver_unless_stopped(parcel: Parcel) -> None:
             if self.stopping.is_set():
-                raise _StoppedError
-            deliver(parcel)
+                raise _Ended
+            loaded = [name for name, at in parcel.position.items() if at and "graph" in at]
+            parcel.position |= self._refusals.forget(loaded)
+            try:
+                deliver(parcel)
+            except Exception as error:
+                raise _Ended from error
 
-        self._deliver = deliver_unless_stopped
+        self._deliver, self._refusals = deliver_unless_stopped, Refusals(position)
         self._logs = EventLogs(self._folder, self._options, position, self._deliver)
         self._graphs = GraphFiles(
             self._folder, self._options, self._directed, position, self._deliver
@@ -56,19 +66,33 @@ class FilesSource(Source):
         if not position:  # otherwise its absence may be a missing mount, not an empty folder
             with contextlib.suppress(OSError):
                 self._folder.create()
-        with contextlib.closing(self._folder), contextlib.suppress(_StoppedError):
+        try:
             while not self.stopping.is_set():
-                try:
-                    self._sync(self._folder.scan())
-                    self.report("running")
-                except MovedError:
-                    self._folder.look_again_in(0)
-                except OSError as error:
-                    self._folder.look_again_in(1)
-                    self.report("waiting", f"cannot read {error.filename}: {error.strerror}")
+                self._look()
                 self._folder.wait()
+        except _Ended as ended:
+            if ended.__cause__:
+                raise ended.__cause__ from None
+        finally:
+            self._folder.close()
 
-    def _sync(self, stamps: dict[str, Stamp]) -> None:
+    def _look(self) -> None:
+        try:
+            problem = self._sync(self._folder.scan())
+        except MovedError:
+            self._folder.look_again_in(0)
+            return
+        except OSError as error:
+            problem = f"cannot read {error.filename}: {error.strerror}"
+        except Exception as error:
+            problem = f"{self._folder}: {explain_fault(error)}"
+        if problem:
+            self._folder.look_again_in(1)
+        self.report("waiting" if problem else "running", problem)
+
+    def _sync(self, stamps: dict[str, Stamp]) -> str | None:
+        """Returns what went wrong and is to be tried again, if anything."""
+        problem = None
         self._refused = {n: why for n, why in self._refused.items() if stamps.get(n) == why[0]}
         self._kinds = {n: kind for n, kind in self._kinds.items() if stamps.get(n) == kind[0]}
         attempt = functools.partial(self._attempt, stamps)
@@ -95,12 +119,27 @@ class FilesSource(Source):
         self._unloaded = self._sizes_of_unloaded(graphs)
         if not self._unloaded:  # one of those may be a gone file's successor
             for name in self._graphs.versions.keys() - graphs.keys():
-                self._graphs.withdraw(name)
+                try:
+                    with refusing(self._folder.path(name)):
+                        self._graphs.withdraw(name)
+                except InputError as error:
+                    problem = f"cannot withdraw {error}"
         left_alone = self._graphs.versions.keys() | (self._refused.keys() - self._logs.cursors)
         self._logs.sync({name: logs[name] for name in logs.keys() - left_alone}, attempt)
         self._log_sizes = self._sizes_of_logs(logs)
         if self._unloaded.keys() - self._graphs.versions.keys():
             self._folder.look_again_in(self._folder.settle)
+        over = [name for name in self._refusals.digests if self._is_over(name, stamps.get(name))]
+        if over:
+            self._deliver(Parcel(position=self._refusals.forget(over)))
+        return problem
+
+    def _is_over(self, name: str, stamp: Stamp | None) -> bool:
+        """Whether a file that was refused has since gone, or been read."""
+        if stamp is None:
+            return self._folder.is_settled(name)
+        is_read = self._graphs.is_current(name, stamp) or self._logs.is_current(name, stamp)
+        return is_read and name not in self._refused
 
     def _classify(self, name: str, stamp: Stamp) -> None:
         self._kinds[name] = stamp, is_event_log(self._folder.path(name), self._options)
@@ -122,19 +161,28 @@ class FilesSource(Source):
         if name in self._refused:
             return
         try:
-            work()
+            try:
+                with refusing(self._folder.path(name)):
+                    work()
+            except InputError as error:
+                if self._folder.is_settled(name):
+                    self._refuse(name, stamps[name], error)
         except (FileNotFoundError, MovedError):
             raise MovedError from None
         except PermissionError as error:  # no fault of the content
             reason = f"{error.filename}: {error.strerror}"
             self._refused[name] = stamps[name], reason
             log.warning("%s: %s", self, reason)
-        except InputError as error:
-            if self._folder.is_settled(name):
-                kept = "; the previous version of this file stays loaded" * (
-                    name in self._graphs.versions
-                )
-                self._refused[name] = stamps[name], f"{error}{kept}"
-                self._deliver(
-                    Parcel(rejected=[Rejection(error.place, error.cause + kept, error.original)])
-                )
+
+    def _refuse(self, name: str, stamp: Stamp, error: InputError) -> None:
+        digest = digest_of(self._folder.path(name), stamp, self._options)
+        if digest is None:  # it has changed since
+            self._folder.look_again_in(0)
+            return
+        kept = "; the previous version of this file stays loaded" * (name in self._graphs.versions)
+        self._refused[name] = stamp, f"{error}{kept}"
+        if position := self._refusals.add(name, digest):
+            letter = Rejection(error.place, error.cause + kept, error.original)
+            self._deliver(Parcel(position=position, rejected=[letter]))
+        else:
+            log.warning("%s still refuses %s%s", self, error, kept)

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from .data import GraphData
+from .data import GraphData, fan_out
 from .fields import Fields
 from .table_layout import guess_delimiter
 from .text import Text
@@ -15,8 +15,9 @@ def parse(text: Text) -> GraphData:
 def from_fields(fields: Fields) -> GraphData:
     heads = fields.column(0)
     neighbours = np.delete(np.arange(len(fields.starts)), heads)
-    ends = fields.ids(heads.repeat(fields.widths - 1), neighbours)
-    return GraphData.of(ends, vertices=fields.ids(heads))
+    vertices = fields.ids(heads)
+    ends = fan_out(vertices, fields.widths - 1, fields.ids(neighbours))
+    return GraphData.of(ends, vertices=vertices)
 
 
 def could_be(fields: Fields) -> bool:

@@ -77,6 +77,13 @@ class GraphData(NamedTuple):
         return GraphData(IdColumn(stored["ids"], stored["text"]), *arrays)
 
 
+def fan_out(heads: IdColumn, counts: Array, targets: IdColumn) -> IdColumn:
+    """The ends of edges from each head to its count of the targets. No name is copied for each."""
+    both = IdColumn.concatenate([heads, targets])
+    head_keys, target_keys = np.split(both.keys, [len(heads.keys)])
+    return IdColumn(np.stack([head_keys.repeat(counts), target_keys], axis=1).ravel(), both.text)
+
+
 def vertex_columns(ids: IdColumn, vertices: Array, attributes: Floats | None) -> Columns:
     """Events that add some of `ids`; or, given no attributes, that prune them."""
     op = layout.PRUNE_VERTEX if attributes is None else layout.ADD_VERTEX
@@ -90,7 +97,10 @@ def edge_columns(ids: IdColumn, sources: Array, targets: Array, weights: Floats 
     """Events that add edges between some of `ids`; or, given no weights, that remove them."""
     op = layout.REMOVE_EDGE if weights is None else layout.ADD_EDGE
     rows = np.stack([sources, targets], axis=1).ravel()
-    ends = ids.take(rows) if len(rows) < len(ids.keys) else IdColumn(ids.keys[rows], ids.text)
+    if len(ids.text) and len(rows) < len(ids.keys):  # carry just the names in use, each once
+        used, rows = np.unique(rows, return_inverse=True)
+        ids = ids.take(used)
+    ends = IdColumn(ids.keys[rows], ids.text)
     if weights is None or (weights == 1).all():
         weights = NO_WEIGHTS
     return Columns(np.full(len(sources), op, np.uint8), ends, weights)

@@ -7,7 +7,7 @@ from .fields import SPACE, Fields
 from .numbered import ends_within, one_to
 from .text import Text
 
-_PROBLEM = re.compile(rb"(?:\s*c\b.*\n)*\s*p[ \t]+(?:sp|edge|col)[ \t]+(\d+)[ \t]+(\d+)[ \t]*\n")
+_PROBLEM = re.compile(rb"(?:\s*c\b.*\n)*+\s*p[ \t]+(?:sp|edge|col)[ \t]+(\d+)[ \t]+(\d+)[ \t]*\n")
 
 
 def recognises(head: bytes) -> bool:

@@ -10,7 +10,7 @@ from ..events import decode, is_json, spans_lines
 from ..source import Parcel
 from ..units import KIB
 from .options import InputError, ReadOptions
-from .text import decompressed, gzip_errors, marked_encoding, read_all
+from .text import decompressed, gzip_errors, marked_encoding, read_all, read_up_to
 
 _BLOCK = 512 * KIB
 
@@ -45,9 +45,10 @@ def read_events(
             yield text, Parcel()
             continue
         if line == 1 and spans_lines(text):
-            text += file.read(options.max_file_size)
+            text += read_up_to(file, options.max_file_size)
             if not is_json(text):
-                raise InputError(path, line, decode([text]).rejected[0][1], text[:_BLOCK])
+                reasons = (reason for _, reason in decode([text]).rejected)
+                raise InputError(path, line, next(reasons, "not valid JSON"), text[:_BLOCK])
             yield text, _parcel([text], path, line, options.max_file_size)
             return
         if not text.endswith(b"\n"):

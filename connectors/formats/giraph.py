@@ -7,7 +7,7 @@ import numpy as np
 
 from ...engine.ids import IdColumn, check_id
 from ..events import UNDECODABLE, Id, Listed, explain
-from .data import GraphData
+from .data import GraphData, fan_out
 from .text import Text
 
 _SHAPE = "a line is [id, value, [[target, weight], ...]]"
@@ -23,12 +23,12 @@ _decode = msgspec.json.Decoder(_Line).decode
 
 
 def recognises(head: bytes) -> bool:
-    return bool(re.match(rb'(\s*#.*\n)*\s*\[\s*["\d-]', head))
+    return bool(re.match(rb'(\s*#.*\n)*+\s*\[\s*["\d-]', head))
 
 
 def parse(text: Text) -> GraphData:
-    ids, values, weights = [], [], []
-    ends: list[Id] = []
+    ids, values, counts, weights = [], [], [], []
+    targets: list[Id] = []
     for offset, line in text.lines():
         if line.startswith(b"#"):
             continue
@@ -38,11 +38,13 @@ def parse(text: Text) -> GraphData:
             raise text.error(offset, f"{explain(error, line)}; {_SHAPE}") from None
         ids.append(vertex.id)
         values.append(vertex.value)
+        counts.append(len(vertex.edges))
         for edge in vertex.edges:
-            ends += vertex.id, edge.dst
+            targets.append(edge.dst)
             weights.append(edge.weight)
     try:
-        vertices, joined = IdColumn.of(ids), IdColumn.of(ends)
+        vertices = IdColumn.of(ids)
+        joined = fan_out(vertices, np.array(counts, np.int64), IdColumn.of(targets))
     except ValueError as error:
         raise text.error(_line_with_bad_id(text), str(error)) from None
     return GraphData.of(joined, np.array(weights), vertices, {"value": np.array(values, float)})

@@ -1,11 +1,15 @@
 """The settings that decide how a file is read, and the error for one that cannot be."""
 
+import contextlib
+from collections.abc import Iterator
 from pathlib import Path
 from typing import Literal, TypeAlias
 
 import msgspec
 
 from ..units import GIB, MIB, Size
+
+_LONGEST_CAUSE = 1000
 
 Format: TypeAlias = Literal[
     "auto",
@@ -58,6 +62,36 @@ class InputError(Exception):
     """A file cannot be read. Says where and why."""
 
     def __init__(self, path: Path, line: int | None, cause: str, original: bytes = b"") -> None:
-        self.place = f"{path} line {line}" if line else str(path)
-        self.cause, self.original = cause, original
-        super().__init__(f"{self.place}: {cause}")
+        if len(cause) > _LONGEST_CAUSE:  # it quotes the file, and ends with the remedy
+            cause = f"{cause[: _LONGEST_CAUSE // 2]} ... {cause[-_LONGEST_CAUSE // 2 :]}"
+        self.place = _encodable(f"{path} line {line}" if line else str(path))
+        self.cause, self.original = _encodable(cause), original
+        super().__init__(f"{self.place}: {self.cause}")
+
+
+def _encodable(text: str) -> str:
+    """With any lone surrogate spelled out, since neither the journal nor JSON can hold one."""
+    return text.encode(errors="backslashreplace").decode()
+
+
+def explain_fault(error: Exception) -> str:
+    """The cause to give for an exception that no reader meant to raise."""
+    if isinstance(error, MemoryError):
+        return "there is not enough memory to read it"
+    if isinstance(error, RecursionError):
+        return "it is nested too deeply"
+    return _encodable(f"its reader failed, which is a bug in Tidegraph: {error!r}")
+
+
+@contextlib.contextmanager
+def refusing(path: Path) -> Iterator[None]:
+    """The last resort around work on a file: all but an OSError comes out as an InputError.
+
+    It is for the readers' callers. The readers go without it, so that fuzzing finds their faults.
+    """
+    try:
+        yield
+    except (InputError, OSError):
+        raise
+    except Exception as error:
+        raise InputError(path, None, explain_fault(error)) from error

@@ -12,8 +12,9 @@ from .text import Text, decompressed, gzip_errors, marked_encoding, to_text
 
 HEAD_BYTES = 64 * KIB
 """How much of a file is read to detect its format."""
+_EVENT_LINE = re.compile(r'^[^\S\n]*+\{.*"op"\s*:', re.M)
 _UNREAD_FORMATS = {
-    "GML": rb"\s*((#|Creator\b|Version\b).*\n\s*)*graph\s*\[",
+    "GML": rb"\s*+((#|Creator\b|Version\b).*\n\s*)*+graph\s*\[",
     "DOT": rb"\s*(strict\s+)?(di)?graph\b[^\n{,;]*\n?\{(?![}'])",
     "Pajek": rb"(?i)\s*((%|\*network).*\n)*\*vertices\s+\d",
 }
@@ -46,13 +47,13 @@ def starts_event_log(head: bytes, path: Path, options: ReadOptions) -> bool | No
     if networkx_files.is_node_link(text.encode()):
         return False
     # A log may start with a bad line, so an event in the lines after it counts too.
-    return bool(re.match(r"\s*(\[\s*)?\{", text) or re.search(r'^\s*\{.*"op"\s*:', text, re.M))
+    return bool(re.match(r"\s*(\[\s*)?\{", text) or _EVENT_LINE.search(text))
 
 
 def parse_graph(
     content: bytes, path: Path, options: ReadOptions, directed: bool
 ) -> tuple[GraphData, list[str]]:
-    """What a graph file says, and remarks on how it was read. Raises only InputError."""
+    """What a graph file says, and remarks on how it was read. Raises InputError for a bad one."""
     text = to_text(content, path, options)
     format, head = options.format, text.content[:HEAD_BYTES]
     if format == "auto" and {".adj", ".adjlist"} & set(path.suffixes):

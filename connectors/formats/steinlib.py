@@ -12,7 +12,7 @@ from .text import Text
 
 
 def recognises(head: bytes) -> bool:
-    return bool(re.search(rb"\A\s*33D32945|^\s*SECTION\s+Graph\s*$", head, re.I | re.M))
+    return bool(re.search(rb"\A\s*33D32945|^[^\S\n]*+SECTION\s++Graph\s*$", head, re.I | re.M))
 
 
 def _section(text: Text, name: bytes) -> Fields | None:

@@ -51,8 +51,9 @@ def _reduce_dictionaries(text: Text) -> None:
         key = "weight"
     elif keys and not key:
         text.note_possible_weight(f'"{keys[0]}"')
-    pattern = rb" \{(?:.*'%s': ([^,}\n]+))?.*\}[ \t]*\n" % (key or "weight").encode()
-    text.content = re.sub(pattern, rb" \1\n", text.content)
+    # A line that does not end the dictionary matches too, as it is, or each brace would rescan it.
+    pattern = rb" (?:\{(?=.*\}[ \t]*\n)(?:.*'%s': ([^,}\n]++))?.*+|(\{.*+))"
+    text.content = re.sub(pattern % (key or "weight").encode(), rb" \1\2", text.content)
 
 
 def _read_edge_types(fields: Fields, headings: list[str]) -> None:

@@ -113,10 +113,12 @@ def _named_header(text: Text, sample: list[tuple[int, str]], given: str | None) 
 def _blank_repeats(text: Text, header: int) -> None:
     """Files that were joined have their header again further down."""
     start = _after(text, header)
-    repeat = re.compile(b"\n" + re.escape(text.content[header : start - 1]) + b"(?=\n)")
-    if found := repeat.search(text.content, start - 1):
-        text.note(found.end(), "skipped, as it repeats the header")
-        text.content = text.content[: start - 1] + repeat.sub(b"\n", text.content[start - 1 :])
+    repeat = b"\n" + text.content[header:start]
+    if (found := text.content.find(repeat, start - 1)) >= 0:
+        text.note(found + 1, "skipped, as it repeats the header")
+        # Twice, since repeats that follow each other share a line ending.
+        rest = text.content[start - 1 :].replace(repeat, b"\n\n").replace(repeat, b"\n\n")
+        text.content = text.content[: start - 1] + rest
 
 
 def _cells(line: str, delimiter: str) -> list[str]:
@@ -132,7 +134,7 @@ def _cells(line: str, delimiter: str) -> list[str]:
 
 
 def role_of(heading: str) -> Role:
-    word = re.sub(r"\(.*\)|\[.*\]|[\s_.-]", "", heading.lower()[:100])
+    word = re.sub(r"\(.*\)|\[.*\]|[\s_.-]", "", heading[:100].lower())
     return _ROLES.get(word) or _ROLES.get(word.removesuffix("id"), "skip")
 
 

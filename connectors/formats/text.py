@@ -13,6 +13,10 @@ from typing import IO, cast
 from ..units import MIB, show_size
 from .options import InputError, ReadOptions
 
+_BLOCK = 4 * MIB
+_MOST_EXPANSION = 200  # of gzip data, once past `_SMALL`; graphs and logs reach about a tenth of it
+_SMALL = 16 * MIB
+_LINE = re.compile(rb"[^\n]+")
 _MARKS = {
     codecs.BOM_UTF32_LE: "utf-32",
     codecs.BOM_UTF32_BE: "utf-32",
@@ -66,11 +70,9 @@ class Text:
 
     def lines(self, start: int = 0) -> Iterator[tuple[int, bytes]]:
         """Each line that is not blank, trimmed, with its offset."""
-        while start < len(self.content):
-            stop = self.content.index(b"\n", start)
-            if line := self.content[start:stop].strip():
-                yield start, line
-            start = stop + 1
+        for found in _LINE.finditer(self.content, start):
+            if line := found[0].strip():
+                yield found.start(), line
 
 
 def decompressed(raw: IO[bytes]) -> IO[bytes]:
@@ -92,11 +94,23 @@ def read_all(raw: IO[bytes], path: Path, options: ReadOptions) -> bytes:
     blocks, size = [], 0
     with gzip_errors(path):
         file = decompressed(raw)
-        while block := file.read(16 * MIB):
+        while block := file.read(_BLOCK):
             blocks.append(block)
             if (size := size + len(block)) > options.max_file_size:
                 limit = show_size(options.max_file_size)
                 raise InputError(path, None, f"it holds over {limit}, which is `max_file_size`")
+            if file is not raw and size > max(_SMALL, _MOST_EXPANSION * raw.tell()):
+                cause = f"the gzip data expands over {_MOST_EXPANSION} times"
+                raise InputError(path, None, f"{cause}; if that is meant, unpack it")
+    return b"".join(blocks)
+
+
+def read_up_to(file: IO[bytes], size: int) -> bytes:
+    """As `file.read(size)`, which would take that much memory however short the file is."""
+    blocks = []
+    while block := file.read(min(_BLOCK, size)):
+        blocks.append(block)
+        size -= len(block)
     return b"".join(blocks)
 
 

@@ -8,16 +8,18 @@ from .data import GraphData
 from .fields import SPACE, Fields
 from .text import Text
 
+_KEYWORD = re.compile(rb"^[^\S\n]*+(\w++)\s*+:[ \t]*(\S*)", re.M)
+
 
 def recognises(head: bytes) -> bool:
-    return bool(re.search(rb"^\s*(NODE_COORD_SECTION|EDGE_WEIGHT_TYPE\s*:)", head, re.M))
+    return bool(re.search(rb"^[^\S\n]*+(NODE_COORD_SECTION|EDGE_WEIGHT_TYPE\s*:)", head, re.M))
 
 
 def parse(text: Text) -> GraphData:
     section = re.search(rb"^[ \t]*NODE_COORD_SECTION.*\n", text.content, re.M)
     if not section:
         raise text.error(None, "there is no NODE_COORD_SECTION; only files of points can be read")
-    header = dict(re.findall(rb"^\s*(\w+)\s*:[ \t]*(\S*)", text.content[: section.start()], re.M))
+    header = dict(_KEYWORD.findall(text.content, 0, section.start()))
     kind = header.get(b"EDGE_WEIGHT_TYPE", b"EUC_2D").decode()
     if kind not in ("EUC_2D", "CEIL_2D", "GEO"):
         text.note(None, f"distances will be Euclidean, not of the type {kind}")

@@ -9,7 +9,7 @@ from pathlib import Path
 
 from ...connectors.events import is_json
 from ...connectors.formats.event_log import open_log, read_events
-from ...connectors.formats.options import InputError, ReadOptions
+from ...connectors.formats.options import InputError, ReadOptions, explain_fault, refusing
 from ...connectors.formats.reading import HEAD_BYTES, parse_graph, starts_event_log
 from ...connectors.formats.text import read_all, to_text
 from ...connectors.source import Parcel
@@ -26,9 +26,10 @@ log = logging.getLogger(__name__)
 def _opened(path: Path) -> Iterator[io.BufferedReader]:
     try:
         with (
+            refusing(path),
             open(sys.stdin.fileno(), "rb", closefd=False)
             if str(path) == "-"
-            else path.open("rb") as file
+            else path.open("rb") as file,
         ):
             yield file
     except InputError as error:
@@ -86,7 +87,10 @@ def read_graph(paths: list[Path], options: ReadOptions, directed: bool, partitio
         for parcel in read_parcels(path, options, directed):
             for rejection in parcel.rejected:
                 raise FatalError(f"{rejection.origin}: {rejection.reason}")
-            core.apply(parcel.columns)
+            try:
+                core.apply(parcel.columns)
+            except MemoryError as error:
+                raise FatalError(f"{path}: {explain_fault(error)}") from None
     return core
 
 
