@@ -19,6 +19,10 @@ dead_letters:
   topic: graph-dead-letters
   <<: *cluster
 
+limits:
+  outbox_size: 1GiB  # ingest pauses while more than this waits for a sink
+  dead_letters_size: 64MiB  # for a file, should the topic above be taken out
+
 analytics:
   hops: {kind: bfs, source: depot}
   minutes: {kind: sssp, source: depot}

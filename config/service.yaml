@@ -17,6 +17,10 @@ log:
   format: text  # or json
   level: info
 
+limits:
+  outbox_size: 1GiB  # ingest pauses while more than this waits for a sink
+  dead_letters_size: 64MiB  # the file is rotated at this size, and one older file is kept
+
 # POST /v1/events is always a source too.
 sources:
   - kind: files

@@ -6,6 +6,8 @@ graph:
 sources:
   - {kind: files, path: ./inbox, include: ["*.csv"]}
 
+limits: {outbox_size: 1GiB, dead_letters_size: 64MiB}
+
 analytics:
   network:
     kind: rdcmst

@@ -58,7 +58,8 @@ class KafkaDeadLetterSettings(Cluster, frozen=True, tag="kafka", tag_field="kind
     topic: Name = "graph-dead-letters"
     transactional_id: str | None = None
 
-    def open(self, name: str, state: Path) -> Sink:
+    def open(self, name: str, state: Path, size: int | None) -> Sink:
+        """`size` is for a file; a topic has its own retention."""
         from .kafka.sink import DeadLetterTopic
 
         return DeadLetterTopic(name, self, self.topic, self.transactional_id)
@@ -67,10 +68,10 @@ class KafkaDeadLetterSettings(Cluster, frozen=True, tag="kafka", tag_field="kind
 class FileDeadLetterSettings(msgspec.Struct, frozen=True, tag="file", tag_field="kind"):
     path: str | None = None
 
-    def open(self, name: str, state: Path) -> Sink:
+    def open(self, name: str, state: Path, size: int | None) -> Sink:
         from .files.dead_letters import DeadLetterFile
 
-        return DeadLetterFile(name, Path(self.path or state / "dead-letters.jsonl"))
+        return DeadLetterFile(name, Path(self.path or state / "dead-letters.jsonl"), size)
 
 
 AnySink: TypeAlias = KafkaSinkSettings

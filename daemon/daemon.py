@@ -24,6 +24,7 @@ from .pipeline.epoch_loop import run_epochs
 from .pipeline.followers import Followers
 from .pipeline.injector import Entry, Injector, Receipt, UnavailableError
 from .pipeline.memory import MemoryCeiling
+from .pipeline.pause import Pause, Work, work_of
 from .pipeline.publisher import Publisher
 from .pipeline.shared_engine import SharedEngine
 from .pipeline.watchdog import Watchdog
@@ -53,6 +54,9 @@ class Daemon:
         self.memory = MemoryCeiling(settings.limits.memory)
         self._is_ready = False
         self._publishers: list[Publisher] = []
+        self._pause = Pause(
+            self._folder.path, self.memory, settings.limits.outbox_size, self._publishers
+        )
         self._threads: dict[str, threading.Thread] = {}
         self.followers = Followers(settings.limits.followers, settings.limits.follower_backlog)
         self.sources = {
@@ -137,7 +141,7 @@ class Daemon:
                     self._committer,
                     self._checkpointer,
                     self.watchdog,
-                    self.memory,
+                    self._pause,
                 )
             except PartitionLostError as error:
                 log.error("a partition is lost: %s; recovering from the checkpoint", error)
@@ -161,13 +165,20 @@ class Daemon:
             folder,
             recovery.checkpoint,
             settings.state.checkpoint_interval,
+            settings.limits.outbox_size,
             self.metrics,
             self._injector.nudge,
-            published=lambda: min(publisher.published for publisher in self._publishers),
+            published=lambda: min(publisher.needless() for publisher in self._publishers),
         )
         self._engine = SharedEngine(recovery.state)
         self._committer = Committer(
-            settings, folder, self._engine, self._injector, self.metrics, self._on_epoch
+            settings,
+            folder,
+            self._engine,
+            self._injector,
+            self._pause,
+            self.metrics,
+            self._on_epoch,
         )
         with _state_errors(folder):
             folder.journal.open()
@@ -188,7 +199,10 @@ class Daemon:
         sinks = [
             (sink.open(name), configured[name][1]) for name, sink in by_name(settings.sinks).items()
         ]
-        sinks.append((settings.dead_letters.open(DEAD_LETTERS, self._folder.path), 0))
+        letters = settings.dead_letters.open(
+            DEAD_LETTERS, self._folder.path, settings.limits.dead_letters_size
+        )
+        sinks.append((letters, 0))
         for sink, since in sinks:
             self._publishers.append(
                 Publisher(sink, self._folder, since, self._engine.overview.epoch)
@@ -208,8 +222,8 @@ class Daemon:
 
     def _feed(self, source: Source) -> None:
         def deliver(parcel: Parcel) -> None:
-            may_wait = not parcel.columns.only_removes()
-            while may_wait and self.memory.problem() and not source.stopping.wait(_PAUSE_SECONDS):
+            work = work_of(parcel.columns)
+            while self._pause.holds(work) and not source.stopping.wait(_PAUSE_SECONDS):
                 pass
             self._injector.put(Entry(source.name, parcel))
 
@@ -217,7 +231,7 @@ class Daemon:
 
     def submit(self, parcel: Parcel) -> Future[Receipt]:
         """Queue events from the API, waiting for room."""
-        self._require_room(frees_memory=parcel.columns.only_removes())
+        self._admit(work_of(parcel.columns))
         entry = Entry(HTTP_SOURCE, parcel, receipt=(receipt := _new_receipt()))
         self._injector.put(entry)
         return receipt
@@ -225,29 +239,29 @@ class Daemon:
     def set_analytic(self, name: str, analytic: Analytic | None) -> Future[Receipt]:
         """Queue an analytic from the API, or for None its removal. It never waits."""
         if self._is_ready or analytic or not self.watchdog.is_at_work(name):
-            self._require_room(frees_memory=analytic is None)
+            self._admit("dropping" if analytic is None else "adding")
         entry = Entry(
             HTTP_SOURCE, Parcel(ends_batch=True), {name: analytic}, receipt := _new_receipt()
         )
         self._injector.put_at_once(entry)
         return receipt
 
-    def _require_room(self, frees_memory: bool) -> None:
+    def _admit(self, work: Work) -> None:
         self._require_ready()
-        self._committer.require_disk()
-        if not frees_memory and (problem := self.memory.problem()):
-            raise UnavailableError(f"ingest is paused: {problem}; removals are still accepted")
+        self._pause.admit(work)
 
     def checkpoint(self) -> Future[int]:
         """The epoch of a checkpoint that holds all that has been applied, once it is written."""
         self._require_ready()
-        self._committer.require_disk()
+        self._pause.require_disk()
         return self._checkpointer.request()
 
     def stall(self) -> str | None:
-        """Why the process should be restarted, if it should. A full disk is no such reason."""
-        is_paused = self._is_ready and self._committer.disk_error
-        return None if is_paused else self.watchdog.stall()
+        """Why the process should be restarted, if it should. A pause is no such reason.
+
+        The epoch loop stands still for a full disk, and goes on through the other pauses.
+        """
+        return None if self._pause.disk_error else self.watchdog.stall()
 
     def status(self) -> dict[str, Any]:
         if not self._is_ready:
@@ -255,7 +269,7 @@ class Daemon:
         sources = {
             name: _health(source) | source.progress() for name, source in self.sources.items()
         }
-        overview, error = self._engine.overview, self._committer.disk_error
+        overview = self._engine.overview
         graph = overview.graph
         return {
             "ready": True,
@@ -268,9 +282,7 @@ class Daemon:
             "messages": graph.messages,
             "queue_bytes": self._injector.bytes,
             "memory_ceiling": self.memory.ceiling,
-            "paused": f"cannot write the state: {error.strerror}"
-            if error
-            else self.memory.problem(),
+            "paused": self._pause.reason(),
             "followers": {"connected": len(self.followers), "dropped": self.followers.dropped},
             "sources": sources,
             "sinks": {

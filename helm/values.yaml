@@ -9,6 +9,9 @@ image:
 # The daemon's configuration. The chart sets `http` and `state.dir`.
 config:
   log: {format: json}
+  limits:
+    outbox_size: 1GiB  # ingest pauses while more than this waits for a sink; see `persistence.size`
+    dead_letters_size: 64MiB  # the file is rotated at this size, and one older file is kept
   # sources:
   #   - {kind: kafka, topics: [graph-updates]}
   # sinks:

@@ -1,4 +1,4 @@
-"""When checkpoints are taken, and writing them while epochs go on."""
+"""When checkpoints are taken, writing them while epochs go on, and cutting what they replace."""
 
 import logging
 import math
@@ -16,6 +16,8 @@ from ..state.machine import State
 
 log = logging.getLogger(__name__)
 
+_SEGMENTS_IN_OUTBOX = 4  # of which recovery keeps two, so they stay well within its size
+
 
 class Checkpointer:
     """Only `request` is for other threads than the epoch loop's."""
@@ -25,6 +27,7 @@ class Checkpointer:
         folder: StateFolder,
         newest: int,
         interval: float,
+        outbox_size: int | None,
         metrics: Metrics,
         wake: Callable[[], None],
         published: Callable[[], int],
@@ -32,6 +35,11 @@ class Checkpointer:
         self._folder, self._interval, self._metrics, self._wake = folder, interval, metrics, wake
         self._newest, self._published = newest, published
         self._due = time.monotonic() + interval
+        self._segment_size = outbox_size / _SEGMENTS_IN_OUTBOX if outbox_size else math.inf
+        self._has_failed = False  # the last time
+        kept = folder.checkpoints.paths()
+        self._needless = min(kept) if len(kept) > 1 else -1  # recovery reads only later epochs
+        self._outbox_cut = -1
         self._requests: queue.SimpleQueue[Future[int]] = queue.SimpleQueue()
         self._writer = ThreadPoolExecutor(1, "checkpoint")
         self._writing: Future[None] | None = None
@@ -49,6 +57,8 @@ class Checkpointer:
         """How long until one `is_due`, unless it wakes the loop itself."""
         if self._is_writing() or state.core.epoch == self._newest:
             return math.inf
+        if self._folder.outbox.end[1] > self._segment_size and not self._has_failed:
+            return 0.0  # only a checkpoint lets the outbox be cut
         return max(0.0, self._due - time.monotonic())
 
     def is_due(self, state: State) -> bool:
@@ -74,6 +84,20 @@ class Checkpointer:
         self._writing = self._writer.submit(self._write, checkpoint, state.core, started, waiting)
         self._writing.add_done_callback(lambda _: self._wake())
 
+    def cut_outbox(self) -> None:
+        """Delete what no sink and no recovery needs. A sink may catch up while no epoch is made."""
+        if not self._is_writing():
+            try:
+                self._cut_outbox()
+            except OSError as error:  # the next checkpoint tries again
+                log.warning("cannot cut the outbox in %s: %s", self._folder.path, error.strerror)
+
+    def _cut_outbox(self, again: bool = False) -> None:
+        through = min(self._needless, self._published())
+        if again or through > self._outbox_cut:
+            self._outbox_cut = through
+            self._folder.outbox.cut(through)
+
     def wait(self) -> None:
         if self._writing:
             self._writing.result()
@@ -96,13 +120,13 @@ class Checkpointer:
         try:
             self._folder.checkpoints.write(checkpoint, core)
             self._newest = checkpoint.snapshot.epoch
-            needless = self._folder.checkpoints.prune()
-            self._folder.journal.cut(needless)  # step 5
-            self._folder.outbox.cut(min(needless, self._published()))
+            self._needless = self._folder.checkpoints.prune()
+            self._folder.journal.cut(self._needless)  # step 5
+            self._cut_outbox(again=True)
         except (OSError, PartitionLostError) as error:
             self._fail(error, waiting)
             return
-        self._due = time.monotonic() + self._interval
+        self._due, self._has_failed = time.monotonic() + self._interval, False
         self._metrics.checkpoint_duration.observe(time.monotonic() - started)
         self._metrics.checkpointed(self._newest, time.time())
         for future in waiting:
@@ -111,6 +135,6 @@ class Checkpointer:
     def _fail(self, error: Exception, waiting: list[Future[int]]) -> None:
         log.error("cannot write a checkpoint in %s: %s", self._folder.path, error)
         self._metrics.checkpoint_failures.inc()
-        self._due = time.monotonic() + self._interval
+        self._due, self._has_failed = time.monotonic() + self._interval, True
         for future in waiting:
             future.set_exception(error)

@@ -29,6 +29,7 @@ from ..state.folder import StateFolder
 from ..state.machine import Record
 from ..state.recovery import Recovery
 from .injector import Entry, Injector, LimitError, Receipt
+from .pause import Pause
 from .shared_engine import SharedEngine
 
 log = logging.getLogger(__name__)
@@ -37,7 +38,7 @@ _RETRY_SECONDS = 0.25
 
 
 class Committer:
-    """Only the disk's error is for threads other than the epoch loop's."""
+    """For the epoch loop's thread alone."""
 
     def __init__(
         self,
@@ -45,22 +46,18 @@ class Committer:
         folder: StateFolder,
         engine: SharedEngine,
         injector: Injector,
+        pause: Pause,
         metrics: Metrics,
         on_epoch: Callable[[Overview, Outcome], None],
     ) -> None:
         self._settings, self._folder, self._engine = settings, folder, engine
         self._injector, self._metrics, self._on_epoch = injector, metrics, on_epoch
-        self._policy = settings.graph.policy()
+        self._pause, self._policy = pause, settings.graph.policy()
         self._pending_outcome: Outcome | None = None  # nothing more may be written before it is
         self._unwritten: list[Entry] = []
         self._unfinished: tuple[Record, list[Entry]] | None = (
             None  # journalled, and not yet applied
         )
-        self.disk_error: OSError | None = None  # while ingest is paused for it
-
-    def require_disk(self) -> None:
-        if error := self.disk_error:
-            raise OSError(error.errno, error.strerror)
 
     def configure(self) -> None:
         """Take over what has changed in the configuration since it was last read.
@@ -94,22 +91,21 @@ class Committer:
         """Returns once the entries are acknowledged or refused, however long the disk is full."""
         self._unwritten = list(filter(self._admit, entries))
         entries, self._unwritten = self._prepared(self._unwritten), []
-        while entries or self.disk_error or self._pending_outcome:
+        while entries or self._pause.disk_error or self._pending_outcome:
             try:
                 self._write_outcome()
                 record = self._record(entries)
-                if not (entries or self.disk_error):
+                if not (entries or self._pause.disk_error):
                     return
                 # An epoch, even an empty one, finds out whether there is room again.
                 self._folder.journal.append(record._asdict())
             except OSError as error:
                 waiting = [entry for entry in entries if entry.receipt]
                 entries = [entry for entry in entries if not entry.receipt]
-                self._pause(error, waiting)
+                self._wait_for_disk(error, waiting)
                 continue
-            if self.disk_error:
-                log.info("%s can be written again; ingest resumes", self._folder.path)
-                self.disk_error = None
+            if self._pause.disk_error:
+                self._pause.set_disk_error(None)
             self._finish(record, entries)
             entries = []
 
@@ -151,11 +147,9 @@ class Committer:
             None,
         )
 
-    def _pause(self, error: OSError, waiting: list[Entry]) -> None:
+    def _wait_for_disk(self, error: OSError, waiting: list[Entry]) -> None:
         """Turn away those who wait for an answer, and give the disk a moment."""
-        if not self.disk_error:
-            log.error("cannot write to %s: %s; ingest is paused", self._folder.path, error.strerror)
-        self.disk_error = error
+        self._pause.set_disk_error(error)
         for entry in waiting + self._injector.take_awaited():
             entry.refuse(error)
         if self._injector.closed:  # nothing may follow a gap; the sources will read it all again

@@ -6,7 +6,8 @@ from ...connectors.source import Parcel
 from .checkpointer import Checkpointer
 from .committer import Committer
 from .injector import Entry, Injector
-from .memory import MemoryCeiling, give_back_memory
+from .memory import give_back_memory
+from .pause import Pause
 from .shared_engine import SharedEngine
 from .watchdog import Watchdog
 
@@ -22,7 +23,7 @@ def run_epochs(
     committer: Committer,
     checkpointer: Checkpointer,
     watchdog: Watchdog,
-    memory: MemoryCeiling,
+    pause: Pause,
 ) -> None:
     """Until the injector is closed and empty."""
     state, core = engine.state, engine.state.core
@@ -31,7 +32,7 @@ def run_epochs(
     while True:
         watchdog.note_progress()
         closed = injector.closed
-        is_busy = core.refining or core.has_unpublished
+        is_busy = not pause.holds("refining") and (core.refining or core.has_unpublished)
         if entries := injector.take(
             0 if is_busy else min(_CHECK_EVERY_SECONDS, checkpointer.patience(state))
         ):
@@ -39,23 +40,30 @@ def run_epochs(
             shown = time.monotonic()
         elif closed:
             break
-        if core.refining and (not entries or time.monotonic() > refined + _REFINE_EVERY_SECONDS):
-            with engine.locked():
-                core.refine()
-            refined = time.monotonic()
-        if core.has_unpublished and (not core.refining or refined > shown + _SHOW_EVERY_SECONDS):
-            committer.commit([Entry("", Parcel())])
-            shown = time.monotonic()
+        if not pause.holds("refining"):
+            is_due = not entries or time.monotonic() > refined + _REFINE_EVERY_SECONDS
+            if core.refining and is_due:
+                with engine.locked():
+                    core.refine()
+                refined = time.monotonic()
+            if core.has_unpublished and (
+                not core.refining or refined > shown + _SHOW_EVERY_SECONDS
+            ):
+                committer.commit([Entry("", Parcel())])
+                shown = time.monotonic()
         if time.monotonic() > checked + _CHECK_EVERY_SECONDS:
             core.check_partitions()
             checked = time.monotonic()
-        if core.should_compact() or (core.should_compact(_SHARE_WHILE_PAUSED) and memory.problem()):
+        if core.should_compact() or (
+            core.should_compact(_SHARE_WHILE_PAUSED) and pause.problem("memory")
+        ):
             with engine.changing():
                 core.compact()
             give_back_memory()
         if checkpointer.is_due(state):
             with engine.locked():
                 checkpointer.begin(state)
+        checkpointer.cut_outbox()
     if core.has_unpublished:
         committer.commit([Entry("", Parcel())])
     with engine.locked():

@@ -2,15 +2,12 @@
 
 import contextlib
 import ctypes
-import logging
 import os
 import threading
 import time
 from pathlib import Path
 
 from ...connectors.units import show_size
-
-log = logging.getLogger(__name__)
 
 _SHARE = 0.85
 _LOOK_EVERY_SECONDS = 0.05
@@ -77,8 +74,4 @@ class MemoryCeiling:
         problem = None
         if _resident() > most:
             problem = f"memory is over the ceiling of {show_size(self.ceiling)} (`limits.memory`)"
-        if problem and not self._problem:
-            log.error("%s; ingest is paused", problem)
-        elif self._problem and not problem:
-            log.info("memory is below its ceiling again; ingest resumes")
         self._problem = problem

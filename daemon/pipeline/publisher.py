@@ -1,4 +1,4 @@
-"""Taking the outbox to one sink, at the sink's own pace. Ingest never waits for it."""
+"""Taking the outbox to one sink, at the sink's own pace. Only a full outbox makes ingest wait."""
 
 import contextlib
 from typing import Any
@@ -30,6 +30,15 @@ class Publisher:
             self._note = stored if stored.get("identity") == self._identity else self._note
         self.published: int = self._note["epoch"]  # nothing up to this epoch is still to be sent
         self._caught_up_at: tuple[int, int] | None = None  # in the outbox, while all is well
+        self._position = Tail(self._outbox, self.published).position  # all before it is published
+
+    def backlog(self) -> int:
+        """The bytes of the outbox that are kept for this sink."""
+        return self._outbox.size_after(self._position)
+
+    def needless(self) -> int:
+        """The epoch up to which the outbox may be cut, as far as this sink goes."""
+        return self._position[0] - 1
 
     def lag(self, epoch: int) -> int:
         """In epochs."""
@@ -62,9 +71,10 @@ class Publisher:
             outcomes, reached = self._gather(tail)
             if outcomes:
                 sink.publish(outcomes)
-                self.published = self._note["epoch"] = reached
+                self._note["epoch"] = reached
                 disk.replace_file(self._path, msgspec.json.encode(self._note))  # step 5
-            elif reached == self.published:
+            self._position = max(self._position, tail.position)
+            if not outcomes and reached == self.published:
                 self._caught_up_at = tail.position
                 sink.report("running")
                 if sink.stopping.is_set():

@@ -33,6 +33,7 @@ class Journal:
         self._grown, self._waiting_is_over = threading.Condition(), False
         self._descriptor = -1
         self._size = 0  # of the whole records in the last segment
+        self._starts: dict[int, int] = {}  # of each segment, were they all one file
 
     def replay(self, after: int) -> Iterator[dict[str, Any]]:
         """Every record after an epoch. Changes nothing; read to the end before `open`."""
@@ -79,6 +80,8 @@ class Journal:
         if not segments:
             self.start_segment(0)
             return
+        sizes = (path.stat().st_size for path in segments.values())
+        self._starts = dict(zip(segments, itertools.accumulate(sizes, initial=0), strict=False))
         self._descriptor = os.open(segments[max(segments)], os.O_WRONLY)
         os.ftruncate(self._descriptor, self._size)
         os.fsync(self._descriptor)  # its last record may never have been
@@ -102,8 +105,18 @@ class Journal:
 
     def _move_end(self, segment: int) -> None:
         with self._grown:
+            if segment not in self._starts:
+                self._starts[segment] = self._starts.get(self.end[0], 0) + self.end[1]
             self.end = segment, self._size
             self._grown.notify_all()
+
+    def size_after(self, position: tuple[int, int]) -> int:
+        """The bytes from a reader's position to the end."""
+        with self._grown:
+            (segment, offset), (last, size) = position, self.end
+            if segment not in self._starts:  # it has been cut
+                segment, offset = min(self._starts), 0
+            return self._starts[last] + size - self._starts[segment] - offset
 
     def wait_beyond(self, position: tuple[int, int], timeout: float) -> bool:
         """For readers. False if the time ran out with the end still there."""
@@ -136,6 +149,8 @@ class Journal:
         for epoch, following in itertools.pairwise(segments):
             if following <= through + 1:
                 segments[epoch].unlink()
+                with self._grown:
+                    self._starts.pop(epoch, None)
 
     def close(self) -> None:
         if self._descriptor >= 0:

@@ -5,5 +5,6 @@ sources:
   - {kind: kafka, brokers: ["kafka:9092"], topics: [graph-updates]}
 sinks:
   - {kind: kafka, brokers: ["kafka:9092"], topic: graph-changes}
+limits: {outbox_size: 1GiB, dead_letters_size: 64MiB}
 analytics:
   reach: {kind: bfs, source: a}
