@@ -118,6 +118,16 @@ def test_refinement_waits_for_the_outbox_and_removing_the_sink_ends_the_pause(da
     daemon.wait_for(lambda: daemon.http.post("/v1/events", json=add(1, 2)).status_code == 200)
 
 
+def test_a_pause_for_memory_lets_removals_in(daemon):
+    daemon.start().post([add("a", "b"), add("b", "c")])
+    daemon.stop()
+    daemon.settings["limits"] = {"memory": "20MiB", "outbox_size": LIMIT}
+    refusal = daemon.start().http.post("/v1/events", json=[remove("b", "c"), add("a", "c")])
+    assert refusal.json()["error"].endswith("(`limits.memory`); removals are still accepted")
+    assert daemon.post([remove("b", "c")])["accepted"] == 1
+    assert daemon.get("/healthz") == {"alive": True}
+
+
 def test_dead_letters_are_rotated_and_come_once_across_a_crash(daemon):
     daemon.settings["limits"] = {"dead_letters_size": "2KiB"}
     crashing = sys.executable, ROOT / "tests/support/crashing.py", "dead letter: written", "2"
