@@ -4,7 +4,7 @@ import logging
 import threading
 import time
 from abc import ABC, abstractmethod
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from typing import Annotated, Any, Literal, NamedTuple, TypeAlias
 
@@ -44,6 +44,8 @@ class Parcel:
     rejected: list[Rejection] = field(default_factory=list)
     reject: Callable[[int, str], Rejection] = _untraced  # describes one of `columns`' events
     ends_batch: bool = False
+    # Ids that `columns` removes, each with the dead letter that it is unless it names a vertex.
+    doubtful_removals: Sequence[tuple[str, Rejection]] = ()
     held_bytes: int = 0  # beside the columns
     arrived: float = field(default_factory=time.monotonic)
 

@@ -114,6 +114,12 @@ def _prepare_protocol() -> None:
                 response[version]
 
 
+def id_of(topic: dict[str, Any]) -> str | None:
+    """A described topic's id. Brokers before Kafka 2.8 have none, and some give all zeros."""
+    topic_id = str(topic.get("topic_id") or "")
+    return topic_id if topic_id.strip("0-") else None
+
+
 def describe_topics(admin: Any, names: tuple[str, ...]) -> tuple[dict[str, Any], str | None]:
     """The topics that exist, by name, and what is wrong with the others. Creates none."""
     from kafka.errors import UnknownTopicOrPartitionError, for_code

@@ -15,7 +15,7 @@ from kafka import KafkaAdminClient, KafkaProducer, OffsetAndMetadata, TopicParti
 
 from ..sink import CannotGoOnError, Outcome, Sink, each_change
 from ..units import KIB
-from .client import TIMEOUT_MS, Cluster, describe_topics
+from .client import TIMEOUT_MS, Cluster, describe_topics, id_of
 
 _IN_FLIGHT = 5000  # records; nothing else bounds the producer's queue
 _LONGEST_LETTER = 900 * KIB  # brokers refuse a record of a megabyte
@@ -70,9 +70,9 @@ class _Topic(Sink):
         topics, problem = describe_topics(self._admin, (self._topic,))
         if problem:
             raise _MissingTopicError(problem)
-        topic_id = str(topics[self._topic]["topic_id"])
-        if self._note.setdefault("topic_id", topic_id) != topic_id:
-            self._on_recreated()
+        if topic_id := id_of(topics[self._topic]):
+            if self._note.get("topic_id", "None") not in ("None", topic_id):
+                self._on_recreated()
             self._note["topic_id"] = topic_id
 
     def _on_recreated(self) -> None:

@@ -42,7 +42,10 @@ def status(
         for each in found["sources"].values()
         for reason in each.get("refused", {}).values()
     ]
-    for rows in filter(None, (connectors, refused, analytics)):
+    warnings = [
+        {"warning": each["warning"]} for each in found["sources"].values() if each.get("warning")
+    ]
+    for rows in filter(None, (connectors, warnings, refused, analytics)):
         print()
         show_rows(rows, as_json=False)
 

@@ -247,6 +247,7 @@ components:
         kind: *text
         state: {enum: [starting, running, waiting, stopped]}
         problem: {type: [string, "null"]}
+        warning: {type: [string, "null"], description: "Of a Kafka source: a loss that is possible, but cannot be known"}
         lag: *count
     Analytic:
       type: object

@@ -16,6 +16,7 @@ from collections.abc import Callable
 from ...connectors.policy import Vertices, apply_policy
 from ...connectors.sink import Outcome
 from ...connectors.source import Parcel, Rejection
+from ...connectors.tombstones import reject_misread_tombstones
 from ...engine.analytics.analytic_set import UnknownAnalyticError
 from ...engine.analytics.base import Analytic
 from ...engine.columns import Columns
@@ -114,6 +115,10 @@ class Committer:
         requests = self._engine.state.core.requests()
         if entries and len(requests.ops):
             entries = [Entry(PROGRAM_SOURCE, Parcel(requests)), *entries]
+        if any(entry.parcel.doubtful_removals for entry in entries):
+            with self._engine.locked():
+                parcels = [entry.parcel for entry in entries]
+                reject_misread_tombstones(parcels, self._engine.state.core.reader)
         if self._policy:
             with self._engine.locked():
                 reader = self._engine.state.core.reader
@@ -191,7 +196,8 @@ class Committer:
         self._on_epoch(self._engine.overview, Outcome(epoch.number, epoch.changes))
         self._metrics.applied(epoch, dropped=[n for n, new in record.analytics.items() if not new])
         for entry, own in zip(entries, _refused_by_entry(entries, epoch), strict=True):
-            accepted = entry.parcel.columns.event_count() - len(own)
+            void = len(own) + len(entry.parcel.doubtful_removals)
+            accepted = max(0, entry.parcel.columns.event_count() - void)
             receipt = Receipt(epoch.number, accepted, entry.parcel.rejected + own)
             self._metrics.received(entry, receipt)
             for rejection in receipt.rejected:

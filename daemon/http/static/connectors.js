@@ -30,7 +30,7 @@ export function showConnectors({ status, rate }) {
       reason.includes(file) ? reason : `${file}: ${reason}`,
     );
     const facts = [...flow(name), `${lag} behind`];
-    const problems = [source.problem, ...refused];
+    const problems = [source.problem, source.warning, ...refused];
     return row(name, `${source.kind} source`, held(source.state), facts, problems);
   });
   const followers = count(status.followers.connected, "follower");
