@@ -15,7 +15,7 @@ from .options import InputError, ReadOptions
 
 _BLOCK = 4 * MIB
 _MOST_EXPANSION = 200  # of gzip data, once past `_SMALL`; graphs and logs reach about a tenth of it
-_SMALL = 16 * MIB
+_SMALL = 256 * MIB
 _LINE = re.compile(rb"[^\n]+")
 _MARKS = {
     codecs.BOM_UTF32_LE: "utf-32",
