@@ -61,7 +61,7 @@ def from_csv(text: Text) -> dict[str, str]:
 
 
 def to_geojson(view: TreeView) -> Iterator[bytes]:
-    if np.isnan(view.x + view.y)[view.parents != NO_VERTEX].any():
+    if (np.isnan(view.x) | np.isnan(view.y))[view.parents != NO_VERTEX].any():
         raise ValueError("GeoJSON needs coordinates on every vertex of the tree; use csv or svg")
     places = np.stack([view.x, view.y], axis=1)
 
@@ -92,16 +92,19 @@ def to_svg(view: TreeView) -> Iterator[bytes]:
     """A map; or without coordinates, a diagram. An edge is the wider the more it carries."""
     served, rows = view.parents != NO_VERTEX, np.arange(len(view.parents))
     sizes, across = _subtrees(view)
-    if np.isnan(view.x + view.y)[served].any():
+    if (np.isnan(view.x) | np.isnan(view.y))[served].any():
         down = np.where(served, view.distances(), np.nan)
-        x, y = across / max(1, served.sum()), 0.6 * down / (np.nanmax(down) or 1)
+        x, y = across / max(1, served.sum()), 0.6 * (down / (np.nanmax(down) or 1))
     else:
-        squeeze = math.cos(math.radians(np.nanmean(view.y))) if view.geographic else 1
+        squeeze = math.cos(math.radians(np.nanmean(view.y.clip(-90, 90)))) if view.geographic else 1
         x, y = view.x * squeeze, -view.y
-    shown = ~np.isnan(x + y)
+    shown = ~(np.isnan(x) | np.isnan(y))
+    if np.max(np.abs([x, y]), where=shown, initial=0) > 1:
+        x, y = x / 2, y / 2  # so that no difference overflows
+    x, y = (np.where(shown, axis, np.nan) for axis in (x, y))
     x, y = (axis - axis[shown].min() if shown.any() else axis for axis in (x, y))
-    scale = _SVG_SIZE / (np.max([x, y], where=shown, initial=0) or 1)
-    x, y = (np.round(axis * scale + _SVG_MARGIN, 1) for axis in (x, y))
+    extent = np.max([x, y], where=shown, initial=0) or 1
+    x, y = (np.round(axis / extent * _SVG_SIZE + _SVG_MARGIN, 1) for axis in (x, y))
     width, height = (axis.max(where=shown, initial=_SVG_MARGIN) + _SVG_MARGIN for axis in (x, y))
 
     yield f'<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 {width:g} {height:g}">\n'.encode()

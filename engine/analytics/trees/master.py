@@ -11,6 +11,7 @@ from ...graph.master import Graph
 from ...ids import IdColumn
 from ...renumbering import Renumbering
 from ..base import ProgramMaster
+from .sums import LARGEST
 
 
 class TreeView(NamedTuple):
@@ -29,8 +30,9 @@ class TreeView(NamedTuple):
         rows = np.arange(len(self.parents))
         above, distances = np.where(self.parents == NO_VERTEX, rows, self.parents), self.weights
         for _ in range(len(rows).bit_length()):
-            above, distances = above[above], distances + distances[above]
-        return np.where(self.parents[above] == above, distances, np.inf)
+            with np.errstate(over="ignore"):
+                above, distances = above[above], distances + distances[above]
+        return np.where(self.parents[above] == above, np.minimum(distances, LARGEST), np.inf)
 
 
 class TreeMaster(ProgramMaster):

@@ -13,9 +13,14 @@ import numpy as np
 
 from ....arrays import Floats, Ints, Records
 from ....jit import allocating_kernel, inline, kernel
+from ....stopping import StopFlag, check, is_raised
+from ..sums import LARGEST, SHRINK
+from .pruning import Subtree, objective, prune
 
 _NONE = -1
 _PAID = 1e-9  # of an edge's weight
+_INDIVISIBLE = 5e-324  # the least float: two halves would pass it to and fro for ever
+_TINY = 2.0**-1000
 
 _ENTRY = np.dtype(
     [
@@ -120,9 +125,24 @@ def _next_event(moats: _Moats, cluster: int) -> tuple[float, int, int]:
     )
 
 
+def grow_and_prune(edges: Records, prizes: Floats, root: int, stop_flag: StopFlag) -> Subtree:
+    """A tree within twice the optimum."""
+    tree = prune(edges[_grow(edges, prizes, root, stop_flag)], prizes, root)
+    paid = objective(tree, prizes)
+    if paid == np.inf or 0 < paid < _TINY:
+        # The moats that matter are as wide as the objective, so they overflowed or lost digits.
+        scale, scaled = SHRINK if paid == np.inf else 1 / SHRINK, edges.copy()
+        with np.errstate(over="ignore"):
+            scaled["value"] = np.minimum(edges["value"] * scale, LARGEST)
+            paid_for = _grow(scaled, prizes * scale, root, stop_flag)
+        tree = prune(edges[paid_for], prizes, root)
+    check(stop_flag)
+    return tree
+
+
 @allocating_kernel
-def grow(edges: Records, prizes: Floats, root: int) -> Records:
-    """The forest of the edges that were paid for. The root's cluster, if any, never grows."""
+def _grow(edges: Records, prizes: Floats, root: int, stop_flag: StopFlag) -> Ints:
+    """Which edges were paid for: a forest. The root's cluster, if any, never grows."""
     clusters = np.zeros(len(prizes), _CLUSTER)
     for vertex, own in enumerate(clusters):
         own["into"], own["heap"], own["budget"] = vertex, _NONE, max(0.0, prizes[vertex])
@@ -137,8 +157,8 @@ def grow(edges: Records, prizes: Floats, root: int) -> Records:
     events = [_next_event(moats, vertex) for vertex in range(len(prizes))]
     heapq.heapify(events)
 
-    forest, count = np.empty(len(prizes), edges.dtype), 0
-    while events and events[0][0] < np.inf:
+    forest, count = np.empty(len(prizes), np.int64), 0
+    while events and events[0][0] < np.inf and not is_raised(stop_flag):
         now, cluster, stamp = heapq.heappop(events)
         own = clusters[cluster]
         if stamp != own["stamp"]:
@@ -160,8 +180,8 @@ def grow(edges: Records, prizes: Floats, root: int) -> Records:
             rest = (
                 edge["value"] - (clock + _locate(clusters, near)[1]) - (their_clock + rival_offset)
             )
-            if rest <= _PAID * max(edge["value"], now):
-                forest[count] = edge
+            if rest <= max(_PAID * max(edge["value"], now), _INDIVISIBLE):
+                forest[count] = half // 2
                 count += 1
                 _shift(moats.entries, theirs["heap"], clock - their_clock)
                 own["heap"] = _meld(moats.entries, own["heap"], theirs["heap"])
@@ -178,7 +198,7 @@ def grow(edges: Records, prizes: Floats, root: int) -> Records:
                         clusters, np.concatenate((moats.entries, moats.entries)), moats.latest
                     )
                 their_part = rest / 2 if theirs["grows"] else 0.0
-                _enter(moats, entry, half, cluster, clock + rest - their_part)
+                _enter(moats, entry, half, cluster, clock + (rest - their_part))
                 _enter(moats, used, half ^ 1, rival, their_clock + their_part)
                 used += 1
             heapq.heappush(events, _next_event(moats, rival))

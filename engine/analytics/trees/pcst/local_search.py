@@ -8,6 +8,8 @@ import numpy as np
 from ....arrays import NO_VERTEX, Bools, Floats, Ints, Records
 from ....containers import Heap, drop_all, pop, push
 from ....jit import allocating_kernel, kernel
+from ....stopping import StopFlag, check, is_raised
+from .comparison import saving
 from .pruning import Subtree, edges_in, orient, prune, span
 
 
@@ -26,21 +28,19 @@ class Instance(NamedTuple):
         return Instance(edges, prizes, root, starts, np.argsort(ends, kind="stable") // 2)
 
 
-def improve(instance: Instance, tree: Subtree, thorough: bool) -> Subtree:
+def improve(instance: Instance, tree: Subtree, thorough: bool, stop_flag: StopFlag) -> Subtree:
     """Until no move gains. Inserting and removing single vertices is slow, and so `thorough`."""
     moves = [_reach_out, _exchange_key_paths] + [_insert_or_remove] * thorough
     tree, futile = _respanned(instance, tree.parent != NO_VERTEX), 0
     for move in itertools.cycle(moves):
-        better = move(instance, tree)
-        tree, futile = (better, 0) if is_better(better.worth, tree.worth) else (tree, futile + 1)
+        other = move(instance, tree, stop_flag)
+        check(stop_flag)
+        tree, futile = (
+            (other, 0) if saving(other, tree, instance.prizes) > 0 else (tree, futile + 1)
+        )
         if futile == len(moves):
             break
     return tree
-
-
-@kernel
-def is_better(worth: float, than: float) -> bool:
-    return worth > than + 1e-11 * abs(than)
 
 
 @allocating_kernel
@@ -84,7 +84,7 @@ def _scratch(count: int) -> tuple[Heap, Floats, Ints]:
 
 
 @allocating_kernel
-def _reach_out(instance: Instance, tree: Subtree) -> Subtree:
+def _reach_out(instance: Instance, tree: Subtree, _stop_flag: StopFlag) -> Subtree:
     """Insert vertices by whole branches: hang every shortest path on the tree, and prune."""
     heap, distance, via = _scratch(len(tree.parent))
     for vertex in range(len(via)):
@@ -97,7 +97,7 @@ def _reach_out(instance: Instance, tree: Subtree) -> Subtree:
 
 
 @allocating_kernel
-def _exchange_key_paths(instance: Instance, tree: Subtree) -> Subtree:
+def _exchange_key_paths(instance: Instance, tree: Subtree, stop_flag: StopFlag) -> Subtree:
     """Replace a path between branchings by a shorter way between the two parts that it joins."""
     count, parent = len(tree.parent), tree.parent
     heap, distance, via = _scratch(count)
@@ -105,6 +105,8 @@ def _exchange_key_paths(instance: Instance, tree: Subtree) -> Subtree:
     order = orient(edges_in(tree, instance.edges), count, top)[0]
     children = np.bincount(parent[order], minlength=count)
     for low in order:
+        if is_raised(stop_flag):
+            break
         if children[low] == 1 and instance.prizes[low] <= 0:
             continue
         members, length, high = parent != NO_VERTEX, tree.weight[low], parent[low]
@@ -126,8 +128,10 @@ def _exchange_key_paths(instance: Instance, tree: Subtree) -> Subtree:
 
 
 @allocating_kernel
-def _insert_or_remove(instance: Instance, tree: Subtree) -> Subtree:
+def _insert_or_remove(instance: Instance, tree: Subtree, stop_flag: StopFlag) -> Subtree:
     for vertex in range(len(tree.parent)):
+        if is_raised(stop_flag):
+            break
         members, joins = tree.parent != NO_VERTEX, 0
         for at in instance.incident[instance.starts[vertex] : instance.starts[vertex + 1]]:
             neighbour = instance.edges[at]["to"] + instance.edges[at]["sender"] - vertex
@@ -136,6 +140,6 @@ def _insert_or_remove(instance: Instance, tree: Subtree) -> Subtree:
         if joins >= 2 and vertex != instance.root:  # pruning and reaching out see to the leaves
             members[vertex] = not members[vertex]
             other = _respanned(instance, members)
-            if is_better(other.worth, tree.worth):
+            if saving(other, tree, instance.prizes) > 0:
                 tree = other
     return tree

@@ -4,10 +4,13 @@ import numpy as np
 
 from ....arrays import NO_VERTEX, NO_VERTICES, Floats, Records, Vertices, grown
 from ....bsp.messages import NO_MESSAGES
+from ....stopping import StopFlag
 from ....store.adjacency import Adjacency, edges_of, weights_between
 from ..gathering import set_edges
-from .growth import grow
-from .local_search import Instance, improve, is_better
+from ..sums import LARGEST, total
+from .comparison import saving
+from .growth import grow_and_prune
+from .local_search import Instance, improve
 from .pruning import Subtree, edges_in, prune, span
 from .regions import Region, around
 
@@ -18,10 +21,11 @@ _PATIENCE, _PATIENCE_AFTER_CHANGE = 400, 40  # trials without a gain
 
 
 class Planner:
-    def __init__(self, seed: int) -> None:
+    def __init__(self, seed: int, stop_flag: StopFlag) -> None:
+        self._stop_flag = stop_flag
         self._near, self._random = Adjacency.empty(1), np.random.default_rng(seed)
         self.prizes: Floats = np.empty(0)  # minus infinity where there is no vertex
-        self.tree = Subtree(0.0, NO_VERTICES, np.empty(0))
+        self.tree = Subtree(NO_VERTICES, np.empty(0))
         self._root, self._focus = NO_VERTEX, NO_VERTICES
         self.patience = self._full_patience = 0
 
@@ -41,7 +45,7 @@ class Planner:
         """From scratch: growth and pruning, and perhaps a quick improvement."""
         edges = edges_of(self._near, np.arange(len(self.prizes), dtype=np.int32))
         edges = edges[edges["to"] < edges["sender"]]
-        self._root, self.tree = root, prune(grow(edges, self.prizes, root), self.prizes, root)
+        self._root, self.tree = root, grow_and_prune(edges, self.prizes, root, self._stop_flag)
         if improving:
             members = self.tree.parent != NO_VERTEX
             self._take(span(edges[np.argsort(edges["value"], kind="stable")], members))
@@ -55,7 +59,7 @@ class Planner:
         weight[children] = np.nan_to_num(
             weights_between(self._near, children, parents[children]), posinf=0
         )
-        self.tree = Subtree(self.prizes[children].sum() - weight.sum(), parents, weight)
+        self.tree = Subtree(parents, weight)
         self._schedule(NO_VERTICES, patience)
 
     def repair(self, root: int, disturbed: Vertices) -> None:
@@ -97,15 +101,18 @@ class Planner:
         )
         instance: Instance = region.instance
         edges, prizes = instance.edges.copy(), instance.prizes.copy()
-        edges["value"] *= 1 + noise / 2 * random.uniform(-1, 1, len(edges))
-        prizes *= 1 + noise * random.uniform(-1, 1.5, len(prizes))
-        start = prune(grow(edges, prizes, instance.root), prizes, instance.root)
-        found = improve(instance, start, thorough=False)
-        if found.worth > self.tree.worth - _PROMISING * found.weight.sum():
-            found = improve(instance, found, thorough=True)
-        if not is_better(found.worth, self.tree.worth):
+        with np.errstate(over="ignore"):
+            edges["value"] *= 1 + noise / 2 * random.uniform(-1, 1, len(edges))
+            prizes *= 1 + noise * random.uniform(-1, 1.5, len(prizes))
+        edges["value"], prizes = edges["value"].clip(0, LARGEST), prizes.clip(-LARGEST, LARGEST)
+        start = grow_and_prune(edges, prizes, instance.root, self._stop_flag)
+        found = improve(instance, start, False, self._stop_flag)
+        held = region.contract(self.tree)
+        if saving(found, held, instance.prizes) > -_PROMISING * total(found.weight):
+            found = improve(instance, found, True, self._stop_flag)
+        if saving(found, held, instance.prizes) <= 0:
             return False
         tree = prune(region.expand(found), self.prizes, self._root)
-        if gained := is_better(tree.worth, self.tree.worth):
+        if gained := saving(tree, self.tree, self.prizes) > 0:
             self.tree = tree
         return gained

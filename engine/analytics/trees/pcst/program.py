@@ -25,6 +25,7 @@ from ....ids import Id, check_id
 from ...base import Analytic, ProgramMaster, require
 from ..gathering import PLANNER
 from ..master import TreeMaster
+from ..sums import LARGEST, total
 from .boruvka import Fragments, minimum_forest
 from .pruning import Subtree, edges_in, orient, prune
 from .worker import PLAN, Worker
@@ -161,9 +162,9 @@ class _Master(TreeMaster):
         before, self._top = grown(self.parents, len(links), NO_VERTEX), top
         self.show(top, links)
         inside, prizes = self.parents != NO_VERTEX, np.maximum(self._prizes, 0)
-        cost, forgone = float(links["value"].sum()), float(prizes[~inside].sum())
+        cost, forgone = total(links["value"]), total(prizes[~inside])
         self._summary: dict[str, Any] = {
-            "objective": cost + forgone,
+            "objective": min(cost + forgone, LARGEST),
             "cost": cost,
             "forgone": forgone,
             "served": int(inside.sum()),
@@ -196,10 +197,6 @@ class _Master(TreeMaster):
             np.allclose(self.real_weights(edges)[view.vertices][below], view.weights[below]),
             "its edges are real",
         )
-        forgone = np.nansum(
-            self._graph.attributes(view.vertices[~inside])[:, ATTRIBUTES.index("prize")]
-        )
-        require(
-            np.isclose(view.weights.sum() + forgone, self._summary["objective"]),
-            "the objective is right",
-        )
+        prizes = self._graph.attributes(view.vertices[~inside])[:, ATTRIBUTES.index("prize")]
+        paid = total(np.concatenate([view.weights, np.nan_to_num(prizes)]))
+        require(np.isclose(paid, self._summary["objective"]), "the objective is right")

@@ -5,11 +5,11 @@ from typing import NamedTuple
 import numpy as np
 
 from ....arrays import NO_VERTEX, Bools, Floats, Records, Vertices
-from ....jit import allocating_kernel, inline
+from ....jit import allocating_kernel, inline, kernel
+from ..sums import SHRINK
 
 
 class Subtree(NamedTuple):
-    worth: float  # its prizes less its edges
     parent: Vertices  # by vertex; the top's is itself, and NO_VERTEX is outside
     weight: Floats
 
@@ -80,23 +80,73 @@ def orient(forest: Records, count: int, root: int) -> tuple[Vertices, Vertices, 
 
 @allocating_kernel
 def prune(forest: Records, prizes: Floats, root: int) -> Subtree:
-    """The subtree of most worth that holds the root; or, given NO_VERTEX, of all subtrees.
+    """The subtree of least objective that holds the root; or, given NO_VERTEX, of all subtrees.
 
-    Profits flow up, and what does not pay for its edge is cut. Every subtree has one highest
-    vertex, so without a root the best is the one below the vertex with the greatest profit.
     A vertex with a prize of minus infinity is never taken.
     """
     order, parent, weight = orient(forest, len(prizes), root)
-    profit = prizes.copy()
+    tree = _prune(order, parent, weight, prizes, root, 1.0)
+    # A profit that overflows misleads only where the objective overflows too.
+    if objective(tree, prizes) == np.inf:
+        return _prune(order, parent, weight, prizes, root, SHRINK)
+    return tree
+
+
+@allocating_kernel
+def _prune(
+    order: Vertices, parent: Vertices, weight: Floats, prizes: Floats, root: int, scale: float
+) -> Subtree:
+    """Profits flow up, and what does not pay for its edge is cut."""
+    profit = prizes * scale
+    top = root if root != NO_VERTEX else _best_top(order, parent, weight, profit.copy(), scale)
     for vertex in order:
-        profit[parent[vertex]] += max(0.0, profit[vertex] - weight[vertex])
-    top = profit.argmax() if root == NO_VERTEX else root
+        profit[parent[vertex]] += max(0.0, profit[vertex] - scale * weight[vertex])
     kept, kept_weight = np.full(len(prizes), NO_VERTEX, np.int32), np.zeros(len(prizes))
     kept[top] = top
     for vertex in order[::-1]:
-        if vertex != top and kept[parent[vertex]] != NO_VERTEX and profit[vertex] > weight[vertex]:
+        pays = profit[vertex] > scale * weight[vertex]
+        if vertex != top and kept[parent[vertex]] != NO_VERTEX and pays:
             kept[vertex], kept_weight[vertex] = parent[vertex], weight[vertex]
-    return Subtree(profit[top], kept, kept_weight)
+    return Subtree(kept, kept_weight)
+
+
+@allocating_kernel
+def _best_top(
+    order: Vertices, parent: Vertices, weight: Floats, profit: Floats, scale: float
+) -> int:
+    """The vertex of greatest profit, which is the highest of the best subtree.
+
+    Profits that share a huge prize round to the same number. So each vertex keeps the `best` at or
+    below it and that one's `lead` over itself, a difference which what they share never enters.
+    """
+    best, lead = np.arange(len(profit)).astype(np.int32), np.zeros(len(profit))
+    for vertex in order:
+        above, edge = parent[vertex], scale * weight[vertex]
+        gain = max(0.0, profit[vertex] - edge)
+        earlier = lead[above] - gain
+        ours = lead[vertex] + min(edge, profit[vertex]) - profit[above]
+        if ours > 0 and ours > earlier:
+            best[above], lead[above] = best[vertex], ours
+        elif earlier > 0:
+            lead[above] = earlier
+        else:
+            best[above], lead[above] = above, 0.0
+        profit[above] += gain
+    top, most = 0, -np.inf
+    for vertex in range(len(profit)):
+        if parent[vertex] == NO_VERTEX and profit[best[vertex]] > most:
+            top, most = best[vertex], profit[best[vertex]]
+    return top
+
+
+@kernel
+def objective(tree: Subtree, prizes: Floats) -> float:
+    """Its edges, and the prizes that it leaves out. Infinite if that overflows."""
+    paid = 0.0
+    for vertex in range(len(prizes)):
+        is_out = tree.parent[vertex] == NO_VERTEX
+        paid += max(0.0, prizes[vertex]) if is_out else tree.weight[vertex]
+    return paid
 
 
 @allocating_kernel

@@ -17,7 +17,7 @@ _LARGE_CHANGE = 300  # vertices
 
 class Worker:
     def __init__(self, partition: Partition, seed: int) -> None:
-        self._partition, self._planner = partition, Planner(seed)
+        self._partition, self._planner = partition, Planner(seed, partition.stop_flag)
         self._root: int | None = None
 
     def report(self, step: Step, everything: bool) -> None:

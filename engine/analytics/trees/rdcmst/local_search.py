@@ -13,6 +13,7 @@ import numpy as np
 from ....arrays import NO_VERTEX, Ints, Records, Vertices, grown
 from ....containers import Heap, drop_all, least, pop, push
 from ....jit import inline, kernel, scramble
+from ....stopping import check, is_raised
 from .moves import (
     CHEAPER,
     NEARER,
@@ -26,7 +27,18 @@ from .moves import (
 )
 from .network import Network
 from .repair import shorten
-from .tree import DETACHED, Tree, activate, commit, has_gained, is_feasible, keep, relink, undo
+from .tree import (
+    AT_HUBS,
+    DETACHED,
+    Tree,
+    activate,
+    commit,
+    has_gained,
+    is_feasible,
+    keep,
+    relink,
+    undo,
+)
 
 PATCH_LINK = np.dtype(
     [
@@ -42,6 +54,7 @@ PATCH_LINK = np.dtype(
 _RANDOM, _TRIALS, _PATCHED, _GAINS = range(4)
 _LOOK_WORK = 50  # what looking at a vertex counts for, beside the steps taken
 _LONGEST_DESCENT = 2000  # looks, in one trial
+_MOST_AT_HUBS = 500_000  # steps, in one trial
 
 
 class Rules(NamedTuple):
@@ -89,6 +102,7 @@ def explore(
     """Search for about this much work, and at most this many trials. Returns patches and trials."""
     agenda.counts[:_GAINS] = seed, 0, 0
     _explore(tree, network, agenda, rules, int(tree.work[0]) + work, trials)
+    check(network.stop_flag)
     return agenda.patches[: agenda.counts[_PATCHED]].copy(), int(agenda.counts[_TRIALS])
 
 
@@ -119,15 +133,19 @@ def _explore(
     tree: Tree, network: Network, agenda: Agenda, rules: Rules, until: int, trials: int
 ) -> None:
     while tree.work[0] < until and agenda.counts[_PATCHED] <= len(tree.nodes):
+        if is_raised(network.stop_flag):
+            return
         if tree.active.size[0]:
             _descend(tree, network, agenda, rules)
         elif agenda.waiting.size[0] and agenda.counts[_TRIALS] < trials:
             vertex = pop(agenda.waiting)
             _enlist(agenda, rules, vertex, agenda.tried[vertex] + 1)
             agenda.counts[_TRIALS] += 1
+            allowance = tree.work[AT_HUBS] + _MOST_AT_HUBS
             _perturb(tree, network, agenda, rules, vertex)
             for _ in range(_LONGEST_DESCENT):
-                if tree.active.size[0] and is_feasible(tree):
+                goes_on = tree.work[AT_HUBS] < allowance and not is_raised(network.stop_flag)
+                if goes_on and tree.active.size[0] and is_feasible(tree):
                     _look(tree, network, rules)
                 else:
                     break
@@ -195,7 +213,7 @@ def _perturb(tree: Tree, network: Network, agenda: Agenda, rules: Rules, vertex:
         move = _best_move(tree, network, rules, vertex, aim, 0.0)
         if move.vertex != NO_VERTEX:
             make(tree, network, move)
-            shorten(tree, network, 8, move.vertex)
+            shorten(tree, network, 8, move.vertex, tree.work[AT_HUBS] + _MOST_AT_HUBS)
             return
     while vertex != NO_VERTEX:
         noise = 3 * nodes[vertex]["weight"] * _random(agenda) ** 2

@@ -13,13 +13,17 @@ import numpy as np
 
 from ....arrays import NO_VERTEX
 from ....jit import inline, kernel, scramble
-from ....store.adjacency import weighted_neighbours
-from .network import EDGES, Network, length
-from .tree import DETACHED, ROUNDING, Tree, activate, commit, relink
+from ....store.adjacency import degree, weighted_neighbours
+from .network import EDGES, HUB_DEGREE, Network, is_hub, length
+from .tree import AT_HUBS, DETACHED, ROUNDING, Tree, activate, commit, count_hub_work, relink
 
 EXCHANGE, AS_LEAF, IN_EDGE = range(3)
 
 _NEAR_ROOT = 12  # hops
+_LONGEST_LOOK = 1_000_000  # steps; the edges left over are still seen from their other ends
+# A walk gives up after this many edges this much lighter than the new one. Points that nearly
+# coincide can form a long path, and no cut along it pays for an edge to another place.
+_MOST_SLIGHT, _SLIGHT = 128, 1e-3
 
 # What a move is chosen for.
 CHEAPER = 0  # the gain
@@ -87,7 +91,8 @@ def weigh_edge(tree: Tree, one: int, other: int, weight: float, aim: Aim, best: 
     # from that end the subtree below the climber reaches.
     end, cut, height = one, one, nodes[one]["far"] - nodes[one]["f"]
     host, rival, rival_height = other, other, nodes[other]["far"] - nodes[other]["f"]
-    while cut != rival:
+    slight = 0
+    while cut != rival and slight < _MOST_SLIGHT:
         if nodes[cut]["hops"] < nodes[rival]["hops"]:
             end, cut, height, host, rival, rival_height = (
                 host,
@@ -105,7 +110,8 @@ def weigh_edge(tree: Tree, one: int, other: int, weight: float, aim: Aim, best: 
         if gain > 0 and far > tree.limit and tree.limit - weight - height > nodes[host]["wish"]:
             nodes[host]["wish"], nodes[host]["wish_gain"] = tree.limit - weight - height, gain
         aside = above["second"] if node["far"] == above["far"] else above["far"]
-        height = max(height, nodes[end]["f"] + aside - 2 * above["f"])
+        height = max(height, (nodes[end]["f"] - above["f"]) + (aside - above["f"]))
+        slight += node["weight"] < _SLIGHT * weight
         cut = node["parent"]
         tree.work[0] += 1
     return best
@@ -115,8 +121,17 @@ def weigh_edge(tree: Tree, one: int, other: int, weight: float, aim: Aim, best: 
 def best_exchange(tree: Tree, network: Network, vertex: int, aim: Aim, best: Move) -> Move:
     """The better of `best` and the best exchange that adds an edge at this vertex."""
     near, parent = network.near, tree.nodes[vertex]["parent"]
+    at_hub, until = is_hub(network, vertex), tree.work[0] + _LONGEST_LOOK
     for neighbour, weight in weighted_neighbours(near, vertex):
+        before = tree.work[0]
         best = weigh_edge(tree, vertex, neighbour, weight, aim, best)
+        steps = tree.work[0] - before
+        if at_hub or (steps > HUB_DEGREE and is_hub(network, neighbour)):
+            tree.work[AT_HUBS] += steps
+        if tree.work[0] > until:
+            break
+    if at_hub:
+        count_hub_work(tree, degree(near, vertex))
     if network.geometry != EDGES and parent != NO_VERTEX:
         above = tree.nodes[parent]["parent"]
         if above != NO_VERTEX:  # cutting a corner, which is how a long path is straightened
@@ -135,6 +150,8 @@ def best_reinsertion(tree: Tree, network: Network, vertex: int, aim: Aim, best: 
     parent, child = nodes[vertex]["parent"], nodes[vertex]["child"]
     if parent == NO_VERTEX:
         return best
+    if is_hub(network, vertex):
+        count_hub_work(tree, degree(near, vertex))
     freed, room = nodes[vertex]["weight"] * (1 - 4 * ROUNDING), tree.limit
     while child != NO_VERTEX:
         bridge = length(network, parent, child)

@@ -7,11 +7,14 @@ import numpy as np
 
 from ....arrays import Floats, Records, Vertices, grown
 from ....jit import allocating_kernel, inline
-from ....store.adjacency import Adjacency, weight_between
+from ....stopping import StopFlag
+from ....store.adjacency import Adjacency, degree, weight_between
 from ..gathering import set_edges
 
 EDGES, PLANE, SPHERE = range(3)
 EARTH_RADIUS_KM = 6371.0088
+HUB_DEGREE = 256
+_STRETCH = 2.0**600
 
 
 class Network(NamedTuple):
@@ -20,24 +23,28 @@ class Network(NamedTuple):
     near: Adjacency  # undirected, and whole: it is not partitioned
     places: Floats  # by vertex: x, y and 0; or a unit vector
     geometry: int
+    stop_flag: StopFlag  # the partition's; it rides here since every long kernel has the network
+    hub_degree: int = HUB_DEGREE  # a hub has more edges; in a dense graph, far more than most
 
     @staticmethod
-    def empty(geometry: int) -> "Network":
-        return Network(Adjacency.empty(1), np.empty((0, 3)), geometry)
+    def empty(geometry: int, stop_flag: StopFlag) -> "Network":
+        return Network(Adjacency.empty(1), np.empty((0, 3)), geometry, stop_flag)
 
     def fitted(self, capacity: int) -> "Network":
         if capacity <= len(self.near.runs):
             return self
         places = self.places if self.geometry == EDGES else grown(self.places, capacity, np.nan)
-        return Network(self.near.with_rows(capacity), places, self.geometry)
+        return self._replace(near=self.near.with_rows(capacity), places=places)
 
     def with_edges(self, edges: Records) -> tuple["Network", Records]:
         """Set or remove edges, given one way. Returns the changes too, at both ends."""
         near, changes = set_edges(self.near, edges)
-        return self._replace(near=near), changes
+        hub_degree = max(HUB_DEGREE, 16 * near.edges // max(1, len(near.runs)))
+        return self._replace(near=near, hub_degree=hub_degree), changes
 
 
 def places_of(x: Floats, y: Floats, geometry: int) -> Floats:
+    x, y = x + 0.0, y + 0.0  # no negative zeros, so that places which coincide have the same bits
     if geometry == PLANE:
         return np.stack([x, y, np.zeros(len(x))], axis=1)
     lon, lat = np.radians(x), np.radians(y)
@@ -45,11 +52,33 @@ def places_of(x: Floats, y: Floats, geometry: int) -> Floats:
 
 
 @inline
-def squared_gap(places: Floats, one: int, other: int) -> float:
-    dx, dy = places[one, 0] - places[other, 0], places[one, 1] - places[other, 1]
-    dz = places[one, 2] - places[other, 2]
-    squared: float = dx * dx + dy * dy + dz * dz
-    return squared
+def is_hub(network: Network, vertex: int) -> bool:
+    return degree(network.near, vertex) > network.hub_degree
+
+
+@inline
+def safe_scale(dx: float, dy: float, dz: float) -> float:
+    """A power of two by which a vector's squares neither overflow nor vanish."""
+    squared = dx * dx + dy * dy + dz * dz
+    return _STRETCH if squared < 1e-280 else 1 / _STRETCH if squared > 1e280 else 1.0
+
+
+@inline
+def norm(dx: float, dy: float, dz: float) -> float:
+    scale = safe_scale(dx, dy, dz)
+    if scale == 1:
+        return math.sqrt(dx * dx + dy * dy + dz * dz)
+    return math.sqrt((dx * scale) ** 2 + (dy * scale) ** 2 + (dz * scale) ** 2) / scale
+
+
+@inline
+def offset(places: Floats, point: int, table: Floats, row: int) -> tuple[float, float, float]:
+    """The vector from a point to a table's row."""
+    return (
+        table[row, 0] - places[point, 0],
+        table[row, 1] - places[point, 1],
+        table[row, 2] - places[point, 2],
+    )
 
 
 @inline
@@ -57,7 +86,8 @@ def length(network: Network, one: int, other: int) -> float:
     """Infinite if the two cannot be joined."""
     if network.geometry == EDGES:
         return weight_between(network.near, one, other)
-    straight = math.sqrt(squared_gap(network.places, one, other))
+    dx, dy, dz = offset(network.places, one, network.places, other)
+    straight = norm(dx, dy, dz)
     if network.geometry == PLANE:
         return straight
     return 2 * EARTH_RADIUS_KM * math.asin(1.0 if straight > 2 else straight / 2)

@@ -1,20 +1,23 @@
 """The work on a tree that cannot be shared out: starting it, and repairing it within an epoch."""
 
 import itertools
+from collections.abc import Iterator
 from typing import Literal, TypeAlias
 
 import numpy as np
 
 from ....arrays import MESSAGE, NO_VERTEX, Bools, Floats, Records, Vertices
 from ....containers import Heap
+from ....stopping import check
 from ....store.adjacency import edges_of
+from ..sums import total
 from .local_search import Agenda, Rules, explore, schedule
 from .network import EDGES, lengths
 from .repair import attach, detach, enforce_limit
 from .sites import Disturbance, Sites
 from .spanning import Spanning, depth, hang, respan
 from .starts import bounded_kruskal, prim_dijkstra
-from .tree import Tree, adopt, keep
+from .tree import AT_HUBS, Tree, adopt, hub_allowance, keep
 
 Start: TypeAlias = Literal["auto", "star", "mst", "bkrus", "prim_dijkstra"]
 
@@ -23,16 +26,17 @@ _REPAIRABLE = 1.2  # a start this far over the limit repairs well, and is cheape
 _AUTO_VERTICES = 80_000  # `auto` tries as many starts as make up this many vertices
 _START_EXCHANGES, _EPOCH_EXCHANGES = 3000, 16
 _SMALL_CHANGE = 16
+_DESCENT_WORK = 1_000_000  # between looks at the stop flag and at the work spent on hubs
 
 
 class Planner:
     def __init__(self, sites: Sites, start: Start) -> None:
-        self.sites, self._start = sites, start
+        self.sites, self._start, self._stop_flag = sites, start, sites.network.stop_flag
         self._spanning = Spanning.of(np.empty(0, np.int32), np.empty(0))
         self.served = self._served_at_start = 0
 
     def lower_bound(self) -> float:
-        return float(self._spanning.weight.sum())
+        return total(self._spanning.weight)
 
     def is_too_much(self, disturbance: Disturbance) -> bool:
         """Whether a new start would be better than repairing."""
@@ -66,17 +70,29 @@ class Planner:
             edges = edges_of(sites.network.near, np.flatnonzero(sites.served).astype(np.int32))
             edges = edges[(edges["sender"] < edges["to"]) & sites.served[edges["to"]]]
             edges = edges[np.argsort(edges["value"], kind="stable")]
+            direct = sites.shortest.distance
             return self._repaired(
-                bounded_kruskal(edges, sites.shortest.distance, sites.root, sites.limit)
+                bounded_kruskal(edges, direct, sites.root, sites.limit, self._stop_flag)
             )
-        sweeps = (self._sweep(alpha) for alpha in _ALPHAS)
-        repairable = (parents for parents, _, far in sweeps if far <= _REPAIRABLE * sites.limit)
-        if self._start == "prim_dijkstra":
-            return min(map(self._repaired, repairable), key=Tree.cost)
-        tried = itertools.islice(repairable, max(1, _AUTO_VERTICES // self.served))
-        return min((self._descended(self._repaired(parents)) for parents in tried), key=Tree.cost)
+        trees = map(self._repaired, self._repairable())
+        if self._start == "auto":
+            tried = itertools.islice(trees, max(1, _AUTO_VERTICES // self.served))
+            trees = map(self._descended, tried)
+        return min(trees, key=Tree.cost)
+
+    def _repairable(self) -> Iterator[Vertices]:
+        """The parents from those sweeps that come near enough to the limit; at least one."""
+        found = False
+        for alpha in _ALPHAS:
+            parents, _, farthest = self._sweep(alpha)
+            if farthest <= _REPAIRABLE * self.sites.limit:
+                found = True
+                yield parents
+        if not found:  # rounding can lead even the last sweep astray
+            yield self.sites.shortest.parent
 
     def _sweep(self, alpha: float) -> tuple[Vertices, Floats, float]:
+        check(self._stop_flag)
         sites = self.sites
         return prim_dijkstra(
             sites.network, sites.served, sites.root, alpha, Heap.empty(len(sites.served))
@@ -84,6 +100,7 @@ class Planner:
 
     def _repaired(self, parents: Vertices) -> Tree:
         """Whatever `parents` says is taken where it is possible."""
+        check(self._stop_flag)
         sites = self.sites
         tree = Tree.empty(len(sites.served), sites.root, sites.limit)
         links = np.empty(len(parents), MESSAGE)
@@ -100,14 +117,17 @@ class Planner:
         loose = suspects[sites.served[suspects] & (tree.nodes["parent"][suspects] == NO_VERTEX)]
         nearest_first = loose[np.argsort(sites.shortest.distance[loose], kind="stable")]
         attach(tree, sites.network, sites.shortest, nearest_first)
+        check(self._stop_flag)
         enforce_limit(tree, sites.network, sites.shortest, exchanges)
+        check(self._stop_flag)
 
     def _descended(self, tree: Tree) -> Tree:
         """Starts are compared after a descent: the cheapest before it is seldom the best."""
         agenda, rules = Agenda.empty(len(tree.nodes)), Rules(True, True, 0, 0, 1)
         schedule(tree, agenda, rules, np.flatnonzero(self.sites.served).astype(np.int32), True)
-        while tree.active.size[0]:
-            explore(tree, self.sites.network, agenda, rules, 0, 1 << 40, 0)
+        until = hub_allowance(tree)
+        while tree.active.size[0] and tree.work[AT_HUBS] < until:
+            explore(tree, self.sites.network, agenda, rules, 0, _DESCENT_WORK, 0)
         return tree
 
     def repair(self, tree: Tree, disturbance: Disturbance) -> None:
@@ -115,8 +135,17 @@ class Planner:
         sites, (_, changes, left, arrived) = self.sites, disturbance
         self.served += len(arrived) - len(left)
         self._spanning = self._spanning.fitted(len(sites.served))
-        respan(self._spanning, sites.network.near, sites.served, changes, left, arrived)
+        respan(
+            self._spanning,
+            sites.network.near,
+            sites.served,
+            changes,
+            left,
+            arrived,
+            self._stop_flag,
+        )
         detach(tree, sites.network, changes, left)
+        check(self._stop_flag)
         suspects = np.concatenate([tree.changed.members[: tree.changed.size[0]], arrived])
         self._make_feasible(tree, suspects, _EPOCH_EXCHANGES + len(left) + len(arrived))
 
@@ -124,7 +153,9 @@ class Planner:
         """The links of the minimum spanning tree, if that is within the limit."""
         spanning = self._spanning
         hang(spanning, self.sites.root, NO_VERTEX, 0.0, NO_VERTEX)
-        if depth(spanning) > self.sites.limit:
+        # Rounding could leave the candidates among points that all but coincide unconnected.
+        spans = np.count_nonzero(spanning.parent != NO_VERTEX) == self.served - 1
+        if not spans or depth(spanning) > self.sites.limit:
             return None
         links = np.empty(len(spanning.parent), MESSAGE)
         links["to"], links["sender"], links["value"] = np.arange(len(links)), *spanning[:2]

@@ -24,6 +24,7 @@ from ....ids import Id, check_id
 from ...base import Analytic, ProgramMaster
 from ..gathering import PLANNER
 from ..master import TreeMaster
+from ..sums import LARGEST
 from .local_search import merge
 from .network import EDGES, PLANE, SPHERE
 from .planner import Start
@@ -170,7 +171,8 @@ class _Master(TreeMaster):
         self._unpublished.append(changed["to"].copy())
 
     def _has_gap(self) -> bool:
-        return self._tree.cost() > self._plan.lower_bound * (1 + 1e-12)
+        cost = self._tree.cost()  # if it overflows, comparing it says nothing
+        return cost == LARGEST or cost > self._plan.lower_bound * (1 + 1e-12)
 
     def refine(self) -> None:
         if self._minimum_is_untried:
@@ -220,7 +222,7 @@ class _Master(TreeMaster):
         self._summary: dict[str, Any] = {
             "cost": cost,
             "lower_bound": bound,
-            "gap": (cost - bound) / bound if bound else float(cost > 0),
+            "gap": min((cost - bound) / bound, LARGEST) if bound else float(cost > 0),
             "farthest": tree.farthest(),
             "served": plan.served,
             "unserved": self._graph.vertex_count - plan.served,

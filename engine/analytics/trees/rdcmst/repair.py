@@ -10,10 +10,21 @@ import numpy as np
 
 from ....arrays import NO_VERTEX, Floats, Records, Vertices
 from ....jit import inline, kernel
+from ....stopping import is_raised
 from ....store.adjacency import weighted_neighbours
 from .moves import REPAIRING, Aim, best_exchange, bypass, link_if_possible, make, no_move
 from .network import EDGES, Network, length
-from .tree import DETACHED, Tree, commit, is_feasible, relink
+from .tree import (
+    AT_HUBS,
+    DETACHED,
+    Tree,
+    commit,
+    commit_downward,
+    hub_allowance,
+    is_feasible,
+    lift,
+    relink,
+)
 
 
 class Shortest(NamedTuple):
@@ -31,6 +42,8 @@ def detach(tree: Tree, network: Network, changes: Records, left: Vertices) -> No
         if tree.nodes[vertex]["parent"] == neighbour:
             link_if_possible(tree, network, vertex, neighbour)
     for vertex in left:
+        if is_raised(network.stop_flag):
+            return
         bypass(tree, network, vertex)
     commit(tree)
 
@@ -40,6 +53,8 @@ def attach(tree: Tree, network: Network, shortest: Shortest, loose: Vertices) ->
     """Join these tops of subtrees to the tree, by their cheapest feasible edge if there is one."""
     nodes, near = tree.nodes, network.near
     for vertex in loose:
+        if is_raised(network.stop_flag):
+            return
         if nodes[vertex]["hops"] != DETACHED:
             continue
         height = nodes[vertex]["far"] - nodes[vertex]["f"]
@@ -47,7 +62,7 @@ def attach(tree: Tree, network: Network, shortest: Shortest, loose: Vertices) ->
         for host, weight in weighted_neighbours(near, vertex):
             if nodes[host]["hops"] == DETACHED:
                 continue
-            while weight < best_weight:
+            while weight < best_weight and not is_raised(network.stop_flag):
                 if nodes[host]["f"] + weight + height <= tree.limit:
                     best, best_weight = host, weight
                 if best == host or network.geometry == EDGES or host == tree.root:
@@ -58,12 +73,16 @@ def attach(tree: Tree, network: Network, shortest: Shortest, loose: Vertices) ->
             _graft(tree, network, shortest, vertex, height)
         else:
             relink(tree, vertex, best, best_weight)
-            commit(tree)
+            commit_downward(tree)
+    lift(tree)
 
 
 @kernel
 def _graft(tree: Tree, network: Network, shortest: Shortest, vertex: int, room: float) -> None:
-    """Lay the end of a vertex's shortest path: enough, if any is, to leave it `room` below."""
+    """Lay the end of a vertex's shortest path: enough, if any is, to leave it `room` below.
+
+    The caller must `lift`.
+    """
     nodes, top, steps = tree.nodes, vertex, 0
     path = tree.path
     while top != tree.root:
@@ -76,12 +95,16 @@ def _graft(tree: Tree, network: Network, shortest: Shortest, vertex: int, room: 
             break
         path[steps], top = top, shortest.parent[top]
         steps += 1
+    # One commit serves the whole path. Until then, no `f` is less than it will be.
+    f = nodes[top]["f"]
     for step in range(steps - 1, -1, -1):
         below, weight = path[step], length(network, top, path[step])
-        if nodes[below]["hops"] == DETACHED or nodes[top]["f"] + weight < nodes[below]["f"]:
+        if nodes[below]["hops"] == DETACHED or f + weight < nodes[below]["f"]:
             relink(tree, below, top, weight)
-            commit(tree)
-        top = below
+            top, f = below, f + weight
+        else:
+            top, f = below, nodes[below]["f"]
+    commit_downward(tree)
 
 
 @inline
@@ -94,16 +117,19 @@ def _farthest_child(tree: Tree, vertex: int) -> int:
 
 
 @kernel
-def shorten(tree: Tree, network: Network, exchanges: int, banned: int) -> bool:
+def shorten(tree: Tree, network: Network, exchanges: int, banned: int, until: int) -> bool:
     """Make up to this many exchanges along the longest path, while it is over the limit.
 
-    Returns whether the tree is feasible. None is made at the `banned` vertex.
+    Returns whether the tree is feasible. None is made at the `banned` vertex, or once the steps
+    at hubs have reached `until`.
     """
     for _ in range(exchanges):
         if is_feasible(tree):
             break
         best, vertex = no_move(-np.inf), _farthest_child(tree, tree.root)
         while vertex != NO_VERTEX:
+            if tree.work[AT_HUBS] >= until or is_raised(network.stop_flag):
+                return False
             found = best_exchange(tree, network, vertex, Aim(REPAIRING, 0.0, 0.0, 0), best)
             if found.vertex != banned and found.host != banned:
                 best = found
@@ -117,12 +143,32 @@ def shorten(tree: Tree, network: Network, exchanges: int, banned: int) -> bool:
 @kernel
 def enforce_limit(tree: Tree, network: Network, shortest: Shortest, exchanges: int) -> None:
     """Make the tree feasible: by up to this many exchanges, and then by shortest paths."""
-    shorten(tree, network, exchanges, NO_VERTEX)
-    nodes = tree.nodes
-    while not is_feasible(tree):
+    shorten(tree, network, exchanges, NO_VERTEX, hub_allowance(tree))
+    nodes, until = tree.nodes, hub_allowance(tree)
+    while not is_feasible(tree) and tree.work[AT_HUBS] < until:
+        if is_raised(network.stop_flag):
+            return
         vertex = tree.root
         while nodes[vertex]["f"] <= tree.limit:
             vertex = _farthest_child(tree, vertex)
-        _graft(tree, network, shortest, vertex, nodes[vertex]["far"] - nodes[vertex]["f"])
-        if nodes[vertex]["f"] > tree.limit:  # by a rounding error
-            _graft(tree, network, shortest, vertex, np.inf)
+        _bring_in(tree, network, shortest, vertex)
+        lift(tree)
+    if is_feasible(tree):
+        return
+    # Finding the farthest costs a hub's degree each time, so the rest are taken as they come.
+    for vertex in range(len(nodes)):
+        while nodes[vertex]["f"] > tree.limit and not is_raised(network.stop_flag):
+            first = vertex
+            while nodes[nodes[first]["parent"]]["f"] > tree.limit:
+                first = nodes[first]["parent"]
+            _bring_in(tree, network, shortest, first)
+    lift(tree)
+
+
+@kernel
+def _bring_in(tree: Tree, network: Network, shortest: Shortest, vertex: int) -> None:
+    """Bring a vertex within the limit, and its subtree too if that is possible."""
+    node = tree.nodes[vertex]
+    _graft(tree, network, shortest, vertex, node["far"] - node["f"])
+    if node["f"] > tree.limit:  # by a rounding error
+        _graft(tree, network, shortest, vertex, np.inf)

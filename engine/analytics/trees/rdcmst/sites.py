@@ -8,6 +8,7 @@ import numpy as np
 
 from ....arrays import MESSAGE, NO_VERTEX, NO_VERTICES, Bools, Floats, Records, Vertices, grown
 from ....bsp.messages import NO_MESSAGES, joined
+from ....stopping import StopFlag, check
 from ....store.adjacency import edges_of
 from ....store.mutations import ABSENT
 from ....store.partition import Shard
@@ -16,6 +17,7 @@ from ...paths.repair import invalidate, relax
 from .cones import CONES, PointIndex, nearest_in_cones
 from .network import Network, lengths, places_of
 from .repair import Shortest
+from .twins import Twins
 
 POINT = np.dtype([("to", np.int64), ("x", np.float64), ("y", np.float64)])
 """Where a vertex is; NaN if it has no place, or is gone."""
@@ -29,8 +31,8 @@ class Disturbance(NamedTuple):
 
 
 class Sites(ABC):
-    def __init__(self, geometry: int, root: int, limit: float) -> None:
-        self.network, self.root, self.limit = Network.empty(geometry), root, limit
+    def __init__(self, geometry: int, root: int, limit: float, stop_flag: StopFlag) -> None:
+        self.network, self.root, self.limit = Network.empty(geometry, stop_flag), root, limit
         self.served: Bools = np.zeros(0, np.bool_)
         self.shortest = Shortest(np.empty(0), NO_VERTICES)
 
@@ -53,8 +55,8 @@ class Sites(ABC):
 class EdgeSites(Sites):
     """Reports are undirected edges. Shortest paths are repaired just as `sssp` repairs them."""
 
-    def __init__(self, geometry: int, root: int, limit: float) -> None:
-        super().__init__(geometry, root, limit)
+    def __init__(self, geometry: int, root: int, limit: float, stop_flag: StopFlag) -> None:
+        super().__init__(geometry, root, limit, stop_flag)
         self._labels = Labels.empty(0)
 
     def update(self, capacity: int, reports: Records) -> Disturbance:
@@ -76,34 +78,35 @@ class EdgeSites(Sites):
 class PointSites(Sites):
     """Reports are points, of which the root never moves. Only served points have candidates."""
 
-    def __init__(self, geometry: int, root: int, limit: float) -> None:
-        super().__init__(geometry, root, limit)
+    def __init__(self, geometry: int, root: int, limit: float, stop_flag: StopFlag) -> None:
+        super().__init__(geometry, root, limit, stop_flag)
         self._index = PointIndex.of(self.network.places, NO_VERTICES)
         self._chosen = np.empty((0, CONES), np.int32)  # each point's own candidates
+        self._twins = Twins.empty()
 
     def update(self, capacity: int, reports: Records) -> Disturbance:
         if self._fit(capacity):
             self._chosen = grown(self._chosen, capacity, NO_VERTEX)
             distance = grown(self.shortest.distance, capacity, np.inf)
             self.shortest = Shortest(distance, np.full(capacity, self.root, np.int32))
-        moved = self._move(reports)
+            self._twins = self._twins.grown(self.network.places)
+        moved, heirs = self._move(reports)
         left = moved[self.served[moved]]
         direct = lengths(self.network, np.full(len(moved), self.root, np.int32), moved)
         self.shortest.distance[moved] = np.where(np.isnan(direct), np.inf, direct)
         self.served[moved] = direct <= self.limit
         arrived = moved[self.served[moved]]
+        self._twins.add(self.network.places, arrived)
+        placed = np.union1d(arrived, heirs[self.served[heirs]])
 
         lost = edges_of(self.network.near, left)
         lost_a_candidate = lost["to"][
             (self._chosen[lost["to"]] == lost["sender"][:, None]).any(axis=1)
         ]
-        looking = np.union1d(arrived, lost_a_candidate[self.served[lost_a_candidate]])
+        looking = np.union1d(placed, lost_a_candidate[self.served[lost_a_candidate]])
         self._chosen[left] = NO_VERTEX
         before = self._chosen[looking]
-        self._index = self._index.with_points(self.network.places, self.served, arrived)
-        self._chosen[looking] = after = nearest_in_cones(
-            self.network, self._index, self.served, looking
-        )
+        self._chosen[looking] = after = self._candidates(looking, placed)
 
         dropped = _edges(looking, np.where(before != after, before, NO_VERTEX))
         wanted = (self._chosen[dropped["to"]] == dropped["sender"][:, None]).any(axis=1)
@@ -116,13 +119,25 @@ class PointSites(Sites):
         self.network, changes = self.network.with_edges(edges)
         return Disturbance(edges, changes, left, arrived)
 
-    def _move(self, reports: Records) -> Vertices:
-        """Note the places. Returns the points whose place has changed."""
+    def _move(self, reports: Records) -> tuple[Vertices, Vertices]:
+        """Note the places. Returns the points that moved, and the twins that took over."""
         points = reports["to"].astype(np.int32)
         places: Floats = places_of(reports["x"], reports["y"], self.network.geometry)
         moved: Vertices = points[(places != self.network.places[points]).any(axis=1)]
+        heirs = self._twins.remove(self.network.places, moved[self.served[moved]])
         self.network.places[points] = places
-        return moved
+        return moved, heirs
+
+    def _candidates(self, looking: Vertices, placed: Vertices) -> Vertices:
+        """A row for each point that is looking. The `placed` may have become leaders."""
+        network, leads = self.network, self._twins.leads
+        self._index = self._index.with_points(network.places, leads, placed[leads[placed]])
+        rows = np.full((len(looking), CONES), NO_VERTEX, np.int32)
+        rows[:, 0] = self._twins.parent[looking]
+        leading = leads[looking]
+        rows[leading] = nearest_in_cones(network, self._index, leads, looking[leading])
+        check(network.stop_flag)
+        return rows
 
 
 def _edges(points: Vertices, rows: Vertices) -> Records:

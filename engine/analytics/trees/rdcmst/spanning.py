@@ -10,6 +10,7 @@ import numpy as np
 
 from ....arrays import NO_VERTEX, Bools, Floats, Ints, Records, Vertices, grown
 from ....jit import allocating_kernel, inline, kernel
+from ....stopping import StopFlag, is_raised
 from ....store.adjacency import (
     Adjacency,
     neighbours,
@@ -47,6 +48,7 @@ def respan(
     changes: Records,
     left: Vertices,
     arrived: Vertices,
+    stop_flag: StopFlag,
 ) -> None:
     """Catch up with changed edges, and with vertices that stopped or began to be served."""
     cut = [_wide(vertex) for vertex in left]
@@ -80,6 +82,8 @@ def respan(
                 if tree.stamps[neighbour] <= earlier:
                     offers.append((weight, vertex, neighbour))
     for at in np.argsort(np.array([offer[0] for offer in offers])):
+        if is_raised(stop_flag):
+            return
         weight, one, other = offers[at]
         if weight < np.inf and served[one] and served[other]:
             _offer(tree, one, other, weight)

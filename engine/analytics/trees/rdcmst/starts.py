@@ -5,6 +5,7 @@ import numpy as np
 from ....arrays import NO_VERTEX, Bools, Floats, Records, Vertices
 from ....containers import Heap, pop, push
 from ....jit import allocating_kernel, inline
+from ....stopping import StopFlag, is_raised
 from ....store.adjacency import weighted_neighbours
 from .network import EDGES, Network, length
 
@@ -30,8 +31,9 @@ def prim_dijkstra(
                 continue
             host = vertex
             for _ in range(1 if network.geometry == EDGES or alpha == 0 or host == root else 2):
-                if alpha * f[host] + edge < key[neighbour]:
-                    key[neighbour], f[neighbour] = alpha * f[host] + edge, f[host] + edge
+                offer = alpha * f[host] + edge if alpha else edge  # `f` may have overflowed
+                if offer < key[neighbour]:
+                    key[neighbour], f[neighbour] = offer, f[host] + edge
                     parent[neighbour], weight[neighbour] = host, edge
                     push(heap, neighbour, key[neighbour])
                 if parent[host] != NO_VERTEX:  # among points, a corner can be cut
@@ -67,7 +69,9 @@ def _walk(
 
 
 @allocating_kernel
-def bounded_kruskal(edges: Records, direct: Floats, root: int, limit: float) -> Vertices:
+def bounded_kruskal(
+    edges: Records, direct: Floats, root: int, limit: float, stop_flag: StopFlag
+) -> Vertices:
     """BKRUS: go through edges, lightest first, and join two components unless that dooms them.
 
     A component can still be served while it has a vertex whose `direct` distance from the root,
@@ -83,6 +87,8 @@ def bounded_kruskal(edges: Records, direct: Floats, root: int, limit: float) -> 
         np.empty(count),
     )
     for edge in edges:
+        if is_raised(stop_flag):
+            break
         one, other, weight = edge["sender"], edge["to"], edge["value"]
         if component[other] == root:
             one, other = other, one

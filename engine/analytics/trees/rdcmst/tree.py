@@ -15,9 +15,13 @@ import numpy as np
 from ....arrays import MESSAGE, NO_VERTEX, Bytes, Ints, Records, Vertices
 from ....containers import Heap, VertexSet, exclude_all, include, push
 from ....jit import allocating_kernel, inline, kernel
+from ..sums import LARGEST, total
+from .network import HUB_DEGREE
 
 DETACHED = -1
 ROUNDING = 1e-12
+AT_HUBS = 1
+"""The place in `Tree.work` of those steps that were taken for a hub's edges."""
 
 NODE = np.dtype(
     [
@@ -75,7 +79,7 @@ class Tree(NamedTuple):
             marks=np.zeros(size, np.uint8),
             marked=np.empty(size, np.int32),
             path=np.empty(size, np.int32),
-            work=np.zeros(1, np.int64),
+            work=np.zeros(2, np.int64),
         )
 
     def fitted(self, capacity: int) -> "Tree":
@@ -88,7 +92,7 @@ class Tree(NamedTuple):
         )
 
     def cost(self) -> float:
-        return float(self.nodes["weight"].sum())
+        return total(self.nodes["weight"])
 
     def farthest(self) -> float:
         return 0.0 if self.root == NO_VERTEX else float(self.nodes["far"][self.root])
@@ -137,6 +141,15 @@ def relink(tree: Tree, vertex: int, parent: int, weight: float) -> None:
 @kernel
 def commit(tree: Tree) -> bool:
     """Measure what was relinked. False if that made a cycle, and then only `undo` may follow."""
+    sound = commit_downward(tree)
+    if sound:
+        lift(tree)
+    return sound
+
+
+@kernel
+def commit_downward(tree: Tree) -> bool:
+    """As `commit`, but `far` is stale above what moved until `lift`, which can serve many."""
     nodes, relinked, former_parents = tree.nodes, tree.relinked, tree.former_parents
     marked, sound = _mark_moved(tree)
     if sound:
@@ -147,10 +160,7 @@ def commit(tree: Tree) -> bool:
                 _measure(tree, vertex)
                 if parent != NO_VERTEX:
                     include(former_parents, parent)
-        for at in range(former_parents.size[0]):
-            _lift(tree, former_parents.members[at])
         exclude_all(relinked)
-        exclude_all(former_parents)
     for at in range(marked):
         tree.marks[tree.marked[at]] = 0
     return sound
@@ -211,20 +221,52 @@ def _measure(tree: Tree, top: int) -> None:
         vertex = nodes[vertex]["next"]
 
 
+@kernel
+def lift(tree: Tree) -> None:
+    """Set `far` from the former parents upward, for as long as it changes.
+
+    All climb in step, so that a hub's children are gone through once for many changes below it.
+    """
+    stale = tree.former_parents
+    while stale.size[0]:
+        count, stale.size[0] = stale.size[0], 0
+        for at in range(count):  # each adds at most one, in a place that has been read
+            vertex = stale.members[at]
+            stale.holds[vertex] = False
+            if _reach_changes(tree, vertex) and tree.nodes[vertex]["parent"] != NO_VERTEX:
+                include(stale, tree.nodes[vertex]["parent"])
+
+
 @inline
-def _lift(tree: Tree, vertex: int) -> None:
-    """Set `far` from a vertex upward, for as long as it changes."""
-    nodes = tree.nodes
-    while vertex != NO_VERTEX:
-        node = nodes[vertex]
-        was, child = node["far"], node["child"]
-        node["far"] = node["second"] = node["f"]
-        while child != NO_VERTEX:
-            _take_in(nodes, vertex, nodes[child]["far"])
-            child = nodes[child]["next"]
-        if node["far"] == was:
-            return
-        vertex = node["parent"]
+def _reach_changes(tree: Tree, vertex: int) -> bool:
+    """Set a vertex's `far` from its children. Returns whether it changed."""
+    nodes, node, children = tree.nodes, tree.nodes[vertex], 0
+    was, child = node["far"], node["child"]
+    node["far"] = node["second"] = node["f"]
+    while child != NO_VERTEX:
+        _take_in(nodes, vertex, nodes[child]["far"])
+        child = nodes[child]["next"]
+        children += 1
+    if children > HUB_DEGREE:
+        count_hub_work(tree, children)
+    changed: bool = node["far"] != was
+    return changed
+
+
+@inline
+def count_hub_work(tree: Tree, steps: int) -> None:
+    tree.work[0] += steps
+    tree.work[AT_HUBS] += steps
+
+
+@kernel
+def hub_allowance(tree: Tree) -> int:
+    """The count of steps at hubs at which work that could be left to refinement should end.
+
+    One move beside a hub costs its degree, so as many moves as it has edges would be quadratic.
+    """
+    allowance: int = tree.work[AT_HUBS] + 1_000_000 + 64 * len(tree.nodes)
+    return allowance
 
 
 @kernel
@@ -234,7 +276,7 @@ def has_gained(tree: Tree) -> bool:
     for at in range(tree.changed.size[0]):
         before += tree.before[tree.changed.members[at]]["value"]
         after += tree.nodes[tree.changed.members[at]]["weight"]
-    return after < before * (1 - ROUNDING)
+    return after < min(before, LARGEST) * (1 - ROUNDING)
 
 
 @kernel

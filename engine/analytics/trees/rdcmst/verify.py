@@ -8,10 +8,12 @@ from ....arrays import NO_VERTEX, Array, Floats
 from ....graph.master import Graph
 from ...base import require
 from ..master import TreeMaster, TreeView
+from ..sums import total
 from .network import EARTH_RADIUS_KM, EDGES, PLANE, places_of
 from .worker import Problem
 
 _ROUNDING = 1e-9
+_LEAST = 5e-324  # what rounding comes to among subnormal numbers
 
 
 def verify(graph: Graph, program: TreeMaster, problem: Problem, summary: dict[str, Any]) -> None:
@@ -30,9 +32,9 @@ def verify(graph: Graph, program: TreeMaster, problem: Problem, summary: dict[st
         lengths, shortest = _over_points(view, problem)
     below = served & (view.parents != rows)
     require(np.allclose(lengths[below], view.weights[below]), "the tree's edges are real")
-    require(np.isclose(view.weights.sum(), summary["cost"]), "the cost is that of the edges")
-    require(view.distances()[served] <= problem.limit * (1 + _ROUNDING), "the limit holds")
-    clear = np.abs(shortest - problem.limit) > _ROUNDING * problem.limit
+    require(np.isclose(total(view.weights), summary["cost"]), "the cost is that of the edges")
+    require(view.distances()[served] <= problem.limit * (1 + _ROUNDING) + _LEAST, "the limit holds")
+    clear = np.abs(shortest - problem.limit) > _ROUNDING * problem.limit + _LEAST
     require((served == (shortest <= problem.limit))[clear], "all that can be is served")
 
 
@@ -50,7 +52,8 @@ def _over_points(view: TreeView, problem: Problem) -> tuple[Floats, Floats]:
     places = places_of(view.x, view.y, problem.geometry)
 
     def distances(others: Array) -> Floats:
-        straight: Floats = np.linalg.norm(places - places[others], axis=1)
+        with np.errstate(over="ignore"):
+            straight: Floats = np.hypot.reduce(places - places[others], axis=1)
         if problem.geometry == PLANE:
             return straight
         return 2 * EARTH_RADIUS_KM * np.arcsin(np.minimum(1, straight / 2))

@@ -54,14 +54,14 @@ class Worker:
     def reset(self, step: Step, problem: Problem) -> None:
         """Forget everything, and report the whole partition."""
         self._problem, partition = problem, self._partition
-        self._network = Network.empty(problem.geometry)
+        self._network = Network.empty(problem.geometry, partition.stop_flag)
         self._tree = Tree.empty(partition.capacity, problem.root, problem.limit)
         self._agenda = Agenda.empty(partition.capacity)
         if problem.root == NO_VERTEX:
             return
         if partition.index == PLANNER:
             sites = EdgeSites if problem.geometry == EDGES else PointSites
-            self._planner = Planner(sites(*problem[:3]), problem.start)
+            self._planner = Planner(sites(*problem[:3], partition.stop_flag), problem.start)
         if problem.geometry == EDGES:
             report_edges(step, partition, everything=True)
         else:
