@@ -104,3 +104,22 @@ def test_a_building_makes_neither_a_hub_nor_a_long_path():
     assert engine.summary("tree")["cost"] == 5
     assert np.unique(list(engine.values("tree").values()), return_counts=True)[1].max() < 10
     assert max(len(engine.path("tree", flat)) for flat in range(0, 4000, 7)) < 50
+
+
+def test_the_lower_bound_is_found_afresh_when_repairing_it_would_be_quadratic(monkeypatch):
+    finished, respan = [], rdcmst_planner.respan
+
+    def watched(*arguments):
+        finished.append(respan(*arguments))
+        return finished[-1]
+
+    monkeypatch.setattr(rdcmst_planner, "respan", watched)
+    engine, rail = Engine(directed=False), np.arange(1000)
+    for first in (0, 1000):
+        engine.apply(Batch.from_edges(first + rail[1:], first + rail[:-1]))
+    engine.apply(Batch.from_edges(rail, 1000 + rail, weight=5 + rail))
+    engine.add_analytic("tree", Rdcmst(0, 5000))
+    for edge, bound in [((0, 1000), 1998 + 6), ((500, 501), 1997 + 6 + 506)]:
+        engine.apply(Batch.from_edges([edge[0]], [edge[1]], remove=True))
+        assert engine.summary("tree")["lower_bound"] == bound
+    assert not finished[0]

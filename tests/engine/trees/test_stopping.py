@@ -33,12 +33,6 @@ def finds_nothing(kernel, *arguments):
     return (kernel(*arguments) < 0).all()
 
 
-def joins_nothing(kernel, spanning, *rest):
-    before = spanning.parent.copy()
-    kernel(spanning, *rest)
-    return ((spanning.parent == before) | (spanning.parent < 0)).all()
-
-
 def over_points(start):
     return Rdcmst(0, 0.8, "points", start=start)
 
@@ -51,7 +45,6 @@ KERNELS = [
     (over_points("bkrus"), planner, "bounded_kruskal", finds_nothing),
     (over_points("bkrus"), planner, "attach", changes_nothing),
     (over_points("mst"), planner, "enforce_limit", changes_nothing),
-    (over_points("star"), planner, "respan", joins_nothing),
     (over_points("star"), planner, "detach", changes_nothing),
     (over_points("star"), local_search, "_explore", changes_nothing),
 ]

@@ -26,6 +26,7 @@ _REPAIRABLE = 1.2  # a start this far over the limit repairs well, and is cheape
 _AUTO_VERTICES = 80_000  # `auto` tries as many starts as make up this many vertices
 _START_EXCHANGES, _EPOCH_EXCHANGES = 3000, 16
 _SMALL_CHANGE = 16
+_RESPAN_STEPS = 8  # an edge: about what finding the minimum spanning tree afresh costs
 _DESCENT_WORK = 1_000_000  # between looks at the stop flag and at the work spent on hubs
 
 
@@ -135,15 +136,10 @@ class Planner:
         sites, (_, changes, left, arrived) = self.sites, disturbance
         self.served += len(arrived) - len(left)
         self._spanning = self._spanning.fitted(len(sites.served))
-        respan(
-            self._spanning,
-            sites.network.near,
-            sites.served,
-            changes,
-            left,
-            arrived,
-            self._stop_flag,
-        )
+        near = sites.network.near
+        budget = _RESPAN_STEPS * (near.edges + len(sites.served))
+        if not respan(self._spanning, near, sites.served, changes, left, arrived, budget):
+            self._spanning = Spanning.of(*self._sweep(0.0)[:2])
         detach(tree, sites.network, changes, left)
         check(self._stop_flag)
         suspects = np.concatenate([tree.changed.members[: tree.changed.size[0]], arrived])

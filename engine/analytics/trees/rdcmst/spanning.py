@@ -10,7 +10,6 @@ import numpy as np
 
 from ....arrays import NO_VERTEX, Bools, Floats, Ints, Records, Vertices, grown
 from ....jit import allocating_kernel, inline, kernel
-from ....stopping import StopFlag, is_raised
 from ....store.adjacency import (
     Adjacency,
     neighbours,
@@ -48,9 +47,12 @@ def respan(
     changes: Records,
     left: Vertices,
     arrived: Vertices,
-    stop_flag: StopFlag,
-) -> None:
-    """Catch up with changed edges, and with vertices that stopped or began to be served."""
+    budget: int,
+) -> bool:
+    """Catch up with changed edges, and with vertices that stopped or began to be served.
+
+    False if that takes more than `budget` steps round cycles; the tree is then of no use.
+    """
     cut = [_wide(vertex) for vertex in left]
     offers = [(0.0, 0, 0)][:0]
     for change in changes:
@@ -82,11 +84,12 @@ def respan(
                 if tree.stamps[neighbour] <= earlier:
                     offers.append((weight, vertex, neighbour))
     for at in np.argsort(np.array([offer[0] for offer in offers])):
-        if is_raised(stop_flag):
-            return
         weight, one, other = offers[at]
         if weight < np.inf and served[one] and served[other]:
-            _offer(tree, one, other, weight)
+            budget -= _offer(tree, one, other, weight)
+            if budget < 0:
+                return False
+    return True
 
 
 @inline
@@ -100,9 +103,10 @@ def _heaviest(tree: Spanning, vertex: int, stop: int) -> tuple[float, int]:
 
 
 @kernel
-def _offer(tree: Spanning, one: int, other: int, weight: float) -> None:
+def _offer(tree: Spanning, one: int, other: int, weight: float) -> int:
+    """Returns the steps that it took."""
     tree.stamps[-1] += 1
-    climber, rival = one, other
+    climber, rival, steps = one, other, 0
     while max(climber, rival) != NO_VERTEX:  # up from both ends in turn, until they cross
         if climber != NO_VERTEX:
             if tree.stamps[climber] == tree.stamps[-1]:
@@ -112,11 +116,12 @@ def _offer(tree: Spanning, one: int, other: int, weight: float) -> None:
                     hang(tree, other, one, weight, other_cut)
                 elif heaviest > weight:
                     hang(tree, one, other, weight, cut)
-                return
+                return steps
             tree.stamps[climber] = tree.stamps[-1]
             climber = tree.parent[climber]
-        climber, rival = rival, climber
+        climber, rival, steps = rival, climber, steps + 1
     hang(tree, one, other, weight, NO_VERTEX)
+    return steps
 
 
 @kernel
