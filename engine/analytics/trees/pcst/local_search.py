@@ -10,7 +10,7 @@ from ....containers import Heap, drop_all, pop, push
 from ....jit import allocating_kernel, kernel
 from ....stopping import StopFlag, check, is_raised
 from .comparison import saving
-from .pruning import Subtree, edges_in, orient, prune, span
+from .pruning import Subtree, edges_in, objective, orient, prune, span
 
 
 class Instance(NamedTuple):
@@ -129,6 +129,7 @@ def _exchange_key_paths(instance: Instance, tree: Subtree, stop_flag: StopFlag) 
 
 @allocating_kernel
 def _insert_or_remove(instance: Instance, tree: Subtree, stop_flag: StopFlag) -> Subtree:
+    paid = objective(tree, instance.prizes)
     for vertex in range(len(tree.parent)):
         if is_raised(stop_flag):
             break
@@ -140,6 +141,7 @@ def _insert_or_remove(instance: Instance, tree: Subtree, stop_flag: StopFlag) ->
         if joins >= 2 and vertex != instance.root:  # pruning and reaching out see to the leaves
             members[vertex] = not members[vertex]
             other = _respanned(instance, members)
-            if saving(other, tree, instance.prizes) > 0:
-                tree = other
+            theirs = objective(other, instance.prizes)  # rough, but rules out most, and sooner
+            if theirs <= paid * (1 + 1e-9) and saving(other, tree, instance.prizes) > 0:
+                tree, paid = other, theirs
     return tree

@@ -8,6 +8,8 @@ from ....arrays import NO_VERTEX, Bools, Floats, Records, Vertices
 from ....jit import allocating_kernel, inline, kernel
 from ..sums import SHRINK
 
+_PLAIN_PROFIT = 1e4  # times a tree's cost: up to here, what a profit rounds away is negligible
+
 
 class Subtree(NamedTuple):
     parent: Vertices  # by vertex; the top's is itself, and NO_VERTEX is outside
@@ -85,43 +87,56 @@ def prune(forest: Records, prizes: Floats, root: int) -> Subtree:
     A vertex with a prize of minus infinity is never taken.
     """
     order, parent, weight = orient(forest, len(prizes), root)
-    tree = _prune(order, parent, weight, prizes, root, 1.0)
+    profit = _profits(order, parent, weight, prizes)
+    top = int(profit.argmax()) if root == NO_VERTEX else root
+    tree, cost = _below(top, order, parent, weight, profit)
+    if root == NO_VERTEX and profit[top] / _PLAIN_PROFIT >= cost:
+        tree = _below(_best_top(order, parent, weight, prizes), order, parent, weight, profit)[0]
     # A profit that overflows misleads only where the objective overflows too.
-    if objective(tree, prizes) == np.inf:
-        return _prune(order, parent, weight, prizes, root, SHRINK)
+    if profit[top] == np.inf and objective(tree, prizes) == np.inf:
+        light, small = weight * SHRINK, prizes * SHRINK
+        top = _best_top(order, parent, light, small) if root == NO_VERTEX else root
+        kept = _below(top, order, parent, light, _profits(order, parent, light, small))[0].parent
+        for vertex, above in enumerate(kept):
+            tree.parent[vertex] = above
+            tree.weight[vertex] = weight[vertex] if above != NO_VERTEX and vertex != top else 0.0
     return tree
 
 
 @allocating_kernel
-def _prune(
-    order: Vertices, parent: Vertices, weight: Floats, prizes: Floats, root: int, scale: float
-) -> Subtree:
-    """Profits flow up, and what does not pay for its edge is cut."""
-    profit = prizes * scale
-    top = root if root != NO_VERTEX else _best_top(order, parent, weight, profit.copy(), scale)
+def _profits(order: Vertices, parent: Vertices, weight: Floats, prizes: Floats) -> Floats:
+    """Profits flow up, as far as they pay for the edges."""
+    profit = prizes.copy()
     for vertex in order:
-        profit[parent[vertex]] += max(0.0, profit[vertex] - scale * weight[vertex])
-    kept, kept_weight = np.full(len(prizes), NO_VERTEX, np.int32), np.zeros(len(prizes))
-    kept[top] = top
-    for vertex in order[::-1]:
-        pays = profit[vertex] > scale * weight[vertex]
-        if vertex != top and kept[parent[vertex]] != NO_VERTEX and pays:
-            kept[vertex], kept_weight[vertex] = parent[vertex], weight[vertex]
-    return Subtree(kept, kept_weight)
+        profit[parent[vertex]] += max(0.0, profit[vertex] - weight[vertex])
+    return profit
 
 
 @allocating_kernel
-def _best_top(
-    order: Vertices, parent: Vertices, weight: Floats, profit: Floats, scale: float
-) -> int:
+def _below(
+    top: int, order: Vertices, parent: Vertices, weight: Floats, profit: Floats
+) -> tuple[Subtree, float]:
+    """The best subtree whose highest vertex is this one, and its cost."""
+    kept, kept_weight = np.full(len(profit), NO_VERTEX, np.int32), np.zeros(len(profit))
+    kept[top], cost = top, 0.0
+    for vertex in order[::-1]:
+        if vertex != top and kept[parent[vertex]] != NO_VERTEX and profit[vertex] > weight[vertex]:
+            kept[vertex], kept_weight[vertex] = parent[vertex], weight[vertex]
+            cost += weight[vertex]
+    return Subtree(kept, kept_weight), cost
+
+
+@allocating_kernel
+def _best_top(order: Vertices, parent: Vertices, weight: Floats, prizes: Floats) -> int:
     """The vertex of greatest profit, which is the highest of the best subtree.
 
     Profits that share a huge prize round to the same number. So each vertex keeps the `best` at or
     below it and that one's `lead` over itself, a difference which what they share never enters.
     """
+    profit = prizes.copy()
     best, lead = np.arange(len(profit)).astype(np.int32), np.zeros(len(profit))
     for vertex in order:
-        above, edge = parent[vertex], scale * weight[vertex]
+        above, edge = parent[vertex], weight[vertex]
         gain = max(0.0, profit[vertex] - edge)
         earlier = lead[above] - gain
         ours = lead[vertex] + min(edge, profit[vertex]) - profit[above]
@@ -141,11 +156,11 @@ def _best_top(
 
 @kernel
 def objective(tree: Subtree, prizes: Floats) -> float:
-    """Its edges, and the prizes that it leaves out. Infinite if that overflows."""
+    """Its edges, the prizes that it leaves out and the negative ones that it holds; or infinity."""
     paid = 0.0
     for vertex in range(len(prizes)):
-        is_out = tree.parent[vertex] == NO_VERTEX
-        paid += max(0.0, prizes[vertex]) if is_out else tree.weight[vertex]
+        forgone = prizes[vertex] if tree.parent[vertex] == NO_VERTEX else -prizes[vertex]
+        paid += tree.weight[vertex] + max(0.0, forgone)
     return paid
 
 
