@@ -8,23 +8,16 @@ import time
 from pathlib import Path
 
 from ...connectors.units import show_size
+from .cgroups import memory_limits
 
 _SHARE = 0.85
 _LOOK_EVERY_SECONDS = 0.05
 _PAGE = os.sysconf("SC_PAGE_SIZE")
 
 
-def default_ceiling() -> int:
+def default_ceiling(root: Path = Path("/")) -> int:
     """Most of what the machine has, or the container or service is allowed."""
-    allowed = [_PAGE * os.sysconf("SC_PHYS_PAGES")]
-    files = [Path("/sys/fs/cgroup/memory/memory.limit_in_bytes")]
-    with contextlib.suppress(OSError):
-        group = Path(Path("/proc/self/cgroup").read_text().splitlines()[-1].partition("::/")[2])
-        files += [Path("/sys/fs/cgroup", each, "memory.max") for each in (group, *group.parents)]
-    for file in files:
-        with contextlib.suppress(OSError, ValueError):
-            allowed.append(int(file.read_text()))
-    return int(_SHARE * min(allowed))
+    return int(_SHARE * min([_PAGE * os.sysconf("SC_PHYS_PAGES"), *memory_limits(root)]))
 
 
 def _resident() -> int:
