@@ -19,7 +19,11 @@ class HttpServer:
         tls, ipv6 = settings.tls, ":" in host
         try:
             listener = socket.create_server(
-                (host, port), family=socket.AF_INET6 if ipv6 else socket.AF_INET, backlog=1024
+                (host, port),
+                family=socket.AF_INET6 if ipv6 else socket.AF_INET,
+                backlog=1024,
+                # So that [::] means IPv4 too. It makes no other address wider.
+                dualstack_ipv6=ipv6 and socket.has_dualstack_ipv6(),
             )
         except OSError as error:
             reason = error.strerror.split(" (while")[0] if error.strerror else error
