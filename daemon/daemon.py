@@ -119,6 +119,7 @@ class Daemon:
         overview = self._engine.overview
         self._start_sinks()
         self._advance_sources(overview)
+        self.followers.resume_at(overview.epoch)
         self._is_ready = True
         for source in self.sources.values():
             self._spawn(str(source), self._feed, source)
@@ -191,6 +192,7 @@ class Daemon:
         self.followers.close()  # they would miss the epoch that was under way
         self._checkpointer.wait()
         self._committer.take_over(self._recover())
+        self.followers.resume_at(self._engine.overview.epoch)
         self._is_ready = True
         log.info("ready again at epoch %d", self._engine.overview.epoch)
 
@@ -213,8 +215,7 @@ class Daemon:
         self._advance_sources(overview)
         if self._is_ready:
             self.watchdog.note_progress(made_epoch=True)
-        if outcome.changes:
-            self.followers.publish(outcome)
+        self.followers.publish(outcome)
 
     def _advance_sources(self, overview: Overview) -> None:
         for name, source in self.sources.items():

@@ -2,6 +2,7 @@
 
 import asyncio
 import itertools
+import re
 
 import msgspec
 from starlette.requests import Request
@@ -28,34 +29,46 @@ class ChangeStream:
     async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
         request = Request(scope)
         only = Query(request, "analytic").text("analytic", "")
-        with self._daemon.followers.join() as follower:
+        with self._daemon.followers.join(only) as follower:
             overview = self._daemon.engine.overview
             if only:
                 overview.describe(only)
+            epoch, is_gap = _start(follower, overview.epoch, request.headers.get("last-event-id"))
             await send(
                 {
                     "type": "http.response.start",
                     "status": 200,
-                    "headers": [*_HEADERS, (b"tidegraph-epoch", b"%d" % overview.epoch)],
+                    "headers": [*_HEADERS, (b"tidegraph-epoch", b"%d" % epoch)],
                 }
             )
-            opening = b": from epoch %d\n\n" % overview.epoch
-            if request.headers.get("last-event-id", str(overview.epoch)) != str(overview.epoch):
-                opening += b'event: gap\ndata: {"epoch":%d}\n\n' % overview.epoch
-            await _write(send, opening)
+            # One event, so that no reader takes the new id without hearing of the gap.
+            gap = b'event: gap\ndata: {"epoch":%d}\n' % epoch if is_gap else b""
+            await _write(send, b": from epoch %d\n%sid: %d\n\n" % (epoch, gap, epoch))
             await first_of(
-                _stream(follower, overview.epoch, only, send),
+                _stream(follower, epoch, send),
                 follower.dropped.wait(),
                 hang_up(receive),
             )
         await send({"type": "http.response.body", "body": b"event: dropped\ndata: {}\n\n"})
 
 
+def _start(follower: Follower, current: int, last_id: str | None) -> tuple[int, bool]:
+    """The epoch after which the stream starts, and whether the reader has missed changes.
+
+    An epoch is `current` a moment before it is offered to followers, so it may be yet to come.
+    """
+    if not last_id:
+        return current, False
+    if re.fullmatch(r"[0-9]{1,19}", last_id) and follower.last_change <= int(last_id) <= current:
+        return max(int(last_id), follower.after), False
+    return current, True
+
+
 async def _write(send: Send, text: bytes) -> None:
     await send({"type": "http.response.body", "body": text, "more_body": True})
 
 
-async def _stream(follower: Follower, after: int, only: str, send: Send) -> None:
+async def _stream(follower: Follower, after: int, send: Send) -> None:
     while True:
         try:
             async with asyncio.timeout(_KEEP_ALIVE_SECONDS):
@@ -63,11 +76,9 @@ async def _stream(follower: Follower, after: int, only: str, send: Send) -> None
         except TimeoutError:
             await _write(send, b":\n\n")
             continue
-        if outcome.epoch <= after or (only and only not in outcome.changes):
+        if outcome.epoch <= after:
             continue
-        changes = each_change(
-            outcome._replace(changes={only: outcome.changes[only]}) if only else outcome
-        )
+        changes = each_change(outcome)
         while some := list(itertools.islice(changes, _CHANGES_AT_A_TIME)):
             await _write(
                 send, b"".join(b"data: %s\n\n" % msgspec.json.encode(each) for each in some)

@@ -74,6 +74,7 @@ def test_server_sent_events(daemon):
     with daemon.start().http.stream("GET", "/v1/changes?analytic=reach") as response:
         assert response.headers["content-type"] == "text/event-stream"
         lines = response.iter_lines()
+        assert until_epoch(lines) == (set(), 0)
         daemon.post([add("a", "b\nid: 9")])
         daemon.post([remove("a", "b\nid: 9")])
         assert until_epoch(lines) == ({("a", None, 0, 1), ("b\nid: 9", None, 1, 1)}, 1)

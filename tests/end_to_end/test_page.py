@@ -324,3 +324,32 @@ def test_a_lost_connection_is_plain_and_recovers_by_itself(page, daemon):
     daemon.start().post([edge("a", "b")])
     page.lists("#analytics dd", ["2"])
     assert page.texts("#state, #notices") == ["live", ""]
+
+
+def test_a_browser_that_reconnects_to_the_changes_hears_of_a_gap_only_if_there_is_one(page, daemon):
+    listen = {"listen": f"127.0.0.1:{free_port()}"}
+    daemon.settings["http"] = listen
+    page.open(daemon.start())
+    page.run("""
+        window.heard = [];
+        const changes = new EventSource("v1/changes");
+        for (const name of ["open", "gap", "message"])
+            changes.addEventListener(name, () => heard.push(name));""")
+
+    def hears(*names):
+        page.wait_for(lambda: page.run("return heard") == list(names))
+
+    hears("open")
+    daemon.stop()
+    daemon.settings["http"] = {}  # another port, so that the browser misses this
+    daemon.start().post([edge("a", "b")])
+    daemon.stop()
+    daemon.settings["http"] = listen
+    daemon.start()
+    hears("open", "open", "gap")
+    daemon.post([edge("x", "y")])  # which changes no answer
+    daemon.stop()
+    daemon.start()
+    hears("open", "open", "gap", "open")
+    daemon.post([edge("a", "c")])
+    hears("open", "open", "gap", "open", "message")

@@ -78,11 +78,11 @@ def served(daemon, broker):
     name = "GET /v1/changes?analytic=bfs"
     with daemon.http.stream(*name.split(), headers={"Last-Event-ID": "0"}) as response:
         answers[name] = _heading(response)
-        daemon.post([{"op": "add_edge", "src": "a", "dst": "c"}])
+        epoch = daemon.post([{"op": "add_edge", "src": "a", "dst": "c"}])["epoch"]
         event = "message"
         for line in response.iter_lines():
             field, _, value = line.partition(": ")
-            if field == "id":
+            if field == "id" and int(value) >= epoch:
                 break
             if field == "data":
                 answers.update(_fields(f"{name} {event} ", json.loads(value)))
