@@ -15,6 +15,9 @@ ENV PATH=/opt/tidegraph/bin:/usr/local/bin:/usr/bin:/bin \
     NUMBA_CACHE_DIR=/tmp/kernels
 RUN NUMBA_CACHE_DIR=/opt/kernels tidegraph compile
 
+# KubeRay may start Ray in a login shell, which forgets the PATH above.
+RUN if [ -e /opt/tidegraph/bin/ray ]; then ln -s /opt/tidegraph/bin/ray /usr/local/bin/; fi
+
 RUN /usr/sbin/groupadd --gid 10001 tidegraph \
     && /usr/sbin/useradd --uid 10001 --gid 10001 --home-dir /var/lib/tidegraph tidegraph \
     && install -d -o tidegraph -g tidegraph /var/lib/tidegraph

@@ -1,5 +1,7 @@
 # A KubeRay cluster for the chart with helm/ci/ray-values.yaml. All pods run the daemon's own image,
 # built with --build-arg EXTRAS=[ray], and the workers see the state folder where the daemon does.
+# Ray does not start without a token, so make one first:
+#   kubectl create secret generic graph-ray --from-literal=token="$(openssl rand -hex 32)"
 apiVersion: v1
 kind: PersistentVolumeClaim
 metadata: {name: graph-state}
@@ -11,6 +13,7 @@ apiVersion: ray.io/v1
 kind: RayCluster
 metadata: {name: graph}
 spec:
+  rayVersion: "2.61.0"  # the image's; without it KubeRay probes with wget, which the image lacks
   headGroupSpec:
     rayStartParams: {num-cpus: "0", disable-usage-stats: "true"}  # no partitions on the head
     template:
@@ -19,6 +22,8 @@ spec:
         containers:
           - name: head
             image: &image localhost/tidegraph:ray
+            env: &token
+              - {name: RAY_AUTH_TOKEN, valueFrom: {secretKeyRef: {name: graph-ray, key: token}}}
             resources: {limits: {cpu: "1", memory: 2Gi}}
   workerGroupSpecs:
     - groupName: partitions
@@ -32,6 +37,7 @@ spec:
           containers:
             - name: worker
               image: *image
+              env: *token
               resources: {limits: {cpu: "2", memory: 16Gi}}
               volumeMounts: [{name: state, mountPath: /var/lib/tidegraph}]
           volumes:
