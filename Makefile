@@ -2,7 +2,7 @@ PYTHON ?= python3
 KAFKA_PORT ?= 9092
 BIN := .venv/bin
 
-.PHONY: install demo kernels test test-data lint bench kafka
+.PHONY: install demo kernels test test-data test-old-kafka lint bench kafka
 
 install: .venv/installed
 
@@ -19,6 +19,10 @@ test: kernels
 # Checks against public data sets, which must lie in ../shared/data.
 test-data: kernels
 	$(BIN)/pytest -m public_data
+
+# The source and the sink against the oldest broker that we try, from Maven.
+test-old-kafka: kernels
+	$(BIN)/pytest -m old_kafka
 
 # Imports point one way: daemon, connectors, engine.
 # mypy needs the three packages under one folder, as they are once installed.

@@ -4,8 +4,11 @@ A *survey* finds new partitions, their leaders, and records that are gone. To a 
 looks like silence, so the survey finds those too. A log can also be cut back and grow again past
 our offset. Two checks find that: the leader must still have the last record's leader epoch up to
 that record, and reading always resumes with that record itself, which must be the same.
+Where topics have no ids, only that record tells one that was made again, so it is read once more
+after every pause.
 """
 
+import math
 import time
 from collections import defaultdict
 from typing import Any, Literal, NamedTuple, TypeAlias
@@ -52,6 +55,8 @@ class Partitions:
         self._admin, self._consumer, self._topics, self._marks = admin, consumer, topics, bookmarks
         self._checked: dict[TopicPartition, int] = {}  # the leader epoch up to which each one is
         self._seen: dict[TopicPartition, int] = {}  # the greatest leader epoch of any record
+        self._without_id: set[str] = set()  # topics
+        self._trusted_until: dict[TopicPartition, float] = {}  # to be the same topic, without an id
         self._is_out_of_range = False
         self._next_survey = self._next_identification = 0.0
         self.ends: dict[TopicPartition, int] = {}
@@ -94,6 +99,7 @@ class Partitions:
     def _identify(self, topics: dict[str, Any], reset: Reset | None) -> None:
         for name, topic in topics.items():
             if not (topic_id := id_of(topic)):
+                self._without_id.add(name)
                 continue
             if self._marks.topic_id(name) not in (None, topic_id):
                 if not reset:
@@ -140,7 +146,8 @@ class Partitions:
             self._marks.jump(part, max(log.first, gap[1]) if reset.to == "earliest" else log.end)
         if (last := self._marks.last(part)) and last.offset < log.first:
             self._marks.jump(part, self._marks.offset(part) or 0)  # it cannot be read again
-        if gap or self._is_out_of_range or self._checked.get(part) != log.epoch:
+        is_idle_in_doubt = self._is_in_doubt(part) and (self._marks.offset(part) or 0) >= log.end
+        if gap or is_idle_in_doubt or self._is_out_of_range or self._checked.get(part) != log.epoch:
             self._checked[part] = log.epoch
             if part in self._consumer.assignment():
                 self._resume(part)
@@ -160,11 +167,25 @@ class Partitions:
                 return _truncated(kept, offset), kept
         if (self._is_out_of_range or reset) and (last.offset + 1 if last else offset) > log.end:
             return _truncated(log.end, offset), log.first
+        if last and last.offset == log.end and last.leader_epoch != -1:
+            # No fetch is out of range, and `end` may merely lag; but the leader knows its own log.
+            kept = end_of_leader_epoch(self._admin, log.leader, part, last.leader_epoch)
+            if kept is not None and kept <= last.offset:
+                return _truncated(kept, offset), log.first
         if reset and reset.rewritten == part:
             return _truncated(-1, offset), log.first
         return None
 
+    def _is_in_doubt(self, part: TopicPartition) -> bool:
+        """Whether its topic may have been made again since the last record was read."""
+        return (
+            part.topic in self._without_id
+            and self._marks.last(part) is not None
+            and time.monotonic() > self._trusted_until.get(part, math.inf)
+        )
+
     def _resume(self, part: TopicPartition) -> None:
+        self._trusted_until.pop(part, None)  # the next records will show
         last = self._marks.last(part)
         self._consumer.seek(part, last.offset if last else self._marks.offset(part))
 
@@ -193,6 +214,10 @@ class Partitions:
             self._seen[part], self._next_survey = records[-1].leader_epoch, 0.0
             self._resume(part)
             return []
+        if self._is_in_doubt(part):
+            self._resume(part)
+            return []
+        self._trusted_until[part] = time.monotonic() + _IDENTIFY_SECONDS
         if last and records[0].offset == last.offset:
             if LastRecord.of(records[0]).checksum != last.checksum:
                 raise GapError(f"{key_of(part)}: {_truncated(-1, last.offset + 1)}", part)
