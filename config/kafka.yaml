@@ -8,6 +8,9 @@ sources:
       brokers: ["127.0.0.1:9092"]
       # tls: {ca_file: /etc/tidegraph/kafka-ca.crt}
       # sasl: {mechanism: SCRAM-SHA-512, username: tidegraph, password: "${KAFKA_PASSWORD}"}
+      # sasl: {mechanism: OAUTHBEARER, token_file: /var/run/secrets/kafka/token}
+      # sasl: {mechanism: OAUTHBEARER, token_url: "https://login.example.com/token",
+      #        client_id: tidegraph, client_secret: "${KAFKA_CLIENT_SECRET}"}
 
 sinks:
   - kind: kafka

@@ -1,78 +1,48 @@
 """How to reach a Kafka cluster, and making kafka-python's clients for it."""
 
 import contextlib
-import ssl
-import threading
+import functools
 from collections.abc import Iterator
-from typing import Annotated, Any, Literal
+from typing import Annotated, Any
 
 import msgspec
 
-from ..units import Secret
+from .access import Access
+from .security import Sasl, Tls
 
 TIMEOUT_MS = 5000
 RETRY_SECONDS = 1.0
-_PREPARING = threading.Lock()
 
 
-class Tls(msgspec.Struct, frozen=True):
-    ca_file: str | None = None
-    cert_file: str | None = None
-    key_file: str | None = None
-    check_hostname: bool = True
-
-    def __post_init__(self) -> None:
-        try:
-            self.context()
-        except OSError as error:
-            files = ", ".join(filter(None, (self.ca_file, self.cert_file, self.key_file)))
-            raise ValueError(f"cannot load {files}: {error.strerror}") from None
-
-    def context(self) -> ssl.SSLContext:
-        context = ssl.create_default_context(cafile=self.ca_file)
-        context.check_hostname = self.check_hostname
-        if self.cert_file:
-            context.load_cert_chain(self.cert_file, self.key_file)
-        return context
-
-
-class Sasl(msgspec.Struct, frozen=True):
-    username: str
-    password: Secret
-    mechanism: Literal["PLAIN", "SCRAM-SHA-256", "SCRAM-SHA-512"] = "PLAIN"
-
-
-class Cluster(msgspec.Struct, frozen=True, kw_only=True):
+class Cluster(msgspec.Struct, frozen=True, kw_only=True, dict=True):
     brokers: Annotated[tuple[str, ...], msgspec.Meta(min_length=1)] = ("localhost:9092",)
     tls: Tls | None = None
     sasl: Sasl | None = None
 
+    @functools.cached_property
+    def access(self) -> Access:
+        """The token, refusals and throttle that all clients made from these settings share."""
+        return Access(", ".join(self.brokers), self.tls, self.sasl)
+
     @contextlib.contextmanager
     def connect(self, client_class: Any, **options: Any) -> Iterator[Any]:
         """A kafka-python client, closed on leaving even if it never got as far as connecting."""
-        _prepare_protocol()
-        networks = []
+        from .workarounds.clients import start_client
 
-        def make_network(**config: Any) -> Any:
-            networks.append(client_class.DEFAULT_CONFIG["kafka_client"](**config))
-            # The clients take an option of this name, but do not pass it on.
-            networks[-1].cluster.config["allow_auto_create_topics"] = False
-            return networks[-1]
-
-        try:
-            client = client_class(kafka_client=make_network, **self._options(), **options)
-        except BaseException:
-            for network in networks:  # its thread would run for ever
-                network.close()
-            raise
-        try:
-            yield client
-        finally:
-            client.close(**({"timeout": 0} if hasattr(client, "flush") else {}))
+        with self.access.attempt():
+            if self.access.tokens:
+                self.access.tokens.get()  # here, where it takes none of the connection's time
+            client = start_client(client_class, self.access, self._options() | options)
+            try:
+                yield client
+            finally:
+                client.close(**({"timeout": 0} if hasattr(client, "flush") else {}))
 
     def _options(self) -> dict[str, Any]:
+        from .workarounds.clients import TokenProvider
+
         protocol = "SSL" if self.tls else "PLAINTEXT"
-        options = {
+        options: dict[str, Any] = {
             "bootstrap_servers": list(self.brokers),
             "bootstrap_timeout_ms": TIMEOUT_MS,
             "client_id": "tidegraph",
@@ -86,32 +56,45 @@ class Cluster(msgspec.Struct, frozen=True, kw_only=True):
                 "ssl_check_hostname": self.tls.check_hostname,
             }
         if self.sasl:
-            options |= {
-                "sasl_mechanism": self.sasl.mechanism,
-                "sasl_plain_username": self.sasl.username,
-                "sasl_plain_password": self.sasl.password.reveal(),
-            }
+            options["sasl_mechanism"] = self.sasl.mechanism
+            if tokens := self.access.tokens:
+                provider = TokenProvider(tokens.get, self.sasl.extensions or {})
+                options["sasl_oauth_token_provider"] = provider
+            elif self.sasl.password:
+                options["sasl_plain_username"] = self.sasl.username
+                options["sasl_plain_password"] = self.sasl.password.reveal()
         return options
 
     def describe_failure(self, error: Exception) -> str:
+        """In words that hold no secret, and that stay the same while the cause does."""
         brokers = ", ".join(self.brokers)
-        if "Timeout" in type(error).__name__ or "Connection" in type(error).__name__:
-            return f"no answer from Kafka at {brokers}; check that it is up, and tls and sasl"
-        return f"Kafka at {brokers}: {error}"
+        if not _is_about_connecting(error):
+            return f"Kafka at {brokers}: {error}"
+        if obstacle := self.access.obstacle():
+            return f"Kafka at {brokers}: {obstacle}"
+        if self.access.throttle.ended_within(TIMEOUT_MS / 1000):
+            return self.access.throttle.message
+        return f"no answer from Kafka at {brokers}; check the address, and that it is up"
 
 
-def _prepare_protocol() -> None:
-    """Have kafka-python make its classes of response now, on one thread.
+def _is_about_connecting(error: Exception) -> bool:
+    """Which of these a client raises depends on the moment, not on the cause."""
+    from kafka import errors
 
-    It makes each on first use and registers it weakly. When two clients race to make one, the
-    loser's can be the one registered, and then every client in the process fails for ever.
-    """
-    from kafka.protocol.api_header import ResponseClassRegistry
-
-    with _PREPARING:
-        for response in list(ResponseClassRegistry._response_class_registry.values()):
-            for version in range(response.min_version, response.max_version + 1):
-                response[version]
+    kinds = (
+        TimeoutError,
+        ConnectionError,
+        errors.Cancelled,
+        errors.IllegalSaslStateError,
+        errors.InvalidReceiveError,
+        errors.KafkaConnectionError,
+        errors.KafkaTimeoutError,
+        errors.NodeNotReadyError,
+        errors.RequestTimedOutError,
+        errors.SaslAuthenticationFailedError,
+        errors.UnsupportedSaslMechanismError,
+    )
+    return isinstance(error, kinds) or "Timeout" in type(error).__name__
 
 
 def id_of(topic: dict[str, Any]) -> str | None:

@@ -16,6 +16,7 @@ from typing import Any, Literal, NamedTuple, TypeAlias
 from kafka import TopicPartition
 from kafka.errors import KafkaError, LogTruncationError, OffsetOutOfRangeError
 
+from .access import Access
 from .bookmarks import EARLIEST, Bookmarks, LastRecord, key_of
 from .client import TIMEOUT_MS, describe_topics, id_of
 from .workarounds.consumer import end_of_leader_epoch
@@ -50,8 +51,14 @@ class _Log(NamedTuple):
 
 class Partitions:
     def __init__(
-        self, admin: Any, consumer: Any, topics: tuple[str, ...], bookmarks: Bookmarks
+        self,
+        admin: Any,
+        consumer: Any,
+        topics: tuple[str, ...],
+        bookmarks: Bookmarks,
+        access: Access,
     ) -> None:
+        self._access = access
         self._admin, self._consumer, self._topics, self._marks = admin, consumer, topics, bookmarks
         self._checked: dict[TopicPartition, int] = {}  # the leader epoch up to which each one is
         self._seen: dict[TopicPartition, int] = {}  # the greatest leader epoch of any record
@@ -93,8 +100,12 @@ class Partitions:
         leaderless = away and f"no leader answers for {away}" + "; the rest are read" * bool(
             reached
         )
-        self.problem = "; ".join(filter(None, (missing, leaderless))) or None
+        obstacle = away and self._access.obstacle()
+        self.problem = "; ".join(filter(None, (missing, leaderless, obstacle))) or None
         return not away
+
+    def _offsets(self, ask: Any, parts: list[TopicPartition]) -> Any:
+        return self._access.throttle.outlast(ask, parts, TIMEOUT_MS)
 
     def _identify(self, topics: dict[str, Any], reset: Reset | None) -> None:
         for name, topic in topics.items():
@@ -107,7 +118,7 @@ class Partitions:
                 self._marks.forget(name)
                 for each in topic["partitions"] if reset.to == "latest" else ():
                     part = TopicPartition(name, each["partition_index"])
-                    self._marks.jump(part, self._consumer.end_offsets([part], TIMEOUT_MS)[part])
+                    self._marks.jump(part, self._offsets(self._consumer.end_offsets, [part])[part])
             self._marks.set_topic_id(name, topic_id)
         self._next_identification = time.monotonic() + _IDENTIFY_SECONDS
 
@@ -122,8 +133,8 @@ class Partitions:
         failure = None
         for leader, parts in by_leader.items():
             try:
-                firsts = self._consumer.beginning_offsets(parts, TIMEOUT_MS)
-                ends = self._consumer.end_offsets(parts, TIMEOUT_MS)
+                firsts = self._offsets(self._consumer.beginning_offsets, parts)
+                ends = self._offsets(self._consumer.end_offsets, parts)
                 self.ends |= ends
                 for part in parts:
                     epoch = max(leaders[part].get("leader_epoch") or 0, self._seen.get(part, 0))

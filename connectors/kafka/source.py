@@ -48,11 +48,12 @@ class KafkaSource(Source):
 
     def progress(self) -> dict[str, Any]:
         ends, warnings = self._ends, self._compaction.warnings.copy() if self._compaction else {}
+        throttled = self._cluster.access.throttle.warning()
         offsets = {key: max(0, self.applied.get(key, 0)) for key in ends}
         return {
             "lag": sum(max(0, ends[key] - offsets[key]) for key in ends),
             "offsets": offsets,
-            "warning": "; ".join(warnings.values()) or None,
+            "warning": "; ".join(filter(None, (*warnings.values(), throttled))) or None,
         }
 
     def reset(self, to: Literal["earliest", "latest"]) -> None:
@@ -81,7 +82,7 @@ class KafkaSource(Source):
 
     def _consume(self, admin: Any, consumer: Any) -> None:
         bookmarks = Bookmarks(self._delivered)  # afresh, since an error may leave them ahead
-        partitions = Partitions(admin, consumer, self._topics, bookmarks)
+        partitions = Partitions(admin, consumer, self._topics, bookmarks, self._cluster.access)
         self._compaction = self._compaction or CompactionWatch(str(self))
         self._compaction.forget_configurations()
         while not self.stopping.is_set():

@@ -2,6 +2,7 @@
 
 import contextlib
 import logging
+import threading
 import time
 from collections.abc import Callable, Iterator
 from pathlib import Path
@@ -13,7 +14,8 @@ from rich.progress import Progress, SpinnerColumn, TextColumn, TimeElapsedColumn
 
 from ...connectors.event_writer import encode, to_events
 from ...connectors.formats.options import ReadOptions
-from ...connectors.kafka.client import describe_topics
+from ...connectors.kafka.client import RETRY_SECONDS, describe_topics
+from ...connectors.kafka.tokens import TokenError
 from ...connectors.settings import KafkaSourceSettings
 from ...connectors.units import KIB
 from ...engine.columns import Columns
@@ -30,6 +32,7 @@ Send: TypeAlias = Callable[[bytes], list[tuple[int, str]]]
 
 _DOCUMENT_BYTES = 512 * KIB  # well within what a broker takes as one record
 _PATIENCE_SECONDS = 120
+_REFUSALS = 5  # a second apart, so that a token which is being replaced does not end a push
 
 
 def to_daemon(client: Client) -> Send:
@@ -65,12 +68,23 @@ def to_kafka(cluster: KafkaSourceSettings, key: str) -> Iterator[Send]:
     Keys by edge would spread better, but removing a vertex must come after all of its edges.
     """
     from kafka import KafkaAdminClient, KafkaProducer
-    from kafka.errors import KafkaError
+    from kafka.errors import KafkaError, KafkaTimeoutError
 
     topic = cluster.topics[0]
 
     def send(document: bytes) -> list[tuple[int, str]]:
-        producer.send(topic, document, key.encode()).get(_PATIENCE_SECONDS)
+        receipt = cluster.access.throttle.outlast(producer.send, topic, document, key.encode())
+        done, refusals = threading.Event(), 0
+        receipt.add_both(lambda _: done.set())
+        deadline = time.monotonic() + _PATIENCE_SECONDS
+        while not done.wait(RETRY_SECONDS):
+            refusals = refusals + 1 if cluster.access.refusal() else 0
+            is_late = time.monotonic() > max(
+                deadline, cluster.access.throttle.until + _PATIENCE_SECONDS
+            )
+            if is_late or refusals > _REFUSALS:
+                raise KafkaTimeoutError
+        receipt.get()
         return []
 
     try:
@@ -79,7 +93,7 @@ def to_kafka(cluster: KafkaSourceSettings, key: str) -> Iterator[Send]:
                 raise FatalError(problem)
         with cluster.connect(KafkaProducer, compression_type="lz4") as producer:
             yield send
-    except KafkaError as error:
+    except (KafkaError, TokenError) as error:
         raise FatalError(cluster.describe_failure(error)) from None
 
 

@@ -9,7 +9,10 @@
 {{- end -}}
 {{- range concat ($config.sources | default list) ($config.sinks | default list) (list ($config.dead_letters | default dict)) -}}
   {{- if and (eq (.kind | default "") "kafka") (not .brokers) -}}
-    {{- $_ = merge . (include "tidegraph.kafka" $.Values.kafka | fromYaml) -}}
+    {{- $shared := include "tidegraph.kafka" $.Values.kafka | fromYaml -}}
+    {{- /* A token does not go with the shared username and password. */ -}}
+    {{- if eq (get (.sasl | default dict) "mechanism") "OAUTHBEARER" }}{{ $_ = unset $shared "sasl" }}{{ end -}}
+    {{- $_ = merge . $shared -}}
   {{- end -}}
 {{- end -}}
 {{- toYaml $config -}}

@@ -1,15 +1,19 @@
 """Kafka as it is in production: secured, compressed, transactional, growing, and sometimes away."""
 
 import base64
+import functools
 import json
+import socket
 
 import pytest
 from kafka import TopicPartition
 
-from tests.support.broker import Broker
-from tests.support.daemon import encoded
+from tests.support.broker import Broker, make_certificate
+from tests.support.daemon import encoded, tidegraph
+from tests.support.oauth import CLIENT_SECRET, TokenServer, assert_kept_secret
 from tests.support.oracle import add
 from tests.support.soak import await_feed
+from tests.support.waiting import free_port
 
 
 def chain(first, stop):
@@ -20,37 +24,74 @@ def reaches(daemon, link):
     daemon.wait_for(lambda: daemon.values().get(str(link)) == link)
 
 
-def test_tls_and_sasl(daemon, broker):
-    tls, sasl = (
-        {"tls": {"ca_file": str(broker.certificate)}},
-        {"username": "tide", "password": broker.PASSWORD},
-    )
-    ways = {
-        "tls": ("SSL", tls),
-        "plain": ("SASL_SSL", tls | {"sasl": sasl}),
-        "scram-256": ("SASL_PLAINTEXT", {"sasl": sasl | {"mechanism": "SCRAM-SHA-256"}}),
-        "scram-512": ("SASL_SSL", tls | {"sasl": sasl | {"mechanism": "SCRAM-SHA-512"}}),
-        "wrong": ("SASL_SSL", tls | {"sasl": sasl | {"password": "not-" + broker.PASSWORD}}),
-        "untrusted": ("SSL", {"tls": {}}),
+def test_tls_and_sasl(daemon, broker, tmp_path):
+    def tls(**more):
+        return {"tls": {"ca_file": str(broker.certificate)} | more}
+
+    def sasl(mechanism="PLAIN", password=broker.PASSWORD):
+        return {"sasl": {"mechanism": mechanism, "username": "tide", "password": password}}
+
+    def ours(certificate, key):
+        return tls(cert_file=str(certificate), key_file=str(key))
+
+    at = broker.addresses | {"PLAINTEXT": broker.address, "NOBODY": f"127.0.0.1:{free_port()}"}
+    at["BY_NAME"] = at["SSL"].replace("127.0.0.1", "localhost")
+    stranger, wrong = make_certificate(tmp_path), "not-" + broker.PASSWORD
+    good = {
+        "tls": ("SSL", tls()),
+        "mutual": ("MUTUAL", ours(broker.certificate, broker.folder / "key.pem")),
+        "plain": ("SASL_SSL", tls() | sasl()),
+        "scram-256": ("SASL_PLAINTEXT", sasl("SCRAM-SHA-256")),
+        "scram-512": ("SASL_SSL", tls() | sasl("SCRAM-SHA-512")),
     }
     topic, feed = broker.create_topic(), broker.create_topic()
     broker.send(topic, chain(0, 1))
-    clusters = {
-        name: {"name": name, "kind": "kafka", "brokers": [broker.addresses[listener]], **more}
-        for name, (listener, more) in ways.items()
-    }
-    daemon.settings["sources"] = [cluster | {"topics": [topic]} for cluster in clusters.values()]
-    daemon.settings["sinks"] = [clusters["scram-512"] | {"topic": feed}]
-    daemon.start().wait_for(lambda: daemon.events() == 4 and len(broker.read(feed)) == 2)
-    for name in ("wrong", "untrusted"):
-        daemon.wait_for(lambda name=name: daemon.source(name)["state"] == "waiting")
-        assert daemon.events(source=name) == 0
-    assert broker.PASSWORD not in daemon.log() + daemon.http.get("/v1/status").text
-    assert not any(
-        broker.PASSWORD.encode() in path.read_bytes()
-        for path in daemon.state.rglob("*")
-        if path.is_file()
-    )
+    with TokenServer() as server, socket.create_server(("127.0.0.1", 0)) as silent:
+        at["SILENT"] = f"127.0.0.1:{silent.getsockname()[1]}"
+        bad = {
+            "wrong": ("SASL_SSL", tls() | sasl(password=wrong), 'refuses the password of "tide"'),
+            "wrong-scram": ("SASL_PLAINTEXT", sasl("SCRAM-SHA-256", wrong), "refuses the password"),
+            "token": ("OAUTH", {"sasl": server.settings(scope="x")}, "refuses the token from"),
+            "mechanism": ("OAUTH", sasl(), "not offer the mechanism PLAIN, only OAUTHBEARER"),
+            "untrusted": ("SSL", tls(ca_file=str(stranger[0])), "certificate is not trusted"),
+            "expired": ("EXPIRED", tls(ca_file=str(broker.expired_certificate)), "has expired"),
+            "host": ("BY_NAME", tls(), "certificate is for another host name"),
+            "stranger": ("MUTUAL", ours(*stranger), "refuses our certificate"),
+            "anonymous": ("MUTUAL", tls(), "wants a certificate of ours"),
+            "no-tls": ("SSL", {}, "wants TLS"),
+            "needless-tls": ("PLAINTEXT", tls(), "does not use TLS"),
+            "no-sasl": ("SASL_SSL", tls(), "wants SASL (PLAIN, SCRAM-SHA-256, SCRAM-SHA-512)"),
+            "needless-sasl": ("PLAINTEXT", sasl(), "does not use SASL"),
+            "nobody": ("NOBODY", sasl(), "no answer"),
+            "silent": ("SILENT", tls(), "no answer"),
+        }
+        clusters = {
+            name: {"name": name, "kind": "kafka", "brokers": [at[listener]], **more}
+            for name, (listener, more, *_) in (good | bad).items()
+        }
+        daemon.settings["sources"] = [each | {"topics": [topic]} for each in clusters.values()]
+        daemon.settings["sinks"] = [
+            clusters[name] | {"topic": feed} for name in ("scram-512", "wrong", "expired")
+        ]
+        daemon.start().wait_for(lambda: daemon.events() == 5 and len(broker.read(feed)) == 2)
+
+        config, events = tmp_path / "push.yaml", tmp_path / "events.jsonl"
+        config.write_text(json.dumps({"sources": [clusters["wrong"] | {"topics": [topic]}]}))
+        events.write_bytes(chain(1, 2)[0] + b"\n")
+        pushed = tidegraph("push", events, "--config", config)
+        assert pushed.returncode == 1
+        assert "refuses the password" in pushed.stderr
+
+        daemon.wait_for(lambda: len(server.tokens) >= 3)  # one an attempt, so two have failed
+        failing = [("source", name) for name in bad] + [("sink", "wrong"), ("sink", "expired")]
+        for role, name in failing:
+            status = functools.partial(getattr(daemon, role), name)
+            daemon.wait_for(lambda status=status: status()["state"] == "waiting")
+            assert bad[name][2] in status()["problem"], name
+            assert daemon.log().count(f"{role} {name}: ") == 1, daemon.log()
+        assert daemon.events() == 5
+    assert_kept_secret(daemon, broker.PASSWORD, CLIENT_SECRET, *server.tokens)
+    assert broker.PASSWORD not in pushed.stderr
 
 
 def test_codecs_transactions_new_partitions_and_the_group(daemon, broker):

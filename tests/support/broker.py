@@ -14,6 +14,7 @@ from pathlib import Path
 
 from kafka import KafkaAdminClient, KafkaConsumer, KafkaProducer, TopicPartition
 
+from .oauth import with_access_listeners
 from .waiting import free_port, wait_until
 
 POM = Path(__file__).with_name("kafka-pom.xml")
@@ -188,7 +189,7 @@ class SecureBroker(Broker):
         ):
             key = f"listener.name.{listener}.{mechanism}.sasl.jaas.config"
             properties[key] = f"org.apache.kafka.common.security.{module};"
-        return properties | {
+        properties |= {
             "listeners": listeners,
             "advertised.listeners": listeners,
             "listener.security.protocol.map": ",".join(
@@ -201,6 +202,7 @@ class SecureBroker(Broker):
             "ssl.keystore.type": "PEM",
             "ssl.keystore.location": self.folder / "store.pem",
         }
+        return with_access_listeners(self, properties)
 
 
 def main(port):

@@ -1,4 +1,4 @@
 """All that relies on kafka-python's private parts, or corrects its faults.
 
-tests/connectors/test_workarounds.py has a test for each, which fails once it is no longer needed.
+tests/connectors/test_*workarounds.py have a test for each, which fails once it is no longer needed.
 """
