@@ -4,7 +4,7 @@ import contextlib
 import threading
 from collections.abc import Iterator
 
-from .diagnosis import Address, find_mismatch
+from .diagnosis import Address, answers, find_mismatch
 from .security import Sasl, Tls
 from .throttle import Throttle
 from .tokens import TokenError, TokenFile, TokenServer
@@ -83,7 +83,19 @@ class Access:
         """Why connections fail, if it is more than silence. This may ask the brokers."""
         if refusal := self.refusal():
             return refusal
-        with self._lock:
-            suspects = sorted(self._hung_up)[:_MOST_ASKED]
-        found = (find_mismatch(address, self._tls, self._sasl) for address in suspects)
+        try:
+            if self.tokens:  # a broker ends an expired session without a word
+                self.tokens.get()
+        except TokenError as error:
+            return str(error)
+        found = (find_mismatch(address, self._tls, self._sasl) for address in self._suspects())
         return next(filter(None, found), None)
+
+    def was_only_cut_off(self) -> bool:
+        """Whether brokers have hung up, but all answer."""
+        suspects = self._suspects()
+        return bool(suspects) and all(answers(address, self._tls) for address in suspects)
+
+    def _suspects(self) -> list[Address]:
+        with self._lock:
+            return sorted(self._hung_up)[:_MOST_ASKED]

@@ -74,6 +74,8 @@ class Cluster(msgspec.Struct, frozen=True, kw_only=True, dict=True):
             return f"Kafka at {brokers}: {obstacle}"
         if self.access.throttle.ended_within(TIMEOUT_MS / 1000):
             return self.access.throttle.message
+        if "Timeout" not in type(error).__name__ and self.access.was_only_cut_off():
+            return f"Kafka at {brokers} is up, but closed the connection"
         return f"no answer from Kafka at {brokers}; check the address, and that it is up"
 
 

@@ -44,6 +44,13 @@ def find_mismatch(address: Address, tls: Tls | None, sasl: Sasl | None) -> str |
     return None
 
 
+def answers(address: Address, tls: Tls | None) -> bool:
+    with contextlib.suppress(OSError, ValueError):
+        _mechanisms(address, tls.context() if tls else None)
+        return True
+    return False
+
+
 def _tls_mismatch(address: Address, tls: Tls | None, error: OSError) -> str | None:
     if not tls:
         return "the broker wants TLS on this port; set `tls`" if _speaks_tls(address) else None

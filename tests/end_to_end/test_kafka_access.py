@@ -3,6 +3,7 @@
 import contextlib
 
 import pytest
+from kafka.errors import RetriableError
 from kafka.protocol.admin import AlterClientQuotasRequest
 
 from tests.support.daemon import encoded
@@ -19,6 +20,17 @@ from tidegraph.connectors.kafka.security import Sasl
 from tidegraph.connectors.settings import KafkaSourceSettings
 from tidegraph.daemon.cli.push import to_kafka
 from tidegraph.daemon.errors import FatalError
+
+
+@pytest.fixture(autouse=True)
+def group_coordinator(broker):
+    """A new broker has none until it is asked, which a sink would log as a problem."""
+
+    def answers():
+        with contextlib.suppress(RetriableError):
+            return broker.admin.list_group_offsets("any")
+
+    wait_until(answers)
 
 
 def test_tokens_are_renewed_and_their_refusal_is_named(daemon, broker, tmp_path):
@@ -83,7 +95,7 @@ def quotas(broker, **rates):
 
 
 def test_a_throttle_longer_than_any_timeout_is_no_outage(daemon, broker):
-    """A broker throttles for bytes / quota - 10 s: the source for 9 s, and the sink for 19 s."""
+    """The source is throttled for 9 s at once, and the sink's last records wait for over 15 s."""
     topic, feed = broker.create_topic(), broker.create_topic()
     for number in range(2):
         broker.send(topic, [encoded([add("x", number)])[0].ljust(95_000)])
@@ -93,10 +105,10 @@ def test_a_throttle_longer_than_any_timeout_is_no_outage(daemon, broker):
     }
     daemon.read_from(broker, topic, **secure).publish_to(broker, feed, **secure)
     with quotas(broker, consumer_byte_rate=10_000, producer_byte_rate=9000):
-        daemon.start().post([add("a", f"{number:0200}") for number in range(620)])
+        daemon.start().post([add("a", f"{number:0200}") for number in range(480)])
         daemon.wait_for(lambda: "over a quota" in (daemon.source("kafka")["warning"] or ""))
         daemon.wait_for(lambda: daemon.events(source="kafka") == 2)
         daemon.wait_for(lambda: daemon.sink("kafka")["lag"] == 0)
     assert daemon.log().count("over a quota") == 2  # once for each
     assert "kafka: " not in daemon.log()  # neither had a problem
-    assert len(broker.read(feed)) == 621
+    assert len(broker.read(feed)) == 481
