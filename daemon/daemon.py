@@ -287,7 +287,8 @@ class Daemon:
             "followers": {"connected": len(self.followers), "dropped": self.followers.dropped},
             "sources": sources,
             "sinks": {
-                each.sink.name: _health(each.sink) | {"lag": each.lag(overview.epoch)}
+                each.sink.name: _health(each.sink)
+                | {"lag": each.lag(overview.epoch), "unsendable": each.sink.unsendable}
                 for each in self._publishers
             },
             "analytics": {name: overview.describe(name) for name in overview.analytics},

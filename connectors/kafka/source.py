@@ -9,6 +9,7 @@ from kafka.errors import KafkaError
 
 from ..source import Deliver, Parcel, Position, Source, advance
 from ..units import MIB
+from .acls import missing_for_source
 from .bookmarks import Bookmarks, key_of
 from .client import RETRY_SECONDS, Cluster
 from .compaction import CompactionWatch
@@ -77,7 +78,8 @@ class KafkaSource(Source):
                 self._reset = Reset(self._resets.get(), gap.rewritten)
             except Exception as error:  # after many of these a consumer never recovers
                 if not self.stopping.is_set():
-                    self.report("waiting", self._cluster.describe_failure(error))
+                    missing = missing_for_source(error, self._topics)
+                    self.report("waiting", missing or self._cluster.describe_failure(error))
                 self.stopping.wait(RETRY_SECONDS)
 
     def _consume(self, admin: Any, consumer: Any) -> None:

@@ -99,6 +99,12 @@ class Metrics(Collector):
         yield _by("partition", partitions, "edges", "Out-edges that a partition holds")
         yield _by("source", sources, "lag", "Kafka records, or bytes of files, not yet applied")
         yield _by("sink", status["sinks"], "lag", "Epochs that a sink has yet to publish")
+        unsendable = CounterMetricFamily(
+            "tidegraph_sink_unsendable", "Records too large to be sent whole", labels=["sink"]
+        )
+        for name, sink in status["sinks"].items():
+            unsendable.add_metric([name], sink["unsendable"])
+        yield unsendable
         for role in ("source", "sink"):
             states = {
                 name: {"up": each["state"] == "running", "stopped": each["state"] == "stopped"}

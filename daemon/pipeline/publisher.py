@@ -1,18 +1,20 @@
 """Taking the outbox to one sink, at the sink's own pace. Only a full outbox makes ingest wait."""
 
 import contextlib
+import functools
 from typing import Any
 
 import msgspec
 
-from ...connectors.sink import CannotGoOnError, Outcome, Sink
+from ...connectors.sink import CannotGoOnError, Note, Outcome, ReconnectError, Sink
 from ..state import disk
 from ..state.folder import StateFolder
 from ..state.journal import DamageError
 from ..state.machine import outcome_from
 from ..state.tail import Tail
 
-_PROBE_SECONDS, _RETRY_SECONDS = 3.0, 1.0
+_PROBE_SECONDS = 3.0
+_FIRST_RETRY_SECONDS, _LONGEST_RETRY_SECONDS = 1.0, 10.0
 
 
 class Publisher:
@@ -21,13 +23,14 @@ class Publisher:
     def __init__(self, sink: Sink, folder: StateFolder, since: int, epoch: int) -> None:
         """The sink was first configured at the epoch `since`; the daemon starts at `epoch`."""
         self.sink, self._outbox = sink, folder.outbox
-        self._since, self._started_at = since, epoch
+        self._since, self._retry_seconds = since, _FIRST_RETRY_SECONDS
         self._identity = f"{folder.identity}-{sink.name}-{since}"
-        self._path = folder.sink_notes / f"{sink.name}.json"
-        self._note: dict[str, Any] = {"identity": self._identity, "epoch": since - 1}
+        path = folder.sink_notes / f"{sink.name}.json"
+        note = {"identity": self._identity, "epoch": since - 1}
         with contextlib.suppress(FileNotFoundError, msgspec.DecodeError):
-            stored = msgspec.json.decode(self._path.read_bytes(), type=dict[str, Any])
-            self._note = stored if stored.get("identity") == self._identity else self._note
+            stored = msgspec.json.decode(path.read_bytes(), type=dict[str, Any])
+            note = stored if stored.get("identity") == self._identity else note
+        self._note = Note(note, epoch, functools.partial(disk.replace_file, path))
         self.published: int = self._note["epoch"]  # nothing up to this epoch is still to be sent
         self._caught_up_at: tuple[int, int] | None = None  # in the outbox, while all is well
         self._position = Tail(self._outbox, self.published).position  # all before it is published
@@ -45,24 +48,38 @@ class Publisher:
         return 0 if self._caught_up_at == self._outbox.end else max(0, epoch - self.published)
 
     def run(self) -> None:
-        sink, first = self.sink, True
+        sink, first, is_prepared = self.sink, True, False
         while not sink.stopping.is_set():
             try:
+                if not is_prepared:
+                    sink.prepare(self._identity, self._note)
+                    is_prepared = True
                 with sink.connect(self._identity, self._note) as held:
                     self.published = max(self.published, -1 if held is None else held)
-                    if first and self.published > self._started_at:
+                    if first and self.published > self._note.started_at:
                         raise CannotGoOnError(
                             f"it holds epoch {self.published}, from a newer state than this"
                         )
-                    first = False
+                    first, self._note["epoch"] = False, self.published
                     self._publish_for_ever()
-            except (CannotGoOnError, DamageError) as error:
-                sink.report("stopped", f"{error}; give the sink a new `name` to start it afresh")
+            except CannotGoOnError as error:
+                self._stop(error)
                 return
+            except DamageError as error:
+                self._stop(CannotGoOnError(str(error)))
+                return
+            except ReconnectError:
+                continue
             except Exception as error:
                 self._caught_up_at = None
                 sink.report("waiting", sink.explain(error))
-                sink.stopping.wait(_RETRY_SECONDS)
+                sink.stopping.wait(self._retry_seconds)
+                self._retry_seconds = min(2 * self._retry_seconds, _LONGEST_RETRY_SECONDS)
+
+    def _stop(self, error: CannotGoOnError) -> None:
+        with contextlib.suppress(OSError):  # a full disk must not hide why it stops
+            self._note.save()
+        self.sink.report("stopped", str(error))
 
     def _publish_for_ever(self) -> None:
         """Or until the sink is stopped and has caught up."""
@@ -72,7 +89,8 @@ class Publisher:
             if outcomes:
                 sink.publish(outcomes)
                 self._note["epoch"] = reached
-                disk.replace_file(self._path, msgspec.json.encode(self._note))  # step 5
+                self._note.save()  # step 5
+            self._retry_seconds = _FIRST_RETRY_SECONDS
             self._position = max(self._position, tail.position)
             if not outcomes and reached == self.published:
                 self._caught_up_at = tail.position

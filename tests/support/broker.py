@@ -3,6 +3,7 @@
 import base64
 import contextlib
 import itertools
+import os
 import shutil
 import signal
 import socket
@@ -13,6 +14,14 @@ import uuid
 from pathlib import Path
 
 from kafka import KafkaAdminClient, KafkaConsumer, KafkaProducer, TopicPartition
+from kafka.admin import (
+    ACL,
+    ACLFilter,
+    ACLOperation,
+    ACLPermissionType,
+    ResourcePattern,
+    ResourceType,
+)
 
 from .oauth import with_access_listeners
 from .waiting import free_port, wait_until
@@ -51,13 +60,14 @@ def make_certificate(folder):
 class Broker:
     extra_formatting = ()
 
-    def __init__(self, folder, port=None):
+    def __init__(self, folder, port=None, overrides=None):
         fetch_jars()
         self.folder, self.port = Path(folder), port or free_port()
         self.address = f"127.0.0.1:{self.port}"
         self._process = None
         self._config = self.folder / "server.properties"
-        self._config.write_text("".join(f"{k}={v}\n" for k, v in self.properties().items()))
+        properties = self.properties() | (overrides or {})
+        self._config.write_text("".join(f"{k}={v}\n" for k, v in properties.items()))
         cluster = base64.urlsafe_b64encode(b"\0" + uuid.uuid4().bytes[1:]).decode().rstrip("=")
         command = [
             "format",
@@ -114,6 +124,16 @@ class Broker:
             self._process.terminate()
             self._process.wait()
 
+    @contextlib.contextmanager
+    def frozen(self):
+        """It keeps its connections, and answers nothing."""
+        self._process.send_signal(signal.SIGSTOP)
+        try:
+            os.waitid(os.P_PID, self._process.pid, os.WSTOPPED)
+            yield
+        finally:
+            self._process.send_signal(signal.SIGCONT)
+
     def __enter__(self):
         self.start()
         return self
@@ -141,10 +161,10 @@ class Broker:
             producer.flush()
             assert all(future.succeeded() for future in futures)
 
-    def read(self, topic):
+    def read(self, topic, isolation="read_committed"):
         """All that is committed in a topic now."""
         consumer = KafkaConsumer(
-            bootstrap_servers=self.address, isolation_level="read_committed", fetch_max_wait_ms=50
+            bootstrap_servers=self.address, isolation_level=isolation, fetch_max_wait_ms=50
         )
         try:
             parts = [
@@ -161,7 +181,7 @@ class Broker:
 
 
 class SecureBroker(Broker):
-    """Also listens with TLS, with SASL, and with both."""
+    """Also listens with TLS, with SASL, and with both. ACLs bind only the user `limited`."""
 
     PASSWORD = "correct-horse-battery"
     extra_formatting = tuple(
@@ -180,7 +200,8 @@ class SecureBroker(Broker):
             f",{name}://{at}" for name, at in self.addresses.items()
         )
         modules = {
-            "plain": f'plain.PlainLoginModule required user_tide="{self.PASSWORD}"',
+            "plain": f'plain.PlainLoginModule required user_tide="{self.PASSWORD}" '
+            f'user_limited="{self.PASSWORD}"',
             "scram-sha-256": "scram.ScramLoginModule required",
             "scram-sha-512": "scram.ScramLoginModule required",
         }
@@ -201,8 +222,35 @@ class SecureBroker(Broker):
             "sasl.enabled.mechanisms": ",".join(modules).upper(),
             "ssl.keystore.type": "PEM",
             "ssl.keystore.location": self.folder / "store.pem",
+            "authorizer.class.name": "org.apache.kafka.metadata.authorizer.StandardAuthorizer",
+            "super.users": "User:ANONYMOUS;User:tide",
         }
         return with_access_listeners(self, properties)
+
+    def as_limited(self):
+        """The settings with which a connector is that user."""
+        sasl = {"username": "limited", "password": self.PASSWORD}
+        return {"kind": "kafka", "brokers": [self.addresses["SASL_PLAINTEXT"]], "sasl": sasl}
+
+    def allow(self, *grants):
+        """Each is like ("Read", "Topic", name)."""
+        acls = [_acl(ACL, *grant) for grant in grants]
+        assert not self.admin.create_acls(acls)["failed"]
+        wait_until(lambda: all(map(self._is_allowed, grants)))
+
+    def revoke(self, grant):
+        self.admin.delete_acls([_acl(ACLFilter, *grant)])
+        wait_until(lambda: not self._is_allowed(grant))
+
+    def _is_allowed(self, grant):
+        return bool(self.admin.describe_acls(_acl(ACLFilter, *grant))[0])
+
+
+def _acl(kind, operation, resource_type, name):
+    resource = ResourceType[resource_type.replace("Id", "_Id").upper()]
+    operation = ACLOperation[operation.replace("Configs", "_Configs").upper()]
+    pattern = ResourcePattern(resource, name)
+    return kind("User:limited", "*", operation, ACLPermissionType.ALLOW, pattern)
 
 
 def main(port):
