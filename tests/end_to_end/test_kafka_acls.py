@@ -71,7 +71,7 @@ def test_sources(daemon, broker):
         ("Describe", "Topic", unreadable),
     )
     sources = {topic: broker.as_limited() | {"name": topic, "topics": [topic]} for topic in topics}
-    sources[alone]["group"], sources[grouped]["group"] = None, grouped
+    sources[alone]["group"], sources[grouped]["group"] = "", grouped
     daemon.settings["sources"] = list(sources.values())
     daemon.start().wait_for(lambda: daemon.values() == {"a": 0, alone: 1, grouped: 1})
     daemon.wait_for(lambda: broker.admin.list_group_offsets(grouped)[grouped])
