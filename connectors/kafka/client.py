@@ -109,12 +109,16 @@ def describe_topics(admin: Any, names: tuple[str, ...]) -> tuple[dict[str, Any],
     """The topics that exist, by name, and what is wrong with the others. Creates none."""
     from kafka.errors import UnknownTopicOrPartitionError, for_code
 
+    from .acls import SOURCE_NEEDS, missing_on_topic
+
     found, problems = {}, []
     for topic in admin.describe_topics(list(names)):
         if not topic["error_code"]:
             found[topic["name"]] = topic
         elif topic["error_code"] == UnknownTopicOrPartitionError.errno:
             problems.append(f'the topic "{topic["name"]}" does not exist')
+        elif missing := missing_on_topic(topic, SOURCE_NEEDS):
+            problems.append(missing)
         else:
             problems.append(f'the topic "{topic["name"]}": {for_code(topic["error_code"]).message}')
     return found, "; ".join(sorted(problems)) or None

@@ -41,6 +41,7 @@ class KafkaSource(Source):
         super().__init__(name, "kafka")
         self._cluster, self._topics, self._group = cluster, topics, group
         self._max_record_size = max_record_size
+        self._group_warning: str | None = None
         self._ends: dict[str, int] = {}
         self._group_offsets: dict[TopicPartition, int] = {}
         self._resets: queue.SimpleQueue[Literal["earliest", "latest"]] = queue.SimpleQueue()
@@ -48,13 +49,13 @@ class KafkaSource(Source):
         self._compaction: CompactionWatch | None = None
 
     def progress(self) -> dict[str, Any]:
-        ends, warnings = self._ends, self._compaction.warnings.copy() if self._compaction else {}
-        throttled = self._cluster.access.throttle.warning()
+        ends, compacted = self._ends, self._compaction.warnings.copy() if self._compaction else {}
+        warnings = *compacted.values(), self._cluster.access.throttle.warning(), self._group_warning
         offsets = {key: max(0, self.applied.get(key, 0)) for key in ends}
         return {
             "lag": sum(max(0, ends[key] - offsets[key]) for key in ends),
             "offsets": offsets,
-            "warning": "; ".join(filter(None, (*warnings.values(), throttled))) or None,
+            "warning": "; ".join(filter(None, warnings)) or None,
         }
 
     def reset(self, to: Literal["earliest", "latest"]) -> None:
@@ -120,9 +121,11 @@ class KafkaSource(Source):
             self._group_offsets = offsets
         except KafkaError as error:
             if not error.retriable:
-                log.warning(
-                    '%s: offsets are not published to the group "%s": %s', self, self._group, error
+                why = missing_for_source(error, self._topics, self._group) or error
+                self._group_warning = (
+                    f'offsets are not published to the group "{self._group}": {why}'
                 )
+                log.warning("%s: %s", self, self._group_warning)
                 self._group = None
 
     def _send(self, parcel: Parcel, bookmarks: Bookmarks) -> None:

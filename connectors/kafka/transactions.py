@@ -65,6 +65,7 @@ class Transactions:
         for self._timeout_ms in _TIMEOUTS_MS:
             with self._cluster.connect(
                 Producer,
+                throttle=self._cluster.access.throttle,
                 transactional_id=self._owner.id,
                 transaction_timeout_ms=self._timeout_ms,
                 batch_size=self._batch_size,

@@ -81,3 +81,16 @@ def test_sources(daemon, broker):
     await_named(daemon, "source", unreadable, ("Read", "Topic", unreadable))
     broker.allow(("Read", "Topic", unreadable))
     daemon.wait_for(lambda: daemon.values().get(unreadable) == 1)
+
+
+def test_a_source_reads_on_without_its_group_or_one_of_its_topics(daemon, broker):
+    readable, hidden = broker.create_topic(), broker.create_topic()
+    broker.send(readable, encoded([add("a", "b")]))
+    broker.allow(("Read", "Topic", readable))
+    source = broker.as_limited() | {"topics": [readable, hidden], "group": hidden}
+    daemon.settings["sources"] = [source]
+    daemon.start().wait_for(lambda: daemon.values() == {"a": 0, "b": 1})
+    await_named(daemon, "source", "kafka", ("Read", "Topic", hidden))
+    missing = f'missing ACL: Read on Group "{hidden}"'
+    daemon.wait_for(lambda: missing in daemon.log())
+    assert missing in daemon.source("kafka")["warning"]

@@ -5,16 +5,19 @@ from typing import Any
 from kafka import KafkaProducer
 from kafka.errors import KafkaTimeoutError
 
+from ..throttle import Throttle
+
 
 class Producer(KafkaProducer):  # type: ignore[misc]
-    """A producer whose every wait ends, and which leaves recovery to its caller.
+    """A producer whose waits end unless a quota holds it. It leaves recovery to its caller.
 
     After any error it is good only for closing.
     """
 
     _is_closing = False
 
-    def __init__(self, **options: Any) -> None:
+    def __init__(self, throttle: Throttle, **options: Any) -> None:
+        self._outlast = throttle.outlast
         super().__init__(**options)
         # Its recovery from a stale epoch can end in a fresh start, which fences the newer producer.
         self._transaction_manager._supports_epoch_bump = lambda: False
@@ -29,13 +32,16 @@ class Producer(KafkaProducer):  # type: ignore[misc]
         self._await(self._transaction_manager.begin_commit())
 
     def _await(self, result: Any) -> None:
+        def wait() -> None:
+            if not result.wait(self.config["delivery_timeout_ms"]):
+                raise KafkaTimeoutError("the transaction's coordinator does not answer")
+
         self._sender.wakeup()
-        if not result.wait(self.config["delivery_timeout_ms"]):
-            raise KafkaTimeoutError("the transaction's coordinator does not answer")
+        self._outlast(wait)
 
     def flush(self, timeout: float | None = None) -> None:
         if not self._is_closing:
-            super().flush(timeout)
+            self._outlast(super().flush, timeout)
 
     def close(self, timeout: float | None = None, null_logger: bool = False) -> None:
         """Drops what is unsent. Otherwise a flush that times out leaves the producer running."""
