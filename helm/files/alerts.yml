@@ -76,6 +76,13 @@ groups:
           summary: The sink {{ $labels.sink }} waits for an operator.
           runbook: docs/alarms.md
 
+      - alert: TidegraphSinkUnsendable
+        expr: increase(tidegraph_sink_unsendable_total{job="tidegraph"}[15m]) > 0
+        labels: {severity: warning}
+        annotations:
+          summary: The sink {{ $labels.sink }} sent stand-ins for records that were too large.
+          runbook: docs/alarms.md
+
       - alert: TidegraphDeadLetters
         expr: increase(tidegraph_events_total{job="tidegraph", outcome="rejected"}[15m]) > 0
         labels: {severity: warning}

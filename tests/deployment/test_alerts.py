@@ -72,6 +72,7 @@ CASES = {
     "sink behind": (of("sink", lag="2000x30"), "SinkLagging"),
     "sink without a broker": (of("sink", up="0x30"), "SinkStalled"),
     "sink stopped": (of("sink", up="0x30", stopped="1x30"), "SinkStopped"),
+    "stand-in": ({'tidegraph_sink_unsendable_total sink="kafka"': "0x25 1x4"}, "SinkUnsendable"),
     "one bad event": ({REJECTED: "0x25 1x4"}, "DeadLetters"),
     "old checkpoint": (UNCHECKPOINTED, "CheckpointOld"),
     "failed checkpoint": ({"tidegraph_checkpoint_failures_total": "0x25 1x4"}, "CheckpointFailing"),

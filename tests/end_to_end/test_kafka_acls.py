@@ -1,4 +1,4 @@
-"""The ACLs of docs/kafka-sinks.md: they are enough, each is needed, and each is named."""
+"""The ACLs of docs/kafka.md: they are enough, each is needed, and each is named."""
 
 from tests.support.daemon import encoded
 from tests.support.oracle import add
