@@ -113,6 +113,10 @@ class Decoded(NamedTuple):
     rejected: list[tuple[Piece, str]]
 
 
+Decode: TypeAlias = Callable[[Sequence[bytes], int], Decoded]
+"""`decode`, or what does the same for records that a `map` turns into events."""
+
+
 def decode(documents: Sequence[bytes], limit: int = sys.maxsize) -> Decoded:
     """The good events in order, and the reason for each bad one. Never raises.
 

@@ -7,21 +7,24 @@ import msgspec
 
 from .formats.options import ReadOptions
 from .kafka.client import Cluster
+from .kafka.layout import RecordLayout
+from .mapping.documents import JsonRecords
+from .mapping.mapper import Mapper
+from .mapping.rules import Rules
 from .sink import Sink
 from .source import Name, Source
-from .units import MIB, Duration, Size
+from .units import Duration
 
 
-class KafkaSourceSettings(Cluster, frozen=True, tag="kafka", tag_field="kind"):
+class KafkaSourceSettings(RecordLayout, frozen=True, tag="kafka", tag_field="kind"):
     name: Name | None = None
     topics: Annotated[tuple[Name, ...], msgspec.Meta(min_length=1)] = ("graph-updates",)
     group: str = "tidegraph"
-    max_record_size: Size = Size(64 * MIB)
 
     def open(self, name: str, directed: bool) -> Source:
         from .kafka.source import KafkaSource  # slow to import, and not everybody needs it
 
-        return KafkaSource(name, self, self.topics, self.group or None, self.max_record_size)
+        return KafkaSource(name, self, self.topics, self.group or None)
 
 
 class FilesSourceSettings(ReadOptions, frozen=True, tag="files", tag_field="kind"):
@@ -30,13 +33,26 @@ class FilesSourceSettings(ReadOptions, frozen=True, tag="files", tag_field="kind
     include: tuple[str, ...] = ("*",)
     settle: Duration = Duration(0.5)
     poll: Duration | None = None
+    map: Rules | None = None
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        for number, rule in enumerate(self.map or ()):
+            for path in (path for path in rule.paths() if path.is_kafkas):
+                raise ValueError(f"map[{number}]: {path.text} is Kafka's, and a file has none")
+
+    def has_records(self) -> bool:
+        return self.map is not None
+
+    def records(self) -> JsonRecords | None:
+        return JsonRecords(Mapper(self.map)) if self.map else None
 
     def open(self, name: str, directed: bool) -> Source:
         from .files.folder import Folder
         from .files.source import FilesSource
 
         folder = Folder(Path(self.path), self.include, self.settle, self.poll)
-        return FilesSource(name, folder, self, directed)
+        return FilesSource(name, folder, self, self.records(), directed)
 
 
 AnySource: TypeAlias = KafkaSourceSettings | FilesSourceSettings

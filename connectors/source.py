@@ -11,6 +11,7 @@ from typing import Annotated, Any, Literal, NamedTuple, TypeAlias
 import msgspec
 
 from ..engine.columns import Columns
+from ..engine.tables.changes import RowChanges
 from .events import Decoded, Piece
 
 log = logging.getLogger(__name__)
@@ -43,6 +44,7 @@ class Parcel:
     position: Position = field(default_factory=dict)  # the keys that change; None deletes one
     rejected: list[Rejection] = field(default_factory=list)
     reject: Callable[[int, str], Rejection] = _untraced  # describes one of `columns`' events
+    rows: Sequence[RowChanges] = ()  # of a table, in place of events
     ends_batch: bool = False
     # Ids that `columns` removes, each with the dead letter that it is unless it names a vertex.
     doubtful_removals: Sequence[tuple[str, Rejection]] = ()

@@ -9,6 +9,7 @@ from concurrent.futures import Future
 from pathlib import Path
 from typing import Any
 
+from ..connectors.kafka.retired import RetiredTable
 from ..connectors.sink import Outcome
 from ..connectors.source import Connector, Parcel, Source
 from ..engine import Bfs
@@ -31,7 +32,7 @@ from .pipeline.watchdog import Watchdog
 from .state.folder import StateFolder
 from .state.journal import DamageError
 from .state.recovery import Recovery, recover
-from .warm_up import warm_up
+from .warm_up import warm_up, warm_up_tables
 
 log = logging.getLogger(__name__)
 
@@ -114,10 +115,17 @@ class Daemon:
     def _run(self, on_ready: Callable[[], None]) -> None:
         started, folder, settings = time.monotonic(), self._folder, self.settings
         warm_up(Bfs, settings.graph.partitions)
+        if any(getattr(source, "is_table", False) for source in settings.sources):
+            warm_up_tables()
         self._backend = settings.graph.connect()
         self._open(self._recover())
         overview = self._engine.overview
         self._start_sinks()
+        self.sources = self.sources | {
+            name: RetiredTable(name)
+            for name, position in overview.positions.items()
+            if name not in self.sources and RetiredTable.is_needed(position)
+        }
         self._advance_sources(overview)
         self.followers.resume_at(overview.epoch)
         self._is_ready = True
@@ -182,6 +190,7 @@ class Daemon:
             self._on_epoch,
         )
         with _state_errors(folder):
+            folder.upgrade()
             folder.journal.open()
             folder.outbox.open()
             self._committer.take_over(recovery)
@@ -223,7 +232,7 @@ class Daemon:
 
     def _feed(self, source: Source) -> None:
         def deliver(parcel: Parcel) -> None:
-            work = work_of(parcel.columns)
+            work = work_of(parcel)
             while self._pause.holds(work) and not source.stopping.wait(_PAUSE_SECONDS):
                 pass
             self._injector.put(Entry(source.name, parcel))
@@ -232,7 +241,7 @@ class Daemon:
 
     def submit(self, parcel: Parcel) -> Future[Receipt]:
         """Queue events from the API, waiting for room."""
-        self._admit(work_of(parcel.columns))
+        self._admit(work_of(parcel))
         entry = Entry(HTTP_SOURCE, parcel, receipt=(receipt := _new_receipt()))
         self._injector.put(entry)
         return receipt

@@ -3,6 +3,8 @@
 import functools
 from pathlib import Path
 
+import numpy as np
+
 from ..connectors.events import decode
 from ..connectors.files.difference import difference
 from ..connectors.formats.data import GraphData
@@ -11,6 +13,8 @@ from ..connectors.formats.reading import parse_graph
 from ..engine.analytics.base import Analytic
 from ..engine.core import Core
 from ..engine.ids import IdColumn
+from ..engine.tables.changes import RowChanges
+from ..engine.tables.tables import Tables
 
 _GRAPH = b"a b 1,5\nb c 1\nc d 1\na d 2\n"
 _PLACES = b"id,x,y,prize\na,0,0,1\nb,2,0,5\nc,2,2,0\nd,0,3,9\n"
@@ -40,3 +44,9 @@ def warm_up(kind: type[Analytic], partitions: int) -> None:
     core.reader.copy(True).features(IdColumn.of(["a"]), IdColumn.of(["e"]))
     core.reader.copy(True).search("a", "e", False, limit=None)
     core.copy(1)
+
+
+@functools.cache
+def warm_up_tables() -> None:
+    gives, owners = decode(_UPDATES[:2]).columns, np.arange(3)
+    Tables(True).apply([("", RowChanges("", IdColumn.of(["a", "b", "a"]), gives, owners))])

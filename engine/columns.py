@@ -4,7 +4,7 @@ The journal stores these columns as they are, so the numbers below belong to the
 """
 
 from collections.abc import Sequence
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -20,7 +20,9 @@ REPLACE_VERTEX = 4
 """As ADD_VERTEX, and the vertex's out-edges give way to the LISTED_EDGE rows that follow."""
 REMOVE_VERTEX = 5
 PRUNE_VERTEX = 6
-"""Remove the vertex if the batch leaves it without edges."""
+"""Take back its ADD_VERTEX: remove the vertex if the batch leaves it without edges."""
+PRUNE_END = 7
+"""As PRUNE_VERTEX, but only for a vertex that is not declared: one that no ADD_VERTEX has given."""
 
 ATTRIBUTES = ("x", "y", "prize", "value", "geographic")
 """The attribute columns. `geographic` is 1 where x and y were given as lon and lat."""
@@ -54,6 +56,20 @@ class Columns(NamedTuple):
             np.concatenate([part.all_weights() for part in parts]) if weighted else NO_WEIGHTS,
             np.concatenate([part.attributes for part in parts]),
         )
+
+    @staticmethod
+    def from_stored(stored: Sequence[Any]) -> "Columns":
+        """From what it became as plain lists."""
+        ops, ends, weights, attributes = stored
+        return Columns(ops, IdColumn(*ends), weights, attributes)
+
+    def take(self, rows: Ints) -> "Columns":
+        """These rows, in this order."""
+        describes = (self.ops == ADD_VERTEX) | (self.ops == REPLACE_VERTEX)
+        attributes = self.attributes[(describes.cumsum() - 1)[rows[describes[rows]]]]
+        ends = IdColumn(self.ends.keys.reshape(-1, 2)[rows].ravel(), self.ends.text)
+        weights = self.weights[rows] if len(self.weights) else NO_WEIGHTS
+        return Columns(self.ops[rows], ends, weights, attributes)
 
     def arrays(self) -> dict[str, Array]:
         return {**self._asdict(), "ends": self.ends.keys, "text": self.ends.text}

@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 from .analytics.analytic_set import AnalyticSet, Repair
 from .analytics.base import Analytic
 from .analytics.failure import Failure, Supervisor
-from .arrays import Array
+from .arrays import Array, Bools
 from .bsp.backend import MakeBackend
 from .bsp.threads import Threads
 from .changes.published import Changes
@@ -40,6 +40,7 @@ class Snapshot(NamedTuple):
     epoch: int
     directed: bool
     ids: IdColumn
+    declared: Bools | None  # by vertex; see PRUNE_END. None stands for all.
     analytics: Mapping[str, Analytic]
     saved: Mapping[str, dict[str, Array]]
     failures: Mapping[str, Failure]
@@ -158,7 +159,9 @@ class Core:
             graph.rebuild(renumbering)
         self.reader.close()
         self.reader = Reader(graph, self._analytics)
-        self._resolver = Resolver(numbering, graph.directed)
+        self._resolver = Resolver(
+            numbering, graph.directed, renumbering.moved(self._resolver.declared())
+        )
         if self._tracker:
             self._tracker.find_stale()
 
@@ -184,7 +187,15 @@ class Core:
         failures = {
             name: each for name, each in self._analytics.failures().items() if each.is_lasting
         }
-        return Snapshot(self.epoch, self.graph.directed, ids, dict(self.analytics), saved, failures)
+        return Snapshot(
+            self.epoch,
+            self.graph.directed,
+            ids,
+            self._resolver.declared(),
+            dict(self.analytics),
+            saved,
+            failures,
+        )
 
     def hand_over(self, take: Callable[[int, dict[str, Array]], Any]) -> list[Any]:
         """Call `take` in each partition, with its number and its part of the last snapshot.
@@ -203,6 +214,7 @@ class Core:
     ) -> "Core":
         core = Core(snapshot.directed, partitions, snapshot.ids, backend, supervisor)
         core.epoch = snapshot.epoch
+        core._resolver = Resolver(core.graph.numbering, snapshot.directed, snapshot.declared)
         core.graph.load(parts)
         core._largest = core._size()
         for name, analytic in snapshot.analytics.items():

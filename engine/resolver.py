@@ -10,11 +10,12 @@ from typing import Literal, NamedTuple, TypeAlias
 
 import numpy as np
 
-from .arrays import MESSAGE, NO_VERTEX, Bytes, Floats, Records, Vertices, grown
+from .arrays import MESSAGE, NO_VERTEX, Bools, Bytes, Floats, Records, Vertices, grown
 from .columns import (
     ADD_EDGE,
     ADD_VERTEX,
     LISTED_EDGE,
+    PRUNE_END,
     PRUNE_VERTEX,
     REMOVE_EDGE,
     REMOVE_VERTEX,
@@ -36,9 +37,11 @@ from .store.mutations import (
 
 MissingVertex: TypeAlias = Literal["create", "reject"]
 
-_NOTED = 128  # a mark, beside those that partitions see
+# Marks beside those that partitions see.
+_DECLARED = 64  # it was given as a vertex, and not only as the end of an edge
+_NOTED = 128
 _DROPPED = 255  # an op
-_CREATES = np.zeros((PRUNE_VERTEX + 1, 2), np.bool_)
+_CREATES = np.zeros((PRUNE_END + 1, 2), np.bool_)
 _CREATES[[ADD_EDGE, LISTED_EDGE, ADD_VERTEX, REPLACE_VERTEX]] = True
 _CREATES_BY_OP = _CREATES.view(np.uint16).ravel()
 
@@ -48,17 +51,26 @@ class _Pass(NamedTuple):
 
     ops: Bytes
     ends: Vertices
-    marks: Bytes  # by vertex; between batches, only EXISTS is set
+    marks: Bytes  # by vertex; between batches, only EXISTS and _DECLARED are set
     noted: Vertices  # the vertices with other marks
     missing: Vertices  # by row: the end (0 or 1) whose absence rejected it, or -1
 
 
 class Resolver:
-    def __init__(self, numbering: Numbering, directed: bool) -> None:
+    def __init__(self, numbering: Numbering, directed: bool, declared: Bools | None = None) -> None:
+        """Without `declared`, which is by vertex, all the numbered vertices are."""
         self._numbering = numbering
         self._directed = directed
         self._marks = np.zeros(numbering.capacity, np.uint8)
-        self._marks[numbering.in_use()] = EXISTS
+        vertices = numbering.in_use()
+        self._marks[vertices] = EXISTS | _DECLARED * (
+            True if declared is None else declared[vertices]
+        )
+
+    def declared(self) -> Bools:
+        """By vertex."""
+        declared: Bools = self._marks & _DECLARED != 0
+        return declared
 
     def resolve(self, batch: Columns, policy: MissingVertex) -> tuple[Mutations, dict[int, str]]:
         """What the batch does to the graph, and the reason for each event that it rejects."""
@@ -106,8 +118,8 @@ def _resolve(
     vertices = np.empty(noted, VERTEX_MUTATION)
     for at in range(noted):
         vertex = work.noted[at]
-        vertices[at]["to"], vertices[at]["marks"] = vertex, marks[vertex] & ~_NOTED
-        marks[vertex] &= EXISTS
+        vertices[at]["to"], vertices[at]["marks"] = vertex, marks[vertex] & ~(_NOTED | _DECLARED)
+        marks[vertex] &= EXISTS | _DECLARED
     return edges[:kept], vertices, described, missing
 
 
@@ -159,9 +171,9 @@ def _track_vertices(work: _Pass, reject: bool) -> int:
         if op >= REMOVE_VERTEX and vertex != NO_VERTEX:
             noted = _note(work, vertex, noted)
             if op == REMOVE_VERTEX:
-                work.marks[vertex] &= ~(EXISTS | PRUNED)
-            else:
-                work.marks[vertex] |= PRUNED
+                work.marks[vertex] &= ~(EXISTS | PRUNED | _DECLARED)
+            elif op == PRUNE_VERTEX or not work.marks[vertex] & _DECLARED:
+                work.marks[vertex] = work.marks[vertex] & ~_DECLARED | PRUNED
         elif op != REMOVE_EDGE and op < REMOVE_VERTEX:
             rejected = reject and _lacks_an_end(work, first, stop)
             for end in range(2 * first, 2 * stop):
@@ -171,6 +183,8 @@ def _track_vertices(work: _Pass, reject: bool) -> int:
                         work.marks[work.ends[end]] |= EXISTS
                 if rejected:
                     work.ops[end // 2] = _DROPPED
+            if op != ADD_EDGE and not rejected:
+                work.marks[vertex] = work.marks[vertex] & ~PRUNED | _DECLARED
         first = stop
     return noted
 

@@ -14,7 +14,7 @@ from collections.abc import Callable
 from functools import partial, reduce
 from typing import IO, NamedTuple
 
-from ..events import decode
+from ..events import Decode, decode
 from ..formats.event_log import open_log, read_events
 from ..formats.options import InputError, ReadOptions, refusing
 from ..formats.text import read_up_to
@@ -42,9 +42,15 @@ class MovedError(OSError):
 
 class EventLogs:
     def __init__(
-        self, folder: Folder, options: ReadOptions, position: Position, deliver: Deliver
+        self,
+        folder: Folder,
+        options: ReadOptions,
+        decode: Decode,
+        position: Position,
+        deliver: Deliver,
     ) -> None:
         self._folder, self._options, self._deliver = folder, options, deliver
+        self._decode = decode
         self.cursors = {name: Cursor(**at["log"]) for name, at in position.items() if "log" in at}
         self._read: dict[str, _Reading] = {}
         self._unfinished: set[str] = set()  # logs whose last line waits, and is yet to be reported
@@ -119,7 +125,9 @@ class EventLogs:
             cursor = cursor._replace(inode=stamp.inode)
             if cursor.offset:
                 self.cursors[name] = cursor
-            for text, parcel in read_events(file, path, cursor.line, self._options):
+            for text, parcel in read_events(
+                file, path, cursor.line, self._options, decode=self._decode
+            ):
                 if (not cursor.offset and first_line(text) != cursor.first_line) or (
                     file is raw and was_truncated(raw, stamp, cursor)
                 ):

@@ -6,8 +6,10 @@ import logging
 from collections.abc import Callable
 from typing import Any
 
+from ..events import decode
 from ..formats.options import InputError, ReadOptions, explain_fault, refusing
 from ..formats.reading import is_event_log
+from ..mapping.documents import JsonRecords
 from ..source import Deliver, Parcel, Position, Rejection, Source
 from .folder import Folder, Stamp
 from .graphs import GraphFiles
@@ -22,9 +24,17 @@ class _Ended(BaseException):
 
 
 class FilesSource(Source):
-    def __init__(self, name: str, folder: Folder, options: ReadOptions, directed: bool) -> None:
+    def __init__(
+        self,
+        name: str,
+        folder: Folder,
+        options: ReadOptions,
+        records: JsonRecords | None,
+        directed: bool,
+    ) -> None:
         super().__init__(name, "files")
         self._folder, self._options, self._directed = folder, options, directed
+        self._records = records
         self._kinds: dict[str, tuple[Stamp, bool | None]] = {}  # whether each is an event log
         self._refused: dict[str, tuple[Stamp, str]] = {}
         # The lag is counted from these sizes: of graph files yet to be loaded, and of logs.
@@ -41,7 +51,7 @@ class FilesSource(Source):
             "lag": lag,
             "files": sum(not is_refusal(key) for key in applied),
             "refused": refused,
-        }
+        } | (self._records.mapper.progress() if self._records else {})
 
     def stop(self) -> None:
         super().stop()
@@ -59,7 +69,8 @@ class FilesSource(Source):
                 raise _Ended from error
 
         self._deliver, self._refusals = deliver_unless_stopped, Refusals(position)
-        self._logs = EventLogs(self._folder, self._options, position, self._deliver)
+        to_events = self._records.decode if self._records else decode
+        self._logs = EventLogs(self._folder, self._options, to_events, position, self._deliver)
         self._graphs = GraphFiles(
             self._folder, self._options, self._directed, position, self._deliver
         )

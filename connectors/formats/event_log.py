@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import IO
 
-from ..events import decode, is_json, spans_lines
+from ..events import Decode, decode, is_json, spans_lines
 from ..source import Parcel
 from ..units import KIB
 from .options import InputError, ReadOptions
@@ -33,7 +33,12 @@ def open_log(raw: IO[bytes], path: Path, options: ReadOptions) -> IO[bytes]:
 
 
 def read_events(
-    file: IO[bytes], path: Path, line: int, options: ReadOptions, finished: bool = False
+    file: IO[bytes],
+    path: Path,
+    line: int,
+    options: ReadOptions,
+    finished: bool = False,
+    decode: Decode = decode,
 ) -> Iterator[tuple[bytes, Parcel]]:
     """The text from here on, which starts at `line`, each block with the parcel of its events.
 
@@ -47,9 +52,9 @@ def read_events(
         if line == 1 and spans_lines(text):
             text += read_up_to(file, options.max_file_size)
             if not is_json(text):
-                reasons = (reason for _, reason in decode([text]).rejected)
+                reasons = (reason for _, reason in decode([text], len(text)).rejected)
                 raise InputError(path, line, next(reasons, "not valid JSON"), text[:_BLOCK])
-            yield text, _parcel([text], path, line, options.max_file_size)
+            yield text, _parcel([text], path, line, options.max_file_size, decode)
             return
         if not text.endswith(b"\n"):
             text += file.readline(options.max_file_size)
@@ -57,11 +62,14 @@ def read_events(
         if finished or (last.rstrip()[-1:] in (b"}", b"]") and is_json(last)):
             lines, last = [*lines, last] if last else lines, b""
         if lines:
-            yield text[: len(text) - len(last)], _parcel(lines, path, line, options.max_line_size)
+            yield (
+                text[: len(text) - len(last)],
+                _parcel(lines, path, line, options.max_line_size, decode),
+            )
         if last:
             return
         line += text.count(b"\n")
 
 
-def _parcel(lines: list[bytes], path: Path, first: int, limit: int) -> Parcel:
+def _parcel(lines: list[bytes], path: Path, first: int, limit: int, decode: Decode) -> Parcel:
     return Parcel.of(decode(lines, limit), lambda number: f"{path} line {first + number}", {})

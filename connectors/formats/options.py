@@ -45,6 +45,10 @@ class ReadOptions(msgspec.Struct, frozen=True, kw_only=True):
         except (LookupError, UnicodeError):
             raise ValueError(f'"{self.encoding}" is not an encoding; try utf-8 or cp1252') from None
 
+    def has_records(self) -> bool:
+        """Whether all JSON is logs of the user's own records, whatever fields they have."""
+        return False
+
     def fingerprint(self) -> bytes:
         """Differs between options that could read one file differently."""
         meaning = (

@@ -13,6 +13,7 @@ from .text import Text, decompressed, gzip_errors, marked_encoding, to_text
 HEAD_BYTES = 64 * KIB
 """How much of a file is read to detect its format."""
 _EVENT_LINE = re.compile(r'^[^\S\n]*+\{.*"op"\s*:', re.M)
+_RECORD_LINE = re.compile(r'^[^\S\n]*+(\{\s*"|\[)', re.M)
 _UNREAD_FORMATS = {
     "GML": rb"\s*+((#|Creator\b|Version\b).*\n\s*)*+graph\s*\[",
     "DOT": rb"\s*(strict\s+)?(di)?graph\b[^\n{,;]*\n?\{(?![}'])",
@@ -44,10 +45,11 @@ def starts_event_log(head: bytes, path: Path, options: ReadOptions) -> bool | No
     text = head.decode(marked_encoding(head) or "utf-8", "ignore").lstrip("\0")
     if not text.strip("[] \t\r\n"):
         return True if head.count(0) == HEAD_BYTES else None  # see `read_events` for the zero bytes
-    if networkx_files.is_node_link(text.encode()):
+    if not options.has_records() and networkx_files.is_node_link(text.encode()):
         return False
     # A log may start with a bad line, so an event in the lines after it counts too.
-    return bool(re.match(r"\s*(\[\s*)?\{", text) or _EVENT_LINE.search(text))
+    line = _RECORD_LINE if options.has_records() else _EVENT_LINE
+    return bool(re.match(r"\s*(\[\s*)?\{", text) or line.search(text))
 
 
 def parse_graph(

@@ -7,14 +7,17 @@ from typing import Any, Literal
 from kafka import KafkaAdminClient, KafkaConsumer, OffsetAndMetadata, TopicPartition
 from kafka.errors import KafkaError
 
+from ...engine.tables.changes import EVERYTHING, RowChanges
 from ..source import Deliver, Parcel, Position, Source, advance
 from ..units import MIB
 from .acls import missing_for_source
 from .bookmarks import Bookmarks, key_of
-from .client import RETRY_SECONDS, Cluster
+from .client import RETRY_SECONDS
 from .compaction import CompactionWatch
+from .layout import RecordLayout
 from .partitions import GapError, Partitions, Reset
-from .records import to_parcel
+from .records import RecordDecoder
+from .registry import RegistryError
 from .workarounds.consumer import tolerate_empty_control_batches
 
 log = logging.getLogger(__name__)
@@ -31,16 +34,11 @@ CONSUMER_OPTIONS = {
 
 class KafkaSource(Source):
     def __init__(
-        self,
-        name: str,
-        cluster: Cluster,
-        topics: tuple[str, ...],
-        group: str | None,
-        max_record_size: int,
+        self, name: str, layout: RecordLayout, topics: tuple[str, ...], group: str | None
     ) -> None:
         super().__init__(name, "kafka")
-        self._cluster, self._topics, self._group = cluster, topics, group
-        self._max_record_size = max_record_size
+        self._cluster, self._topics, self._group = layout, topics, group
+        self._decoder, self._table = RecordDecoder(layout), layout.table_fingerprint()
         self._group_warning: str | None = None
         self._ends: dict[str, int] = {}
         self._group_offsets: dict[TopicPartition, int] = {}
@@ -52,10 +50,11 @@ class KafkaSource(Source):
         ends, compacted = self._ends, self._compaction.warnings.copy() if self._compaction else {}
         warnings = *compacted.values(), self._cluster.access.throttle.warning(), self._group_warning
         offsets = {key: max(0, self.applied.get(key, 0)) for key in ends}
-        return {
+        mapping = self._decoder.mapper.progress() if self._decoder.mapper else {}
+        return mapping | {
             "lag": sum(max(0, ends[key] - offsets[key]) for key in ends),
             "offsets": offsets,
-            "warning": "; ".join(filter(None, warnings)) or None,
+            "warning": "; ".join(filter(None, (*warnings, mapping.get("warning")))) or None,
         }
 
     def reset(self, to: Literal["earliest", "latest"]) -> None:
@@ -66,6 +65,7 @@ class KafkaSource(Source):
     def run(self, position: Position, deliver: Deliver) -> None:
         tolerate_empty_control_batches()
         self._delivered, self._deliver = position, deliver
+        self._check_table()
         while not self.stopping.is_set():
             try:
                 with (
@@ -77,11 +77,37 @@ class KafkaSource(Source):
                 way_on = f"POST /v1/sources/{self.name}/reset?to=earliest (or latest) goes on"
                 self.report("stopped", f"{gap}; {way_on}")
                 self._reset = Reset(self._resets.get(), gap.rewritten)
+            except RegistryError as error:
+                self.report("waiting", str(error))
+                self.stopping.wait(RETRY_SECONDS)
             except Exception as error:  # after many of these a consumer never recovers
                 if not self.stopping.is_set():
                     missing = missing_for_source(error, self._topics)
                     self.report("waiting", missing or self._cluster.describe_failure(error))
                 self.stopping.wait(RETRY_SECONDS)
+
+    def _check_table(self) -> None:
+        """What rows gave under other rules stays in the graph only if an operator says so."""
+        bookmarks = Bookmarks(self._delivered)
+        before, read = bookmarks.table(), bookmarks.topics()
+        dropped = sorted(read - set(self._topics)) if before else []
+        if read and (before != self._table or dropped):
+            if dropped:
+                change = f'the topic "{dropped[0]}" is no longer read'
+            else:
+                change = "`map` or the records' format" if before and self._table else "`mode`"
+                change += " has changed"
+            withdraws = "withdraws the rows and " if before else "keeps what the events gave, and "
+            self.report(
+                "stopped",
+                f"{change}, so the graph holds what would no longer be given; POST "
+                f"/v1/sources/{self.name}/reset?to=earliest {withdraws}reads the topics again, and "
+                "to=latest applies the change to new records alone",
+            )
+            for topic in read if self._resets.get() == "earliest" else dropped:
+                bookmarks.forget(topic)
+        bookmarks.set_table(self._table)
+        self._send(Parcel(), bookmarks, had_rows=bool(before))
 
     def _consume(self, admin: Any, consumer: Any) -> None:
         bookmarks = Bookmarks(self._delivered)  # afresh, since an error may leave them ahead
@@ -99,7 +125,7 @@ class KafkaSource(Source):
             if not consumer.assignment():
                 self.stopping.wait(RETRY_SECONDS)
             elif polled := partitions.poll():
-                self._send(to_parcel(polled, self._max_record_size), bookmarks)
+                self._send(self._decoder.parcel(list(polled.values())), bookmarks)
             else:
                 self._send(Parcel(), bookmarks)
             self.report("waiting" if partitions.problem else "running", partitions.problem)
@@ -128,9 +154,12 @@ class KafkaSource(Source):
                 log.warning("%s: %s", self, self._group_warning)
                 self._group = None
 
-    def _send(self, parcel: Parcel, bookmarks: Bookmarks) -> None:
+    def _send(self, parcel: Parcel, bookmarks: Bookmarks, had_rows: bool = False) -> None:
         """Unless the position is as it was, in which case there are no events either."""
-        parcel.position = bookmarks.take_changes()
+        parcel.position, forgotten = bookmarks.take_changes()
+        if forgotten and (had_rows or self._table):
+            cleared = (RowChanges(topic, truncate=EVERYTHING) for topic in forgotten)
+            parcel.rows = [*cleared, *parcel.rows]
         if parcel.position:
             self._delivered = advance(self._delivered, parcel.position)
             self._deliver(parcel)

@@ -1,5 +1,6 @@
 """The files that a command is given; `-` is standard input."""
 
+import codecs
 import contextlib
 import io
 import logging
@@ -73,6 +74,13 @@ def with_companions(paths: list[Path]) -> list[Path]:
     """A Graphalytics `.e` file's isolated vertices are in the `.v` file beside it."""
     companions = [path.with_suffix(".v") for path in paths if path.suffix == ".e"]
     return [path for path in companions if path not in paths and path.exists()] + paths
+
+
+def read_text(path: Path) -> bytes:
+    """In UTF-8, whatever it was saved in."""
+    with _opened(path) as file:
+        text = open_log(io.BytesIO(file.read()), path, ReadOptions()).read()
+    return text.removeprefix(codecs.BOM_UTF8)
 
 
 def read_tree(path: Path) -> dict[str, str]:

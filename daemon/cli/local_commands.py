@@ -34,7 +34,14 @@ def run(
 
 @app.command()
 def check_config(
-    file: Annotated[Path | None, Argument()] = None, config: Config = None, json: Json = False
+    file: Annotated[Path | None, Argument()] = None,
+    config: Config = None,
+    json: Json = False,
+    samples: Annotated[
+        Path | None,
+        Option("--try", help="Print the events that these records, one a line, would give."),
+    ] = None,
+    source: Annotated[str | None, Option(help="The source to try, if there are several.")] = None,
 ) -> None:
     """Read a configuration, and exit 1 if it has a fault. Starts and changes nothing."""
     from ..config.loading import load_settings
@@ -42,7 +49,14 @@ def check_config(
 
     if not (path := file or config):
         raise UsageError("name the file to check")
+    if source and not samples:
+        raise UsageError("--source goes with --try")
     settings = load_settings(path)
+    if samples:
+        from .trial import try_samples
+
+        try_samples(settings, source, samples)
+        return
     if settings.http.token_file and not Path(settings.http.token_file).exists():
         log.warning("%s does not exist here; the daemon will need it", settings.http.token_file)
     counts = {name: len(getattr(settings, name)) for name in ("sources", "sinks", "analytics")}
@@ -54,11 +68,12 @@ def compile() -> None:
     """Compile every kernel into the cache now, so that no start or request waits for it."""
     from ...engine.kinds import KINDS
     from ..monitoring.compiling import announce_compiling
-    from ..warm_up import warm_up
+    from ..warm_up import warm_up, warm_up_tables
 
     announce_compiling()
     for kind, partitions in itertools.product(KINDS.values(), (1, 2)):
         warm_up(kind, partitions)
+    warm_up_tables()
 
 
 def _ranks(help: str) -> Any:

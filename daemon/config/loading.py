@@ -17,6 +17,7 @@ from typing import Any, TypeVar
 import yaml
 from msgspec import inspect as shapes
 
+from ...connectors.mapping.templates import Template
 from ...connectors.source import NAME_RULE
 from ..errors import FatalError, UsageError
 from .settings import Settings
@@ -128,7 +129,11 @@ class _Reader:
                 self.read(item, first.item_type, f"{place}[{at}]") for at, item in enumerate(items)
             )
         if not isinstance(node, yaml.ScalarNode):
-            raise self._error(node, place, "expected a single value, not a list or a mapping")
+            is_template = getattr(first, "cls", None) is Template
+            hint = '; put a path in quotes, like "{name}"' * is_template
+            raise self._error(
+                node, place, f"expected a single value, not a list or a mapping{hint}"
+            )
         try:
             return _scalar(_expanded(node.value), options)
         except ValueError as error:

@@ -98,6 +98,15 @@ class Metrics(Collector):
         yield _by("partition", partitions, "vertices", "Vertices that a partition owns")
         yield _by("partition", partitions, "edges", "Out-edges that a partition holds")
         yield _by("source", sources, "lag", "Kafka records, or bytes of files, not yet applied")
+        skipped = CounterMetricFamily(
+            "tidegraph_skipped",
+            "Records, or rules, that a map skipped",
+            labels=["source", "reason"],
+        )
+        for name, source in sources.items():
+            for reason, count in source.get("skipped", {}).items():
+                skipped.add_metric([name, reason], count)
+        yield skipped
         yield _by("sink", status["sinks"], "lag", "Epochs that a sink has yet to publish")
         unsendable = CounterMetricFamily(
             "tidegraph_sink_unsendable", "Records too large to be sent whole", labels=["sink"]

@@ -142,14 +142,16 @@ class Committer:
 
     def _record(self, entries: list[Entry]) -> Record:
         batches = [entry.parcel.columns for entry in entries if len(entry.parcel.columns.ops)]
+        rows = [(entry.source, each) for entry in entries for each in entry.parcel.rows]
         return Record(
             self._engine.state.core.epoch + 1,
             Columns.concatenate(batches),
-            self._settings.graph.on_missing_vertex,
+            "create" if rows else self._settings.graph.on_missing_vertex,  # rows have no order
             [(entry.source, entry.parcel.position) for entry in entries if entry.parcel.position],
             [(entry.source, letter) for entry in entries for letter in entry.parcel.rejected],
             entries[-1].analytics if entries else {},
             None,
+            rows,
         )
 
     def _wait_for_disk(self, error: OSError, waiting: list[Entry]) -> None:
@@ -197,7 +199,8 @@ class Committer:
         self._metrics.applied(epoch, dropped=[n for n, new in record.analytics.items() if not new])
         for entry, own in zip(entries, _refused_by_entry(entries, epoch), strict=True):
             void = len(own) + len(entry.parcel.doubtful_removals)
-            accepted = max(0, entry.parcel.columns.event_count() - void)
+            given = [entry.parcel.columns, *(each.gives for each in entry.parcel.rows)]
+            accepted = max(0, sum(each.event_count() for each in given) - void)
             receipt = Receipt(epoch.number, accepted, entry.parcel.rejected + own)
             self._metrics.received(entry, receipt)
             for rejection in receipt.rejected:

@@ -36,11 +36,17 @@ class Entry:
     def __post_init__(self) -> None:
         rejected = sum(KIB + len(rejection.original) for rejection in self.parcel.rejected)
         self.size = KIB + self.parcel.columns.nbytes + self.parcel.held_bytes + rejected
+        self.size += sum(each.nbytes for each in self.parcel.rows)
 
     def refuse(self, error: Exception) -> Literal[False]:
         if self.receipt:
             self.receipt.set_exception(error)
         return False
+
+
+def _are_apart(earlier: Entry, later: Entry) -> bool:
+    """Whether they need an epoch each. Tables' rows remove vertices as their batch leaves them."""
+    return earlier.parcel.ends_batch or bool(earlier.parcel.rows) != bool(later.parcel.rows)
 
 
 class Injector:
@@ -80,7 +86,7 @@ class Injector:
         with self._changed:
             self._changed.wait_for(lambda: self._entries or self.closed or self._nudged, timeout)
             self._nudged = False
-            while self._entries and not (taken and taken[-1].parcel.ends_batch):
+            while self._entries and not (taken and _are_apart(taken[-1], self._entries[0])):
                 taken.append(self._entries.popleft())
                 self.bytes -= taken[-1].size
             self._changed.notify_all()

@@ -16,8 +16,8 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import Literal, TypeAlias
 
+from ...connectors.source import Parcel
 from ...connectors.units import show_size
-from ...engine.columns import Columns
 from .injector import UnavailableError
 from .memory import MemoryCeiling
 from .publisher import Publisher
@@ -40,8 +40,9 @@ _OVER: dict[Cause, str] = {
 }
 
 
-def work_of(columns: Columns) -> Work:
-    return "removing" if columns.only_removes() else "adding"
+def work_of(parcel: Parcel) -> Work:
+    only_withdraws = parcel.rows and not any(len(each.gives.ops) for each in parcel.rows)
+    return "removing" if only_withdraws or parcel.columns.only_removes() else "adding"
 
 
 class Pause:

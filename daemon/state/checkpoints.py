@@ -38,6 +38,7 @@ class Configured(NamedTuple):
 
 class Checkpoint(NamedTuple):
     snapshot: Snapshot
+    tables: dict[str, Any] | None
     positions: dict[str, Position]  # by source
     configured: Configured
     published: dict[str, Changes]  # the values that a restart might not give again
@@ -61,6 +62,8 @@ class Checkpoints:
             "epoch": snapshot.epoch,
             "directed": snapshot.directed,
             "ids": snapshot.ids,
+            "declared": snapshot.declared,
+            "tables": checkpoint.tables,
             "analytics": snapshot.analytics,
             "saved": snapshot.saved,
             "failures": snapshot.failures,
@@ -102,6 +105,7 @@ class Checkpoints:
             manifest["epoch"],
             manifest["directed"],
             IdColumn(*manifest["ids"]),
+            manifest.get("declared"),
             analytics_from(manifest["analytics"]),
             manifest["saved"],
             {name: Failure(*each) for name, each in manifest.get("failures", {}).items()},
@@ -113,7 +117,11 @@ class Checkpoints:
                 raise DamageError(f"{file} is missing")
         parts: list[Part] = [functools.partial(_read_part, file) for file in files]
         return Checkpoint(
-            snapshot, manifest["positions"], configured, Changes.from_stored(manifest["told"])
+            snapshot,
+            manifest.get("tables"),
+            manifest["positions"],
+            configured,
+            Changes.from_stored(manifest["told"]),
         ), parts
 
 

@@ -11,7 +11,8 @@ from . import disk
 from .checkpoints import Checkpoints
 from .journal import Journal
 
-FORMAT = 1
+FORMAT = 2
+"""Each format only adds to the one before, so an older folder is read as it is."""
 
 
 class _Version(msgspec.Struct):
@@ -44,7 +45,7 @@ class StateFolder:
                     f"to {FORMAT}; run the newer release that wrote it"
                 )
             identity = msgspec.json.decode(content, type=_Identity)
-            self.identity = identity.id
+            self.identity, self._stored = identity.id, identity
             return identity.directed
         except FileNotFoundError:
             if not (disk.numbered(self.journal.folder) or self.checkpoints.paths()):
@@ -55,6 +56,15 @@ class StateFolder:
             f"{self._format} is missing or damaged; for a directed graph it holds "
             f'{{"format":{FORMAT},"directed":true}}'
         )
+
+    def upgrade(self) -> None:
+        """Call before writing to a claimed folder, so that an older release will refuse it."""
+        if self._stored.format < FORMAT:
+            self._write(msgspec.structs.replace(self._stored, format=FORMAT))
+
+    def _write(self, identity: _Identity) -> None:
+        disk.replace_file(self._format, msgspec.json.encode(identity))
+        self._stored = identity
 
     def claim(self, directed: bool) -> None:
         """Take the folder for this process, and make it if it is new."""
@@ -73,9 +83,7 @@ class StateFolder:
                 folder.mkdir(exist_ok=True)
             if stored is None:
                 self.identity = secrets.token_hex(6)
-                disk.replace_file(
-                    self._format, msgspec.json.encode(_Identity(FORMAT, directed, self.identity))
-                )
+                self._write(_Identity(FORMAT, directed, self.identity))
                 disk.sync(self.path.absolute().parent)
         except BlockingIOError:
             raise FatalError(f"another tidegraph is using the state folder {self.path}") from None

@@ -3,6 +3,7 @@
 Running and recovering both go through `State.apply`, so a replayed journal gives what was there.
 """
 
+from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 from ...connectors.sink import Outcome
@@ -11,8 +12,9 @@ from ...engine.analytics.base import Analytic
 from ...engine.changes.published import Changes
 from ...engine.columns import Columns
 from ...engine.core import Core, Epoch
-from ...engine.ids import IdColumn
 from ...engine.resolver import MissingVertex
+from ...engine.tables.changes import RowChanges
+from ...engine.tables.tables import Tables
 from .checkpoints import Checkpoint, Configured, analytics_from
 from .failures import FailureLog
 
@@ -27,12 +29,13 @@ class Record(NamedTuple):
     letters: list[tuple[str, Rejection]]  # for what could not be decoded
     analytics: dict[str, Analytic | None]  # to add, or to drop
     configured: Configured | None
+    rows: Sequence[tuple[str, RowChanges]] = ()  # by source; they follow the batch
 
     @staticmethod
     def from_stored(stored: dict[str, Any]) -> "Record":
-        ops, ends, weights, attributes = stored["batch"]
         return Record(**stored)._replace(
-            batch=Columns(ops, IdColumn(*ends), weights, attributes),
+            batch=Columns.from_stored(stored["batch"]),
+            rows=[(name, RowChanges.from_stored(each)) for name, each in stored.get("rows", ())],
             letters=_letters_from(stored["letters"]),
             analytics=analytics_from(stored["analytics"]),
             configured=stored["configured"] and Configured.from_stored(stored["configured"]),
@@ -57,18 +60,22 @@ class State:
     def __init__(
         self,
         core: Core,
+        tables: Tables,
         positions: dict[str, Position],
         configured: Configured,
         published: dict[str, Changes],
         failures: FailureLog,
     ) -> None:
         self.core, self.positions, self.configured = core, positions, configured
-        self._failures = failures
+        self.tables, self._failures = tables, failures
         self.tracker = core.track_changes(published)
 
     def apply(self, record: Record) -> Epoch:
         self._failures.enter(record.epoch)
-        epoch = self.core.apply(record.batch, record.on_missing_vertex, record.analytics)
+        batch = record.batch
+        if record.rows:
+            batch = Columns.concatenate([batch, self.tables.apply(record.rows)])
+        epoch = self.core.apply(batch, record.on_missing_vertex, record.analytics)
         for source, changes in record.positions:
             moved = advance(self.positions.get(source, {}), changes)
             self.positions = self.positions | {source: moved}
@@ -93,4 +100,6 @@ class State:
 
     def checkpoint(self) -> Checkpoint:
         published = self.tracker.baseline(with_exact=False)
-        return Checkpoint(self.core.snapshot(), self.positions, self.configured, published)
+        return Checkpoint(
+            self.core.snapshot(), self.tables.save(), self.positions, self.configured, published
+        )

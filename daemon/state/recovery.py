@@ -11,6 +11,7 @@ from ...connectors.source import Rejection
 from ...engine.bsp.backend import MakeBackend
 from ...engine.bsp.threads import Threads
 from ...engine.core import Core, Epoch
+from ...engine.tables.tables import Tables
 from . import disk
 from .checkpoints import Configured
 from .failures import FailureLog
@@ -99,17 +100,21 @@ def _from_checkpoint(
     failures = failures or FailureLog(folder.failures)
     for path in reversed(folder.checkpoints.paths().values()):
         try:
-            (snapshot, positions, configured, published), parts = folder.checkpoints.read(path)
+            (snapshot, tables, positions, configured, published), parts = folder.checkpoints.read(
+                path
+            )
             failures.enter(snapshot.epoch)
             core = Core.restore(snapshot, parts, partitions, backend, failures)
         except DamageError as error:
             log.warning("%s; recovering from the checkpoint before it and the journal", error)
             damaged.append(path)
         else:
-            return State(core, positions, configured, published, failures), damaged
+            return State(
+                core, Tables(directed, tables), positions, configured, published, failures
+            ), damaged
     core = Core(directed, partitions, backend=backend, supervisor=failures)
     core.epoch = -1
-    return State(core, {}, Configured({}, {}), {}, failures), damaged
+    return State(core, Tables(directed), {}, Configured({}, {}), {}, failures), damaged
 
 
 def _late_letters(record: Record, epoch: Epoch) -> list[tuple[str, Rejection]]:
@@ -131,6 +136,7 @@ def salvage(folder: StateFolder, directed: bool) -> tuple[int, Path]:
     Returns the last epoch that was saved, and where the old files are.
     """
     state, _ = _from_checkpoint(folder, directed, 1)
+    folder.upgrade()
     try:
         for stored in folder.journal.replay(after=state.core.epoch):
             state.apply(Record.from_stored(stored))

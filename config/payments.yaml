@@ -1,0 +1,28 @@
+# Accounts that money or a shared device ties together, from this table, as Debezium captures it:
+#   CREATE TABLE payments (id bigint PRIMARY KEY, payer bigint, payee bigint,
+#                          amount numeric(12, 2), device text, state text);
+# An update or a delete in the database changes the graph to match.
+# Try it: tidegraph check-config config/payments.yaml --try config/samples/payments.jsonl
+graph:
+  directed: false
+
+sources:
+  - kind: kafka
+    name: payments
+    brokers: ["127.0.0.1:9092"]
+    topics: [bank.public.payments]
+    envelope: debezium
+    # value_format: avro
+    # registry: {url: "http://127.0.0.1:8081"}
+    map:
+      - when: {state: [settled, held]}
+        edge: {src: "account:{payer}", dst: "account:{payee}", weight: "{amount}"}
+      - edge: {src: "account:{payer}", dst: "device:{device}"}  # skipped if the device is null
+
+limits:
+  outbox_size: 1GiB
+  dead_letters_size: 64MiB
+
+analytics:
+  rings: {kind: components}
+  near_suspect: {kind: bfs, source: "account:1"}

@@ -1,0 +1,125 @@
+"""The logical types of Kafka Connect and Debezium: decimals, times and JSON as they encode them.
+
+A schema, in Connect's own form or as Avro, becomes a function that converts a value in place.
+"""
+
+import base64
+import datetime
+from collections.abc import Callable
+from decimal import Decimal
+from typing import Any, TypeAlias
+
+import msgspec
+
+from ..mapping.values import Fault
+
+Convert: TypeAlias = Callable[[Any], Any]
+
+_EPOCH = datetime.datetime(1970, 1, 1, tzinfo=datetime.UTC)
+_DECIMAL = "org.apache.kafka.connect.data.Decimal"
+
+
+def _instant(per_second: int) -> Convert:
+    return lambda count: _EPOCH + datetime.timedelta(microseconds=count * 10**6 // per_second)
+
+
+def _seconds(per_second: int) -> Convert:
+    return lambda count: count / per_second
+
+
+def _date(days: int) -> datetime.date:
+    return (_EPOCH + datetime.timedelta(days)).date()
+
+
+def _decimal(unscaled: str | bytes, scale: int) -> Decimal:
+    content = base64.b64decode(unscaled, validate=True) if isinstance(unscaled, str) else unscaled
+    if abs(scale) > 1000:
+        raise ValueError(f"its scale is {scale}")
+    return Decimal(f"{int.from_bytes(content, signed=True)}E{-scale}")
+
+
+def variable_decimal(value: dict[str, Any]) -> Decimal:
+    return _decimal(value["value"], value["scale"])
+
+
+_BY_NAME: dict[str, Convert] = {
+    "io.debezium.data.Json": msgspec.json.decode,
+    "io.debezium.data.VariableScaleDecimal": variable_decimal,
+    "io.debezium.time.Date": _date,
+    "io.debezium.time.Timestamp": _instant(10**3),
+    "io.debezium.time.MicroTimestamp": _instant(10**6),
+    "io.debezium.time.NanoTimestamp": _instant(10**9),
+    "io.debezium.time.ZonedTimestamp": datetime.datetime.fromisoformat,
+    "io.debezium.time.IsoTimestamp": datetime.datetime.fromisoformat,
+    "io.debezium.time.Time": _seconds(10**3),
+    "io.debezium.time.MicroTime": _seconds(10**6),
+    "io.debezium.time.NanoTime": _seconds(10**9),
+    "io.debezium.time.MicroDuration": _seconds(10**6),
+    "org.apache.kafka.connect.data.Date": _date,
+    "org.apache.kafka.connect.data.Timestamp": _instant(10**3),
+    "org.apache.kafka.connect.data.Time": _seconds(10**3),
+}
+
+
+def lenient(convert: Convert, name: str) -> Convert:
+    """A value that is not as its schema says is a fault only if a rule uses it."""
+
+    def converted(value: Any) -> Any:
+        try:
+            return None if value is None else convert(value)
+        except (ArithmeticError, KeyError, RecursionError, TypeError, ValueError) as error:
+            return Fault(f"is no {name.rpartition('.')[2]} that can be read: {error}")
+
+    return converted
+
+
+def _of_fields(converters: dict[str, Convert | None]) -> Convert | None:
+    needed = {name: convert for name, convert in converters.items() if convert}
+
+    def converted(value: Any) -> Any:
+        if isinstance(value, dict):
+            value.update({name: needed[name](value[name]) for name in needed.keys() & value.keys()})
+        return value
+
+    return converted if needed else None
+
+
+def _of_items(convert: Convert | None) -> Convert | None:
+    if not convert:
+        return None
+    return lambda value: list(map(convert, value)) if isinstance(value, list) else value
+
+
+def connect_converter(schema: dict[str, Any]) -> Convert | None:
+    """None if the schema has nothing to convert."""
+    name = schema.get("name")
+    if name == _DECIMAL:
+        scale = int(schema["parameters"]["scale"])
+        return lenient(lambda value: _connect_decimal(value, scale), name)
+    if name in _BY_NAME:
+        return lenient(_BY_NAME[name], name)
+    if schema["type"] == "array":
+        return _of_items(connect_converter(schema["items"]))
+    return _of_fields({each["field"]: connect_converter(each) for each in schema.get("fields", ())})
+
+
+def _connect_decimal(value: str | float, scale: int) -> Any:
+    """With `decimal.format: NUMERIC` it is a number already."""
+    return _decimal(value, scale) if isinstance(value, str) else value
+
+
+def avro_converter(schema: Any, named: dict[str, Any]) -> Convert | None:
+    """For the types that Connect only names, and so an Avro reader does not convert."""
+    if isinstance(schema, str):  # left out below, so that a record which holds itself ends
+        rest = {name: each for name, each in named.items() if name != schema}
+        return avro_converter(named[schema], rest) if schema in named else None
+    if isinstance(schema, list):
+        options = [each for each in schema if each != "null"]
+        return avro_converter(options[0], named) if len(options) == 1 else None
+    name = schema.get("connect.name")
+    if name in _BY_NAME and "logicalType" not in schema:
+        return lenient(_BY_NAME[name], name)
+    if schema["type"] == "array":
+        return _of_items(avro_converter(schema["items"], named))
+    fields = schema.get("fields", ())
+    return _of_fields({each["name"]: avro_converter(each["type"], named) for each in fields})
