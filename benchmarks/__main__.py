@@ -12,6 +12,7 @@ PARTS = (
     "ring",
     "stalls",
     "ingest",
+    "mapping",
     "startup",
     "durability",
     "actors",

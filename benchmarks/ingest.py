@@ -48,11 +48,11 @@ def _plain_loop(path: Path) -> int:
     return graph.number_of_edges()
 
 
-def _daemon(
-    folder: str, stream: Stream, source: dict[str, Any], is_done: Callable[[Any], bool]
+def time_daemon(
+    folder: str, root: object, source: dict[str, Any], is_done: Callable[[Any], bool]
 ) -> tuple[float, int]:
     """The time from ready until all is applied, and the edges that this leaves."""
-    analytics = {"reach": {"kind": "bfs", "source": stream.source}}
+    analytics = {"reach": {"kind": "bfs", "source": root}}
     daemon = Daemon(tempfile.mkdtemp(dir=folder), sources=[source], analytics=analytics)
     try:
         daemon.start()
@@ -77,7 +77,7 @@ def _bare_poll(address: str, topic: str, count: int) -> float:
     return seconds
 
 
-def _rate(count: int, seconds: float) -> str:
+def rate_of(count: int, seconds: float) -> str:
     return f"{count / seconds / 1000:,.0f}k"
 
 
@@ -88,14 +88,14 @@ def main() -> None:
         path = Path(folder, "events.jsonl")
         path.write_bytes(b"\n".join(documents) + b"\n")
         source = {"kind": "files", "path": str(path)}
-        ours, edges = _daemon(
-            folder, stream, source, lambda files: files["files"] and not files["lag"]
+        ours, edges = time_daemon(
+            folder, stream.source, source, lambda files: files["files"] and not files["lag"]
         )
         started = time.perf_counter()
         if _plain_loop(path) != edges:
             raise SystemExit("the daemon's graph differs from NetworkX's")
         theirs = time.perf_counter() - started
-        detail = f"{_rate(EVENTS, ours)} events a second; the loop {_rate(EVENTS, theirs)}"
+        detail = f"{rate_of(EVENTS, ours)} events a second; the loop {rate_of(EVENTS, theirs)}"
         row("Daemon, event file: speed over json + NetworkX", detail, theirs / ours, ">= 5")
 
         if reason := missing_tools():
@@ -112,12 +112,12 @@ def main() -> None:
             turns = [  # the best of each, taken in turns so that both meet the same noise
                 (
                     _bare_poll(broker.address, topic, count),
-                    _daemon(folder, stream, kafka, is_done)[0],
+                    time_daemon(folder, stream.source, kafka, is_done)[0],
                 )
                 for _ in range(3)
             ]
             theirs, ours = map(min, zip(*turns, strict=True))
-            detail = f"{_rate(count, ours)} records a second; the loop {_rate(count, theirs)}"
+            detail = f"{rate_of(count, ours)} records a second; the loop {rate_of(count, theirs)}"
             row("Daemon, Kafka: speed over a bare poll loop", detail, theirs / ours, ">= 0.8")
             rate = count / ours / 2
             steady = events(Stream(large_rmat()), int(rate * latency.SECONDS))
