@@ -1,6 +1,6 @@
 """The logical types of Kafka Connect and Debezium: decimals, times and JSON as they encode them.
 
-A schema, in Connect's own form or as Avro, becomes a function that converts a value in place.
+A schema becomes a function that converts a value in place.
 """
 
 import base64
@@ -106,20 +106,3 @@ def connect_converter(schema: dict[str, Any]) -> Convert | None:
 def _connect_decimal(value: str | float, scale: int) -> Any:
     """With `decimal.format: NUMERIC` it is a number already."""
     return _decimal(value, scale) if isinstance(value, str) else value
-
-
-def avro_converter(schema: Any, named: dict[str, Any]) -> Convert | None:
-    """For the types that Connect only names, and so an Avro reader does not convert."""
-    if isinstance(schema, str):  # left out below, so that a record which holds itself ends
-        rest = {name: each for name, each in named.items() if name != schema}
-        return avro_converter(named[schema], rest) if schema in named else None
-    if isinstance(schema, list):
-        options = [each for each in schema if each != "null"]
-        return avro_converter(options[0], named) if len(options) == 1 else None
-    name = schema.get("connect.name")
-    if name in _BY_NAME and "logicalType" not in schema:
-        return lenient(_BY_NAME[name], name)
-    if schema["type"] == "array":
-        return _of_items(avro_converter(schema["items"], named))
-    fields = schema.get("fields", ())
-    return _of_fields({each["name"]: avro_converter(each["type"], named) for each in fields})
