@@ -36,16 +36,20 @@ class RecordDecoder:
         self.mapper = Mapper(layout.map) if layout.map else None
         self._json = self.mapper and JsonRecords(self.mapper, several=not layout.is_table)
         self._decode_avro: Callable[[bytes], Any] | None = None
+        self._forget_unusable_schemas: Callable[[], None] = lambda: None
         if layout.registry and not samples_are_json:
             from .avro import Avro  # an optional extra
 
-            self._decode_avro = Avro(layout.registry).decode
+            avro = Avro(layout.registry)
+            self._decode_avro = avro.decode
+            self._forget_unusable_schemas = avro.forget_unusable_schemas
         self._value_avro = self._decode_avro if layout.value_format == "avro" else None
         keys = "json" if samples_are_json and layout.keys != "string" else layout.keys
         self._keys = Keys(keys, self._decode_avro, layout.envelope == "debezium")
 
     def parcel(self, polled: Sequence[list[Any]]) -> Parcel:
         """`polled` has a list of records for each partition."""
+        self._forget_unusable_schemas()
         if not self._layout.is_table:
             return self._events(list(itertools.chain.from_iterable(polled)))
         parcel, by_topic = Parcel(), defaultdict[str, list[Any]](list)
