@@ -2,7 +2,8 @@ FROM python:3.11-slim-bookworm AS build
 # For partitions on Ray: --build-arg EXTRAS=[ray]
 ARG EXTRAS=
 COPY . /src
-RUN python -m venv /opt/tidegraph && /opt/tidegraph/bin/pip install --no-cache-dir "/src$EXTRAS"
+RUN python -m venv /opt/tidegraph \
+    && /opt/tidegraph/bin/pip install --no-cache-dir "/src[avro,$(echo "${EXTRAS:-avro}" | tr -d '[]')]"
 
 FROM python:3.11-slim-bookworm
 COPY --from=build /opt/tidegraph /opt/tidegraph

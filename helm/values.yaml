@@ -114,6 +114,8 @@ nodeSelector: {}
 tolerations: []
 affinity: {}
 priorityClassName: ""
+# `config` can name these as ${NAME}: so a schema registry's password comes from a Secret, as in
+# ci/avro-values.yaml.
 extraEnv: []
 extraVolumes: []
 extraVolumeMounts: []

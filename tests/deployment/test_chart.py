@@ -88,6 +88,26 @@ def test_the_configuration_arrives_as_written(tmp_path):
     ]
 
 
+def test_rules_and_a_registry_arrive_with_the_password_from_a_secret(tmp_path, monkeypatch):
+    values = feature("avro") | feature("no-token")
+    resources = render(values)
+    rendered = yaml.safe_load(configuration(resources))["sources"]
+    assert rendered == [each | {"brokers": ["kafka:9092"]} for each in values["config"]["sources"]]
+    variables = {each["name"]: each for each in pod_of(resources)["spec"]["containers"][0]["env"]}
+    assert variables["REGISTRY_PASSWORD"]["valueFrom"]["secretKeyRef"]["name"] == "registry-user"
+
+    monkeypatch.setenv("REGISTRY_PASSWORD", "{it's: #1}")
+    (tmp_path / "tidegraph.yaml").write_text(configuration(resources))
+    payments, transfers = load_settings(tmp_path / "tidegraph.yaml").sources
+    assert payments.registry.password.reveal() == "{it's: #1}"
+    assert (payments.is_table, payments.keys, len(payments.map)) == (True, "avro", 2)
+    assert (transfers.is_table, transfers.keys, transfers.tombstones_remove) == (
+        False,
+        "json",
+        True,
+    )
+
+
 def test_only_a_new_configuration_replaces_the_pod():
     default = pod_of(render({}))
     assert pod_of(render({"service": {"port": 80}})) == default
