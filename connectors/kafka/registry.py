@@ -10,6 +10,7 @@ from urllib.parse import quote, urlsplit
 
 import msgspec
 
+from ..http_client import opener_for
 from ..units import MIB, Secret
 from .client import TIMEOUT_MS
 from .security import Tls
@@ -25,13 +26,6 @@ class RegistryError(Exception):
 
 class UnknownSchemaError(Exception):
     """The registry says that it has no such Avro schema."""
-
-
-class _NoRedirects(urllib.request.HTTPRedirectHandler):
-    """The password must not be carried to another address."""
-
-    def redirect_request(self, *_: Any) -> None:
-        return None
 
 
 class Registry(msgspec.Struct, frozen=True):
@@ -91,12 +85,7 @@ class Registry(msgspec.Struct, frozen=True):
         if self.password:
             credentials = base64.b64encode(f"{self.username}:{self.password.reveal()}".encode())
             headers["Authorization"] = f"Basic {credentials.decode()}"
-        is_local = urlsplit(self.url).hostname in ("localhost", "127.0.0.1", "::1")
-        opener = urllib.request.build_opener(
-            urllib.request.ProxyHandler({} if is_local else None),
-            urllib.request.HTTPSHandler(context=self.tls.context() if self.tls else None),
-            _NoRedirects,
-        )
+        opener = opener_for(self.url, self.tls.context() if self.tls else None)
         request = urllib.request.Request(f"{self.url.rstrip('/')}/{path}", headers=headers)
         try:
             with opener.open(request, timeout=TIMEOUT_MS / 1000) as answer:

@@ -10,6 +10,7 @@ from pathlib import Path
 from typing import Any
 from urllib.parse import quote, urlencode, urlsplit
 
+from ...connectors.http_client import opener_for
 from ..config.token_file import read_token
 from ..errors import FatalError
 
@@ -28,13 +29,6 @@ class UnreachableError(FatalError):
     exit_code = UNREACHABLE
 
 
-class _NoRedirects(urllib.request.HTTPRedirectHandler):
-    """The token must not be carried to another address."""
-
-    def redirect_request(self, *_: Any) -> None:
-        return None
-
-
 class Client:
     def __init__(self, url: str, token_file: Path | None, ca_file: Path | None) -> None:
         self._url = (url if "://" in url else f"http://{url}").rstrip("/")
@@ -46,11 +40,7 @@ class Client:
             raise FatalError(f"cannot use {ca_file or url}: {error}") from None
         if parts.scheme not in ("http", "https"):
             raise FatalError(f"--url {url}: it must start with http:// or https://")
-        is_local = parts.hostname in ("localhost", "127.0.0.1", "::1")
-        proxies = urllib.request.ProxyHandler({} if is_local else None)
-        self._opener = urllib.request.build_opener(
-            proxies, _NoRedirects, urllib.request.HTTPSHandler(context=trust)
-        )
+        self._opener = opener_for(self._url, trust)
 
     def open(self, *path: str, body: bytes | None = None, **query: Any) -> HTTPResponse:
         """GET /v1/..., or POST there if there is a body."""
