@@ -69,7 +69,10 @@ class Keys:
                 with contextlib.suppress(ValueError):
                     return IdColumn.of(texts), faults
             faults = {
-                at: f"the key {it.reason}" for at, it in enumerate(texts) if type(it) is Fault
+                at: f"the key {part.reason}"
+                for at, key in enumerate(texts)
+                for part in (key.values() if type(key) is dict else (key,))
+                if type(part) is Fault
             }
             texts = [None if each is None else _canonical(each) for each in texts]
         if faults or not all(texts) or max(map(len, texts), default=0) > MAX_ID_BYTES:
