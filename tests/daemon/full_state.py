@@ -12,8 +12,9 @@ import tempfile
 from pathlib import Path
 
 from tests.support.broker import Broker
-from tests.support.daemon import Daemon, encoded, lines
+from tests.support.daemon import Daemon, lines
 from tests.support.oracle import add, add_vertex, remove
+from tests.support.records import record
 from tests.support.soak import replay_feed
 
 ANALYTICS = {
@@ -45,12 +46,34 @@ ROUNDS = [
     ([add("c", "e", 2), add("a", "e", 5), remove("a", "d")], [add("x", "y"), add("b", "d")]),
     ([add_vertex("e", prize=8), add("d", "é", 0.5)], [add("y", "z"), remove("x", "y")]),
 ]
+# A table's rows, by key, in the same rounds. The last two that stand give one edge.
+ROWS = [
+    [(1, {"from": "b", "to": "row", "sum": 3}), ("k", {"from": "row", "to": "gone", "sum": 1})],
+    [("k", None), (2, {"from": "c", "to": "shared", "sum": 1})],
+    [("l", {"from": "c", "to": "shared", "sum": 2})],
+]
+RULES = [{"edge": {"src": "{from}", "dst": "{to}", "weight": "{sum}"}}]
 
 
-def configure(daemon, broker, updates, changes):
+def create_topics(broker, name):
+    """For updates, changes and rows."""
+    keeps = {"retention.ms": "-1"}
+    return [broker.create_topic(f"{name}-{each}", **keeps) for each in ("in", "out", "rows")]
+
+
+def send(broker, topic, records):
+    """All with one timestamp, since a source checks that its last record is still the same."""
+    with broker.producer() as producer:
+        for each in records:
+            producer.send(topic, each.value, each.key, timestamp_ms=each.timestamp).get(30)
+
+
+def configure(daemon, broker, updates, changes, rows):
     daemon.settings = {"analytics": ANALYTICS, "graph": {"directed": False, "partitions": 2}}
     daemon.read_from(broker, updates).publish_to(broker, changes)
     daemon.settings["sources"].append({"kind": "files", "path": "inbox"})
+    table = {"name": "table", "topics": [rows], "mode": "table", "map": RULES}
+    daemon.settings["sources"].append(daemon.settings["sources"][0] | table)
     return daemon
 
 
@@ -81,36 +104,40 @@ def feed(daemon, broker, topic):
 
 
 def _write(daemon, broker, target):
-    updates, changes = (broker.create_topic(f"{target.name}-{each}") for each in ("in", "out"))
+    topics = updates, changes, rows = create_topics(broker, target.name)
     (daemon.folder / "history.py").write_text(PROGRAM)
     (daemon.folder / "inbox").mkdir()
 
-    def play(records, logged):
+    def play(round):
+        records, logged = ROUNDS[round]
+        read = sum(map(len, ROWS[: round + 1]))
+        send(broker, rows, [record(row, key) for key, row in ROWS[round]])
+        daemon.wait_for(lambda: daemon.source("table")["offsets"] == {f"{rows}/0": read})
         before = daemon.events()
-        broker.send(updates, encoded(records))
+        send(broker, updates, map(record, records))
         daemon.wait_for(lambda: daemon.events() == before + len(records))
         with (daemon.folder / "inbox" / "log.jsonl").open("ab") as log:
             log.write(lines(logged))
         daemon.wait_for(lambda: daemon.events() == before + len(records) + len(logged))
         settle(daemon)
 
-    configure(daemon, broker, updates, changes).start()
-    play(*ROUNDS[0])
+    configure(daemon, broker, *topics).start()
+    play(0)
     published = len(feed(daemon, broker, changes))
     daemon.stop()
 
     daemon.settings["sinks"][0]["tls"] = {}  # which this broker lacks, so the sink falls behind
     daemon.start()
-    play(*ROUNDS[1])
+    play(1)
     checkpoint = daemon.checkpoint()
-    play(*ROUNDS[2])
+    play(2)
     expected = {"checkpoint": checkpoint, "epoch": daemon.status()["epoch"], **answers(daemon)}
     daemon.kill()
     for name in ("state", "inbox"):
         shutil.copytree(daemon.folder / name, target / name, ignore=shutil.ignore_patterns("lock"))
     shutil.copy(daemon.folder / "history.py", target)
 
-    records = feed(configure(daemon, broker, updates, changes).start(), broker, changes)
+    records = feed(configure(daemon, broker, *topics).start(), broker, changes)
     assert list(replay_feed(records))[-1][0] > checkpoint
     for name, some in {
         "updates": broker.read(updates),
@@ -118,8 +145,7 @@ def _write(daemon, broker, target):
         "backlog": records[published:],
     }.items():
         (target / f"{name}.jsonl").write_bytes(b"".join(each.value + b"\n" for each in some))
-    topics = broker.admin.describe_topics([updates, changes])
-    ids = {topic["name"]: str(topic["topic_id"]) for topic in topics}
+    ids = {each["name"]: str(each["topic_id"]) for each in broker.admin.describe_topics(topics)}
     for name, content in {"expected": expected, "topic-ids": ids}.items():
         (target / f"{name}.json").write_text(json.dumps(content, sort_keys=True) + "\n")
 

@@ -7,10 +7,11 @@ from pathlib import Path
 
 import pytest
 
-from tests.daemon.full_state import answers, configure, feed, settle
+from tests.daemon.full_state import ROWS, answers, configure, create_topics, feed, send, settle
 from tests.support import same_topics
 from tests.support.daemon import encoded, lines
 from tests.support.oracle import add
+from tests.support.records import record
 from tests.support.soak import replay_feed
 from tidegraph.daemon.state.folder import FORMAT
 
@@ -27,10 +28,12 @@ def test_a_released_state_goes_on_exactly_once(daemon, broker, version, monkeypa
         (fixture / f"{name}.jsonl").read_bytes().splitlines()
         for name in ("updates", "published", "backlog")
     )
-    updates, changes = (broker.create_topic(f"{fixture.name}-{each}") for each in ("in", "out"))
-    broker.send(updates, read)
+    topics = updates, changes, rows = create_topics(broker, fixture.name)
+    has_table = version >= 2
+    send(broker, updates, map(record, read))
     broker.send(changes, published)
-    configure(daemon, broker, updates, changes)
+    send(broker, rows, [record(row, key) for some in ROWS * has_table for key, row in some])
+    configure(daemon, broker, *topics)
 
     settle(daemon.start(command=COMMAND))
     assert daemon.metric("tidegraph_checkpoint_epoch") == expected["checkpoint"] < expected["epoch"]
@@ -52,6 +55,13 @@ def test_a_released_state_goes_on_exactly_once(daemon, broker, version, monkeypa
     daemon.wait_for(lambda: daemon.events(source="kafka") and daemon.events(source="files"))
     assert daemon.events(source="kafka") == daemon.events(source="files") == 1
     assert daemon.values("program")["a"] == expected["values"]["program"]["a"] + 2
+
+    if has_table:  # one row is the checkpoint's, and the other the journal's
+        send(broker, rows, [record(None, 2)])
+        daemon.wait_for(lambda: daemon.vertex("shared")["edges"] == [["c", 2]])
+        send(broker, rows, [record(None, "l")])
+        daemon.wait_for(lambda: "shared" not in daemon.values("bfs"))
+    assert json.loads((daemon.state / "format.json").read_text())["format"] == FORMAT
 
     daemon.kill()
     settle(daemon.start(command=COMMAND))

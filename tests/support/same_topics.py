@@ -15,7 +15,8 @@ if __name__ == "__main__":
     ids, describe = json.loads(Path("topic-ids.json").read_text()), KafkaAdminClient.describe_topics
 
     def with_stored_ids(*arguments):
-        return [each | {"topic_id": ids[each["name"]]} for each in describe(*arguments)]
+        topics = describe(*arguments)
+        return [each | {"topic_id": ids.get(each["name"], each["topic_id"])} for each in topics]
 
     KafkaAdminClient.describe_topics = with_stored_ids
     main()
