@@ -99,6 +99,9 @@ class _Application:
             wanted, column = set().union(*map(spellings, values)), self.selection.column(path)
             if not set(map(type, column)) <= _HASHABLE:
                 column = list(map(comparable, column))
+                for at, value in enumerate(column):
+                    if isinstance(value, Fault) and value.is_unknown:
+                        self._fault(at, f"{{{path.text}}} {value.reason}")
             self.selection.keep(
                 np.fromiter(map(wanted.__contains__, column), np.bool_, len(column))
             )

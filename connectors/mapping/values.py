@@ -27,6 +27,7 @@ class Fault(NamedTuple):
     """Stands in a column for a value that cannot be had. It is an error only where it is used."""
 
     reason: str
+    is_unknown: bool = False  # there is a value, so a condition can neither hold nor fail
 
 
 def describe(value: Any) -> str:
