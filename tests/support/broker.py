@@ -30,22 +30,22 @@ POM = Path(__file__).with_name("kafka-pom.xml")
 JARS = Path(__file__).parents[2] / ".cache" / "kafka"
 
 
-def missing_tools():
+def missing_tools(jars=JARS):
     """Why no broker can run here, or None."""
-    needed = ["java"] if JARS.exists() else ["java", "mvn"]
+    needed = ["java"] if jars.exists() else ["java", "mvn"]
     if missing := [tool for tool in needed if not shutil.which(tool)]:
         return f"a Kafka broker needs Java 17 and Maven, and this is missing: {', '.join(missing)}"
     return None
 
 
-def fetch_jars():
-    if not JARS.exists():
-        JARS.parent.mkdir(exist_ok=True)
-        draft = Path(tempfile.mkdtemp(dir=JARS.parent))
+def fetch_jars(pom=POM, jars=JARS):
+    if not jars.exists():
+        jars.parent.mkdir(exist_ok=True)
+        draft = Path(tempfile.mkdtemp(dir=jars.parent))
         goal = ["dependency:copy-dependencies", f"-DoutputDirectory={draft}"]
-        subprocess.run(["mvn", "--quiet", "--batch-mode", "-f", POM, *goal], check=True)
+        subprocess.run(["mvn", "--quiet", "--batch-mode", "-f", pom, *goal], check=True)
         with contextlib.suppress(OSError):  # another process was quicker
-            draft.rename(JARS)
+            draft.rename(jars)
 
 
 def make_certificate(folder):
