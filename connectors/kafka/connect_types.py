@@ -17,6 +17,27 @@ Convert: TypeAlias = Callable[[Any], Any]
 
 _EPOCH = datetime.datetime(1970, 1, 1, tzinfo=datetime.UTC)
 _DECIMAL = "org.apache.kafka.connect.data.Decimal"
+_UNAVAILABLE = "__debezium_unavailable_value"
+_UNAVAILABLE_BYTES = _UNAVAILABLE.encode()
+_PLACEHOLDERS: dict[type, tuple[Any, ...]] = {
+    str: (
+        _UNAVAILABLE,
+        base64.b64encode(_UNAVAILABLE_BYTES).decode(),  # bytea
+        msgspec.json.encode({_UNAVAILABLE: _UNAVAILABLE}).decode(),  # hstore
+    ),
+    bytes: (_UNAVAILABLE_BYTES,),
+    dict: ({_UNAVAILABLE: _UNAVAILABLE},),
+    list: (
+        [_UNAVAILABLE],
+        list(_UNAVAILABLE_BYTES),  # of integers or dates
+        ["b68a35a7-17ad-35b3-af2a-ae46edb4545a"],  # of UUIDs
+    ),
+}
+
+
+def is_placeholder(value: Any) -> bool:
+    """Whether it is what Debezium puts, in a column's own type, for a value left out of the log."""
+    return value in _PLACEHOLDERS.get(type(value), ())
 
 
 def _instant(per_second: int) -> Convert:
@@ -33,6 +54,8 @@ def _date(days: int) -> datetime.date:
 
 def _decimal(unscaled: str | bytes, scale: int) -> Decimal:
     content = base64.b64decode(unscaled, validate=True) if isinstance(unscaled, str) else unscaled
+    if not content or not isinstance(content, bytes):
+        raise ValueError("it has no digits")
     if abs(scale) > 1000:
         raise ValueError(f"its scale is {scale}")
     return Decimal(f"{int.from_bytes(content, signed=True)}E{-scale}")
@@ -51,6 +74,7 @@ _BY_NAME: dict[str, Convert] = {
     "io.debezium.time.NanoTimestamp": _instant(10**9),
     "io.debezium.time.ZonedTimestamp": datetime.datetime.fromisoformat,
     "io.debezium.time.IsoTimestamp": datetime.datetime.fromisoformat,
+    "io.debezium.time.IsoDate": lambda text: datetime.date.fromisoformat(text[:-1]),  # ends in Z
     "io.debezium.time.Time": _seconds(10**3),
     "io.debezium.time.MicroTime": _seconds(10**6),
     "io.debezium.time.NanoTime": _seconds(10**9),
@@ -66,9 +90,11 @@ def lenient(convert: Convert, name: str) -> Convert:
 
     def converted(value: Any) -> Any:
         try:
-            return None if value is None else convert(value)
+            return value if value is None or is_placeholder(value) else convert(value)
         except (ArithmeticError, KeyError, RecursionError, TypeError, ValueError) as error:
-            return Fault(f"is no {name.rpartition('.')[2]} that can be read: {error}")
+            return Fault(
+                f"is no {name.rpartition('.')[2]} that can be read: {error}", is_unknown=True
+            )
 
     return converted
 
@@ -87,7 +113,12 @@ def _of_fields(converters: dict[str, Convert | None]) -> Convert | None:
 def _of_items(convert: Convert | None) -> Convert | None:
     if not convert:
         return None
-    return lambda value: list(map(convert, value)) if isinstance(value, list) else value
+
+    def converted(value: Any) -> Any:
+        has_items = isinstance(value, list) and not is_placeholder(value)
+        return list(map(convert, value)) if has_items else value
+
+    return converted
 
 
 def connect_converter(schema: dict[str, Any]) -> Convert | None:

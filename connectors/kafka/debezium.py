@@ -9,11 +9,11 @@ import msgspec
 from ...engine.tables.changes import EVERYTHING, NO_POSITION
 from ..events import UNDECODABLE, explain
 from ..mapping.values import Fault
-from .connect_types import Convert, connect_converter, lenient, variable_decimal
+from .connect_types import Convert, connect_converter, is_placeholder, lenient, variable_decimal
 
-_UNAVAILABLE = "__debezium_unavailable_value"
 _LEFT_OUT = Fault(
-    "was left out by the database, as unchanged; set REPLICA IDENTITY FULL on the table"
+    "was left out by the database, as unchanged; set REPLICA IDENTITY FULL on the table",
+    is_unknown=True,
 )
 _variable_decimal = lenient(variable_decimal, "decimal")
 
@@ -51,7 +51,7 @@ def decode_json(content: bytes) -> Any:
 def _converter(schema: bytes) -> Convert | None:
     try:
         return None if schema == b"null" else connect_converter(msgspec.json.decode(schema))
-    except (AttributeError, KeyError, TypeError):
+    except (AttributeError, KeyError, OverflowError, TypeError, ValueError):
         raise ValueError("its `schema` is not one of Kafka Connect") from None
 
 
@@ -74,7 +74,7 @@ def change_in(event: Any, fields: Sequence[str]) -> Change:
         raise ValueError("the change event has no row in `after`")
     for field in fields:
         value = row.get(field)
-        if value == _UNAVAILABLE:
+        if is_placeholder(value):
             row[field] = _LEFT_OUT
         elif type(value) is dict and value.keys() == {"scale", "value"}:  # it needs no schema
             row[field] = _variable_decimal(value)
@@ -84,14 +84,14 @@ def change_in(event: Any, fields: Sequence[str]) -> Change:
 def _position(source: Any) -> int:
     """In the log of PostgreSQL, Oracle or MySQL; for other databases, the time of the change."""
     try:
-        if source.get("snapshot") == "incremental":  # read outside the log
-            return NO_POSITION
-        if "lsn" in source or "scn" in source:
+        if source.get("snapshot") == "incremental":  # read outside the log, so it has no `lsn`
+            position = int(msgspec.json.decode(source["sequence"])[-1])  # how far streaming was
+        elif "lsn" in source or "scn" in source:
             position = int(source.get("lsn", source.get("scn")))
         elif "pos" in source:
             position = (int(source["file"].rpartition(".")[2]) << 36) + int(source["pos"])
         else:
             position = int(source["ts_ms"])
-    except (AttributeError, KeyError, OverflowError, TypeError, ValueError):
+    except (AttributeError, LookupError, OverflowError, TypeError, *UNDECODABLE):
         return NO_POSITION
     return position if 0 <= position < EVERYTHING else NO_POSITION
