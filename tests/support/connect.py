@@ -33,6 +33,7 @@ class Connect:
             "key.converter": "org.apache.kafka.connect.json.JsonConverter",
             "value.converter": "org.apache.kafka.connect.json.JsonConverter",
             "offset.storage.file.filename": self._folder / "offsets",
+            "task.shutdown.graceful.timeout.ms": 50_000,  # so that a stop stores its offsets
             "plugin.discovery": "service_load",  # scanning every class takes many seconds
         }
         self._config = self._folder / "worker.properties"
