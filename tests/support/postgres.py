@@ -139,4 +139,5 @@ class Session:
 
     def rows(self, query):
         lines = self.run(f"SELECT row_to_json(found) FROM ({query}) AS found").splitlines()
-        return [tuple(json.loads(line).values()) for line in lines]
+        rows = (json.loads(line, object_pairs_hook=list) for line in lines)  # names may repeat
+        return [tuple(value for _, value in row) for row in rows]
