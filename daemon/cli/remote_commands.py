@@ -43,7 +43,9 @@ def status(
         for reason in each.get("refused", {}).values()
     ]
     warnings = [
-        {"warning": each["warning"]} for each in found["sources"].values() if each.get("warning")
+        {"source": name, "warning": each["warning"]}
+        for name, each in found["sources"].items()
+        if each.get("warning")
     ]
     for rows in filter(None, (connectors, warnings, refused, analytics)):
         print()

@@ -247,7 +247,9 @@ components:
         kind: *text
         state: {enum: [starting, running, waiting, stopped]}
         problem: {type: [string, "null"]}
-        warning: {type: [string, "null"], description: "Of a Kafka source: a loss that is possible, but cannot be known"}
+        warning: {type: [string, "null"], description: "Of a source that goes on: a possible loss, a quota, or rules that match nothing"}
+        skipped: {type: object, description: "Of a source with a map, since the start", properties: {no_match: *count, null_id: *count}}
+        unsendable: {type: integer, description: "Of a sink: records for which a stand-in was sent"}
         lag: *count
     Analytic:
       type: object
