@@ -162,7 +162,7 @@ class AnalyticSet:
         outcome = self._attempt(name, task, self.parameters[name]._start, self._graph, saved)
         if isinstance(outcome, Failure):
             for job in jobs - earlier:
-                job.close()
+                self._graph.runtime.close_job(job)
             self._fail(name, outcome)
         else:
             self.masters[name] = outcome

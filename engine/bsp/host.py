@@ -114,7 +114,7 @@ class Host:
         self._partition.stop_flag[0] = raised
 
     def uninstall(self, job: int) -> None:
-        del self._workers[job]
+        self._workers.pop(job, None)  # making it may have failed
 
     def step(
         self, job: int, capacity: int, phase: Phase, broadcast: tuple[Any, ...], inbox: Inbox

@@ -25,14 +25,17 @@ class Runtime:
         self.supersteps = 0
         self.messages = 0  # sent by workers
         self.stop_flag = new_flag()
-        self.jobs: set[Job] = set()  # those that are not closed
+        self.jobs: set[int] = set()  # the open ones, by number: a cycle would keep the graph alive
         self._numbers = itertools.count()
 
     def start(self, make_worker: Callable[[Partition], object]) -> "Job":
         """Put a new worker in every partition."""
-        job = Job(self, next(self._numbers), make_worker)
-        self.jobs.add(job)
-        return job
+        self.jobs.add(number := next(self._numbers))
+        return Job(self, number, make_worker)
+
+    def close_job(self, number: int) -> None:
+        self.jobs.discard(number)
+        self.backend.call(Host.uninstall, dict.fromkeys(range(self.partitions), (number,)))
 
     def set_stop_flag(self, raised: bool) -> None:
         """From any thread. While it is raised, supersteps and long kernels raise StoppedError."""
@@ -78,8 +81,7 @@ class Job:
 
     def close(self) -> None:
         """Remove the workers. The engine does this when the analytic is dropped."""
-        self._runtime.jobs.discard(self)
-        self._runtime.backend.call(Host.uninstall, dict.fromkeys(self.everyone, (self._number,)))
+        self._runtime.close_job(self._number)
 
     @property
     def halted(self) -> bool:

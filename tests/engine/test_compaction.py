@@ -1,5 +1,8 @@
 """After a burst has come and gone, the engine is as small as if it had never been."""
 
+import gc
+import weakref
+
 import numpy as np
 import pytest
 
@@ -7,7 +10,7 @@ from tests.support.ray_cluster import backend
 from tidegraph.engine import Batch, Bfs, Components, Engine, Pagerank, Pcst, Program, Rdcmst, Sssp
 from tidegraph.engine.core import Core
 
-BURST = np.arange(1000, 21_000)
+BURST = np.arange(1000, 21_000)  # joined as a shallow tree, since each hop may be a superstep
 ANALYTICS = {
     "hops": Bfs("v0"),
     "cost": Sssp("v0"),
@@ -46,9 +49,9 @@ def test_renumbering_changes_no_answer_and_repairs_go_on(partitions, directed):
             values = core.reader.values(name).by_id()
             assert {id: v for id, v in values.items() if v is not None} == published[name] != {}
 
-    apply(Batch.from_edges(BURST, BURST + 1) + town(0), analytics=ANALYTICS)
+    apply(Batch.from_edges(BURST, BURST // 2 + 500) + town(0), analytics=ANALYTICS)
     assert not core.should_compact()
-    apply(Batch.from_vertices([*BURST, BURST[-1] + 1], remove=True))
+    apply(Batch.from_vertices(BURST, remove=True))
     assert core.should_compact()
     core.compact()
     assert (core.graph.runtime.capacity, core.should_compact()) == (64, False)
@@ -66,12 +69,26 @@ def pool(engine):
 @pytest.mark.parametrize("has_program", [False, True])
 def test_the_library_compacts_by_itself_but_keeps_a_programs_numbers(has_program):
     engine = Engine()
-    engine.apply(Batch.from_edges(BURST, BURST + 1) + Batch.from_edges(["a"], ["b"]))
+    engine.apply(Batch.from_edges(BURST, BURST // 2 + 500) + Batch.from_edges(["a"], ["b"]))
     analytic = Program("examples.array_hops:ArrayHops", {"source": "a"})
     engine.add_analytic("hops", analytic if has_program else Bfs("a"))
     before = pool(engine), engine._core.graph.runtime.capacity
-    engine.apply(Batch.from_vertices([*BURST, BURST[-1] + 1], remove=True))
+    engine.apply(Batch.from_vertices(BURST, remove=True))
     assert engine._core.graph.runtime.capacity == (before[1] if has_program else 16)
     assert pool(engine) < before[0] / 3
     engine.apply(Batch.from_edges(["b"], ["c"]))
     assert (engine.epoch, engine.values("hops")) == (3, {"a": 0, "b": 1, "c": 2})
+
+
+def test_an_engine_that_is_dropped_frees_its_partitions_without_the_collector():
+    engine = Engine(directed=False, partitions=2)
+    engine.apply(town(0))
+    for name, analytic in ANALYTICS.items():
+        engine.add_analytic(name, analytic)
+    partitions = weakref.ref(engine._core.graph.runtime.backend)
+    gc.disable()
+    try:
+        del engine
+        assert partitions() is None
+    finally:
+        gc.enable()
