@@ -71,6 +71,10 @@ class Daemon:
         self._require_ready()
         return self._engine
 
+    @property
+    def is_ready(self) -> bool:
+        return self._is_ready
+
     def _require_ready(self) -> None:
         if not self._is_ready:
             raise UnavailableError("the daemon is recovering; /readyz tells when it is ready")

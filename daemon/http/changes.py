@@ -19,6 +19,7 @@ _HEADERS = [
     (b"x-accel-buffering", b"no"),
 ]
 _KEEP_ALIVE_SECONDS = 15
+_LOOK_SECONDS = 0.1
 _CHANGES_AT_A_TIME = 2000
 
 
@@ -29,11 +30,13 @@ class ChangeStream:
     async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
         request = Request(scope)
         only = Query(request, "analytic").text("analytic", "")
+        if last_id := request.headers.get("last-event-id"):  # a browser gives up for good at a 503
+            await first_of(self._until_ready(), hang_up(receive))
         with self._daemon.followers.join(only) as follower:
             overview = self._daemon.engine.overview
             if only:
                 overview.describe(only)
-            epoch, is_gap = _start(follower, overview.epoch, request.headers.get("last-event-id"))
+            epoch, is_gap = _start(follower, overview.epoch, last_id)
             await send(
                 {
                     "type": "http.response.start",
@@ -50,6 +53,10 @@ class ChangeStream:
                 hang_up(receive),
             )
         await send({"type": "http.response.body", "body": b"event: dropped\ndata: {}\n\n"})
+
+    async def _until_ready(self) -> None:
+        while not self._daemon.is_ready:
+            await asyncio.sleep(_LOOK_SECONDS)
 
 
 def _start(follower: Follower, current: int, last_id: str | None) -> tuple[int, bool]:
