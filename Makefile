@@ -14,7 +14,7 @@ kernels: .venv/installed-dev
 	NUMBA_BOUNDSCHECK=1 $(BIN)/tidegraph compile
 
 test: kernels
-	$(BIN)/pytest --numprocesses 2 --dist loadgroup $(if $(MARKS),-m "$(MARKS)")
+	$(BIN)/pytest --numprocesses 3 --dist loadgroup $(if $(MARKS),-m "$(MARKS)")
 
 # Checks against public data sets, which must lie in ../shared/data.
 test-data: kernels

@@ -36,11 +36,12 @@ def pytest_runtest_makereport():
 
 @pytest.hookimpl(tryfirst=True)
 def pytest_collection_modifyitems(items):
-    """Keep the tests that share the broker in one process, and start the longest first."""
+    """Keep the tests that share a broker in two processes, and start the longest first."""
     items.sort(key=lambda item: item.path.parent.name not in ("ray", "deployment"))
     for item in items:
-        if "broker" in item.fixturenames:
-            item.add_marker(pytest.mark.xdist_group("kafka"))
+        if "broker" in item.fixturenames and not item.get_closest_marker("xdist_group"):
+            is_of_kafka = item.path.name.startswith("test_kafka")
+            item.add_marker(pytest.mark.xdist_group("kafka" if is_of_kafka else "with-kafka"))
         if "shared_data" in item.fixturenames:
             item.add_marker(pytest.mark.public_data)
 

@@ -12,6 +12,7 @@ from kafka.errors import (
 )
 from kafka.producer.transaction_manager import InitProducerIdHandler
 
+from tidegraph.connectors.kafka.throttle import Throttle
 from tidegraph.connectors.kafka.workarounds.producer import Producer, is_caused_by
 
 
@@ -37,7 +38,8 @@ def test_flush_still_fails_when_a_batch_is_split(broker):
 
 def test_closing_at_once_still_leaves_the_producer_running(broker):
     topic = broker.create_topic()
-    plain, ours = (kind(bootstrap_servers=broker.address) for kind in (KafkaProducer, Producer))
+    plain = KafkaProducer(bootstrap_servers=broker.address)
+    ours = Producer(Throttle(broker.address), bootstrap_servers=broker.address)
     for producer in (plain, ours):
         producer.partitions_for(topic)
     with broker.frozen():

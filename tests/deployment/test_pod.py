@@ -13,7 +13,7 @@ from tests.support.broker import make_certificate
 from tests.support.daemon import encoded
 from tests.support.waiting import free_port
 
-pytestmark = pytest.mark.xdist_group("kafka")  # one process builds the image and has the broker
+pytestmark = pytest.mark.xdist_group("with-kafka")  # one process has the image and a broker
 
 EDGE = {"op": "add_edge", "src": "a", "dst": "b"}
 ANALYTICS = {
