@@ -55,7 +55,6 @@ class Watchdog(FailureLog):
         self._clock, self._lock = WorkClock(), threading.Lock()
         self._work: _Work | None = None
         self._spent_starting: dict[str, float] = {}  # in this epoch
-        self._is_configured: dict[str, bool] = {}
         self._progress, self._is_recovering = self._clock.now(), True
         self._file = RunningFile(folder.running)
         self._interrupted = self._file.read()  # by the end of the last process
@@ -85,7 +84,6 @@ class Watchdog(FailureLog):
     def begin(self, name: str, analytic: Analytic, runtime: Runtime, task: Task) -> None:
         if task == "start":  # so that dying while compiling is not held against it
             warm_up(type(analytic), runtime.partitions)
-            self._is_configured[name] = self._settings.analytics.get(name) == analytic
         last = self._interrupted if self._interrupted and self._interrupted.name == name else None
         is_new = not self._is_recovering or bool(last and last.is_new and last.epoch == self.epoch)
         deaths = 1 + (last.deaths if last else 0)
@@ -93,7 +91,7 @@ class Watchdog(FailureLog):
             self.epoch,
             deaths,
             is_new and task in ("start", "repair"),
-            self._is_configured[name],
+            self._settings.analytics.get(name) == analytic,
             name,
         )
         own_limit, limit = analytic._own_time_limit(), None
