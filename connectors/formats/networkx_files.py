@@ -57,7 +57,7 @@ def parse_graphml(text: Text) -> GraphData:
         with warnings.catch_warnings(action="ignore"):
             # By default it copies the graph for each group of nodes, and searches among keys.
             graph = nx.parse_graphml(
-                text.content.decode().strip(), edge_key_type=str, force_multigraph=True
+                text.content.decode().strip(), _graphml_id, edge_key_type=str, force_multigraph=True
             )
     except MemoryError:
         raise
@@ -70,6 +70,13 @@ def parse_graphml(text: Text) -> GraphData:
         raise text.error(None, f"not GraphML that NetworkX can read: {error}") from None
     text.undirected = not graph.is_directed()
     return _convert(text, dict(graph.nodes(data=True)), list(graph.edges(data=True)), graph.graph)
+
+
+def _graphml_id(id_: str | None) -> str:
+    """NetworkX would make a vertex called "None"."""
+    if id_ is None:
+        raise ValueError("a node has no `id`, or an edge has no `source` or `target`")
+    return id_
 
 
 def _refuse_repetition(text: Text) -> None:
