@@ -9,6 +9,7 @@ from tests.support.broker import SecureBroker, missing_tools
 from tests.support.daemon import Daemon
 
 os.environ.setdefault("NUMBA_BOUNDSCHECK", "1")  # before Numba loads; daemons inherit it
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # idle threads spin as each process starts
 # A suite that is started in the background ignores Ctrl-C, and so would the commands that it tests.
 signal.signal(signal.SIGINT, signal.default_int_handler)
 
