@@ -188,6 +188,7 @@ class Graph:
         job = self._job
         job.wake(job.everyone, self.runtime.capacity)
         job.superstep(GraphWorker.open_parts, parts)
+        job.wake(job.everyone)  # one that gets no vertex must report its size too
         self._note_sizes(job.superstep(GraphWorker.take_vertices))
         while True:
             job.wake(job.everyone, self.runtime.capacity)

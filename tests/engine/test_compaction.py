@@ -92,3 +92,11 @@ def test_an_engine_that_is_dropped_frees_its_partitions_without_the_collector():
         assert partitions() is None
     finally:
         gc.enable()
+
+
+def test_a_partition_that_renumbering_leaves_empty_counts_as_empty():
+    core = Core(True, 3)
+    core.apply(Batch.from_edges(["a", "b"], ["b", "c"])._columns)
+    core.apply(Batch.from_vertices(["a"], remove=True)._columns)
+    core.compact()
+    assert (core.graph.vertex_count, core.graph.edge_count) == (2, 1)
