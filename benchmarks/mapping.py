@@ -20,9 +20,9 @@ from .ingest import rate_of, time_daemon
 from .report import private_bytes, row
 from .workloads import Stream, large_rmat
 
-RECORDS = 500_000
+RECORDS = 300_000
 KEYS = RECORDS * 3 // 4  # so a quarter of a table's records replace a row
-ROWS = (1_000_000, 1_600_000, 4_000_000)
+ROWS = (1_000_000, 1_600_000)
 BATCH = 5000
 
 
