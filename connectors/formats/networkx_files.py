@@ -56,7 +56,7 @@ def parse_graphml(text: Text) -> GraphData:
     try:
         with warnings.catch_warnings(action="ignore"):
             # By default it copies the graph for each group of nodes, and searches among keys.
-            graph = nx.parse_graphml(
+            graph = nx.parse_graphml(  # type: ignore[call-overload]  # any callable makes ids
                 text.content.decode().strip(), _graphml_id, edge_key_type=str, force_multigraph=True
             )
     except MemoryError:
