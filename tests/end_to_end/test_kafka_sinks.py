@@ -186,14 +186,16 @@ def test_an_outage_in_mid_transaction(broker, impatient, tmp_path):
 
 def test_records_that_a_topic_cannot_take(daemon, broker):
     small = {"max.message.bytes": 3000}
-    told, untold = (broker.create_topic(**small) for _ in range(2))
+    limit_known, limit_hidden = (broker.create_topic(**small) for _ in range(2))
     letters = broker.create_topic(**small, **{"cleanup.policy": "compact"})
     updates = broker.create_topic()
-    for topic in (untold, letters):  # these may not read the limit
+    for topic in (limit_hidden, letters):  # these may not read the limit
         broker.allow(*sink_acls(topic))
-    daemon.settings["sinks"] = [writing_to(broker, untold) | {"name": untold, "tombstones": True}]
+    daemon.settings["sinks"] = [
+        writing_to(broker, limit_hidden) | {"name": limit_hidden, "tombstones": True}
+    ]
     daemon.settings["dead_letters"] = writing_to(broker, letters)
-    daemon.publish_to(broker, told, name=told, tombstones=True)
+    daemon.publish_to(broker, limit_known, name=limit_known, tombstones=True)
     daemon.read_from(broker, updates).start()
 
     long, huge, leaves = "l" * 2000, "h" * 8000, [str(leaf) for leaf in range(500)]
@@ -203,8 +205,8 @@ def test_records_that_a_topic_cannot_take(daemon, broker):
     broker.send(updates, bad)
 
     hashed = b"reach/sha256:" + hashlib.sha256(huge.encode()).hexdigest().encode()
-    counts = {told: 3, untold: 3, "dead-letters": 1}
-    for topic in (told, untold):
+    counts = {limit_known: 3, limit_hidden: 3, "dead-letters": 1}
+    for topic in (limit_known, limit_hidden):
         daemon.wait_for(lambda topic=topic: daemon.sink(topic)["lag"] == 0)
         values = collections.defaultdict(list)
         for record in broker.read(topic):
@@ -220,7 +222,7 @@ def test_records_that_a_topic_cannot_take(daemon, broker):
         ]
         ids = [change["id"] for changes in values.values() for change in changes]
         assert sorted(ids) == sorted(["a", "last", *leaves])
-    assert len(broker.read(told, "read_uncommitted")) == len(broker.read(told))
+    assert len(broker.read(limit_known, "read_uncommitted")) == len(broker.read(limit_known))
 
     short, cut, after = daemon.wait_for(lambda: len(found := broker.read(letters)) >= 3 and found)
     assert [short.value, after.value] == [b"short", b"after"]
