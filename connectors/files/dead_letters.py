@@ -14,6 +14,7 @@ import msgspec
 
 from ..sink import Outcome, Sink
 from ..source import Rejection
+from ..syncing import sync
 
 
 class DeadLetterFile(Sink):
@@ -50,7 +51,7 @@ class DeadLetterFile(Sink):
             file.flush()
             os.fsync(file.fileno())
         if not size:  # its name, and the older file's, must last too
-            _sync_folder(self._path.parent)
+            sync(self._path.parent)
         return stop
 
     def explain(self, error: Exception) -> str:
@@ -75,14 +76,6 @@ def _written(tail: bytes, lines: bytes, epoch: int) -> int:
         return at + len(tail) - start if at >= 0 else 0
     begun = tail[tail.rfind(b"\n") + 1 :]
     return len(begun) if lines.startswith(begun) else 0
-
-
-def _sync_folder(path: Path) -> None:
-    descriptor = os.open(path, os.O_RDONLY)
-    try:
-        os.fsync(descriptor)
-    finally:
-        os.close(descriptor)
 
 
 def _line(epoch: int, source: str, letter: Rejection) -> bytes:

@@ -4,6 +4,8 @@ import os
 from collections.abc import Iterable
 from pathlib import Path
 
+from ...connectors.syncing import sync as sync
+
 
 def write_all(descriptor: int, pieces: Iterable[bytes | memoryview]) -> None:
     for piece in pieces:
@@ -25,14 +27,6 @@ def replace_file(path: Path, content: bytes) -> None:
     write_file(draft, [content])
     draft.replace(path)
     sync(path.parent)
-
-
-def sync(path: Path) -> None:
-    descriptor = os.open(path, os.O_RDONLY)
-    try:
-        os.fsync(descriptor)
-    finally:
-        os.close(descriptor)
 
 
 def numbered(folder: Path) -> dict[int, Path]:
