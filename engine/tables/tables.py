@@ -16,6 +16,7 @@ from ..arrays import Array, Floats, Ints, Records, grown
 from ..columns import ATTRIBUTES, Columns
 from ..ids import IdColumn
 from ..numbering import Numbering
+from ..pages import paged_zeros
 from .changes import EVERYTHING, NO_POSITION, RowChanges
 from .facts import (
     FACT,
@@ -33,7 +34,7 @@ from .facts import (
 # In place of an edge's `dst`. These numbers belong to the state format.
 _VERTEX = LAST_NAME - 1  # that it exists; and below this, each of its attributes
 _FACTS_A_BUCKET = 3  # at most
-_SMALL = 1024
+_SMALL, _SLICE = 1024, 1 << 14
 _COLUMNS = {"values": np.float64, "positions": np.int64, "tables": np.int32}
 
 
@@ -130,24 +131,30 @@ class Tables:
     def _live(self) -> dict[str, Array]:
         """A copy of the facts, by column."""
         store = self._store or self._built({}, 0)
-        rows = 1 + np.flatnonzero(store.facts["dst"][1 : store.counts[USED]] != FREE)
-        ids = {name: store.facts[name][rows] for name in ("key", "src", "dst")}
-        return ids | {name: getattr(store, name)[rows] for name in _COLUMNS}
+        copies, done = {}, 0
+        for name in ("key", "src", "dst", *_COLUMNS):
+            copies[name] = paged_zeros(int(store.counts[LIVE]), _column(store, name).dtype)
+        for first in range(1, store.counts[USED], _SLICE):  # which bounds the temporary arrays
+            stop = min(first + _SLICE, store.counts[USED])
+            rows = first + np.flatnonzero(store.facts["dst"][first:stop] != FREE)
+            for name, copy in copies.items():
+                copy[done : done + len(rows)] = _column(store, name)[rows]
+            done += len(rows)
+        return copies
 
     def _built(self, columns: dict[str, Array], room: int) -> Facts:
         """An index of these facts, with room for at least that many more."""
         count = len(columns.get("key", ()))
         buckets = 1 << (max(_SMALL, (count + room) * 5 // 4) // _FACTS_A_BUCKET).bit_length()
         size = _FACTS_A_BUCKET * buckets
-        values, positions, tables = (np.zeros(size, kind) for kind in _COLUMNS.values())
-        by_key, by_target = np.zeros((2, buckets), np.int32)
+        values, positions, tables = (paged_zeros(size, kind) for kind in _COLUMNS.values())
+        by_key, by_target = paged_zeros(2 * buckets, np.int32).reshape(2, -1)
         uses, counts = np.zeros(self._names.capacity, np.int32), np.array([count + 1, 0, 0])
         index = by_key, by_target, uses, counts, secrets.randbits(62)
-        store = Facts(np.zeros(size, FACT), values, positions, tables, *index)
+        store = Facts(paged_zeros(size, FACT), values, positions, tables, *index)
         for name, column in columns.items():
             if column.any():
-                own = getattr(store, name) if name in _COLUMNS else store.facts[name]
-                own[1 : count + 1] = column
+                _column(store, name)[1 : count + 1] = column
         link_all(store)
         return store
 
@@ -183,3 +190,8 @@ class Tables:
         assert self._store
         names = np.unique(~ids[(ids < 0) & (ids >= LAST_NAME)]).astype(np.int32)
         self._names.release(names[self._store.uses[names] == 0])
+
+
+def _column(store: Facts, name: str) -> Array:
+    column: Array = getattr(store, name) if name in _COLUMNS else store.facts[name]
+    return column
