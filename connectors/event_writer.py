@@ -1,53 +1,76 @@
 """From a batch's columns back to events, as JSON."""
 
+import math
 from collections.abc import Iterator
+from typing import Any
 
 import msgspec
 import numpy as np
 
 from ..engine import columns as layout
 from ..engine.columns import ATTRIBUTES, Columns
-from .events import AddEdge, AddVertex, Event, Listed, RemoveEdge, RemoveVertex
+from ..engine.expiry.steps import show_time
+from .schema import (
+    AddLabel,
+    Event,
+    Listed,
+    RemoveEdge,
+    RemoveLabel,
+    RemoveVertex,
+    TimedEdge,
+    TimedVertex,
+)
 
 _ROWS_AT_A_TIME = 1 << 14
 
 encode = msgspec.json.Encoder().encode
 
 
-def to_events(columns: Columns) -> Iterator[Event]:
-    """The batch's events in order. It must not prune vertices or unset attributes."""
-    attributes, weights = iter(columns.attributes), columns.all_weights()
+def to_events(columns: Columns, in_seconds: bool = False) -> Iterator[Event]:
+    """The batch's events in order. It must not prune vertices or unset attributes.
+
+    Times are in RFC 3339, which means the same in any `time_unit`, unless they are `in_seconds`.
+    """
+    attributes, numbers = iter(columns.attributes), list(map(columns.whole, layout.OPTIONAL))
     event: Event | None = None
     for first in range(0, len(columns.ops), _ROWS_AT_A_TIME):
         rows = slice(first, first + _ROWS_AT_A_TIME)
         ends = columns.ends.strings(slice(2 * rows.start, 2 * rows.stop))
-        for op, src, dst, weight in zip(
-            columns.ops[rows].tolist(), ends[0::2], ends[1::2], weights[rows].tolist(), strict=True
+        ops, values = columns.ops[rows].tolist(), [each[rows].tolist() for each in numbers]
+        for op, src, dst, weight, time, ttl in zip(
+            ops, ends[::2], ends[1::2], *values, strict=True
         ):
-            if (
-                op == layout.LISTED_EDGE
-                and isinstance(event, AddVertex)
-                and event.edges is not None
-            ):
+            if op == layout.LISTED_EDGE and isinstance(event, TimedVertex):
+                event.edges = event.edges or []
                 event.edges.append(Listed(dst, weight))
                 continue
             if event:
                 yield event
             match op:
                 case layout.ADD_EDGE:
-                    event = AddEdge(src, dst, weight)
+                    event = TimedEdge(src, dst, weight, *_expiry(time, ttl, in_seconds))
                 case layout.REMOVE_EDGE:
                     event = RemoveEdge(src, dst)
                 case layout.REMOVE_VERTEX:
                     event = RemoveVertex(src)
+                case layout.ADD_LABEL:
+                    event = AddLabel(src, dst)
+                case layout.REMOVE_LABEL:
+                    event = RemoveLabel(src, dst)
                 case _:
                     event = _vertex(src, next(attributes).tolist())
                     event.edges = [] if op == layout.REPLACE_VERTEX else None
+                    event.time, event.ttl = _expiry(time, ttl, in_seconds)
     if event:
         yield event
 
 
-def _vertex(id_: str, row: list[float]) -> AddVertex:
+def _expiry(time: float, ttl: float, in_seconds: bool) -> tuple[Any, Any]:
+    shown = (time if in_seconds else show_time(time)) if math.isfinite(time) else None
+    return shown, "never" if ttl == layout.NEVER else None if math.isnan(ttl) else ttl
+
+
+def _vertex(id_: str, row: list[float]) -> TimedVertex:
     named = {name: value for name, value in zip(ATTRIBUTES, row, strict=True) if np.isfinite(value)}
     aliases = {"x": "lon", "y": "lat"} if named.pop("geographic", 0) else {}
-    return AddVertex(id_, **{aliases.get(name, name): value for name, value in named.items()})  # type: ignore[arg-type]
+    return TimedVertex(id_, **{aliases.get(name, name): value for name, value in named.items()})  # type: ignore[arg-type]

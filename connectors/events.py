@@ -1,4 +1,4 @@
-"""The event schema, and decoding documents of events into a batch's columns.
+"""Decoding documents of events into a batch's columns.
 
 A *document* is a Kafka value, an HTTP body or a line of an event log. It holds one JSON event, an
 array of them, or one on each line. Documents are first tried as all good, which takes no Python
@@ -9,87 +9,19 @@ import codecs
 import functools
 import re
 import sys
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
 from itertools import chain, compress
-from operator import attrgetter
-from typing import Annotated, Any, ClassVar, NamedTuple, TypeAlias
+from typing import NamedTuple, TypeAlias
 
 import msgspec
 import numpy as np
 
-from ..engine import columns as layout
+from ..engine.arrays import Ints
 from ..engine.columns import Columns
-from ..engine.ids import IdColumn, check_id
+from .schema import OPS, PLAIN, Event, Schema, fault
 from .units import show_size
 
-Id: TypeAlias = str | int
-Weight: TypeAlias = Annotated[float, msgspec.Meta(ge=0)]
-
-
-class _Event(msgspec.Struct, tag_field="op", gc=False, omit_defaults=True):
-    code: ClassVar[int]
-
-
-class AddEdge(_Event, tag="add_edge"):
-    code = layout.ADD_EDGE
-    src: Id
-    dst: Id
-    weight: Weight = 1.0
-
-
-class RemoveEdge(_Event, tag="remove_edge"):
-    code = layout.REMOVE_EDGE
-    weight: ClassVar[float] = 1.0
-    src: Id
-    dst: Id
-
-
-class Listed(msgspec.Struct, array_like=True, gc=False, forbid_unknown_fields=True):
-    """An entry of a vertex's `edges`: `[target, weight]`."""
-
-    dst: Id
-    weight: Weight = 1.0
-
-
-class _VertexEvent(_Event):
-    weight: ClassVar[float] = 1.0
-    id: Id
-
-    @property
-    def src(self) -> Id:
-        return self.id
-
-    dst = src
-
-
-class AddVertex(_VertexEvent, tag="add_vertex"):
-    x: float | None = None
-    y: float | None = None
-    lat: Annotated[float, msgspec.Meta(ge=-90, le=90)] | None = None
-    lon: Annotated[float, msgspec.Meta(ge=-360, le=360)] | None = None
-    prize: Weight | None = None
-    value: float | None = None
-    edges: list[Listed] | None = None
-
-    code = layout.ADD_VERTEX
-
-    def attributes(self) -> tuple[float | None, ...]:
-        """In the order of `ATTRIBUTES`, with None for what the event leaves as it is."""
-        x = self.x if self.lon is None else self.lon
-        y = self.y if self.lat is None else self.lat
-        geographic = None if x is y is None else self.lat is not None or self.lon is not None
-        return x, y, self.prize, self.value, geographic
-
-
-class RemoveVertex(_VertexEvent, tag="remove_vertex"):
-    code = layout.REMOVE_VERTEX
-
-
-Event: TypeAlias = AddEdge | RemoveEdge | AddVertex | RemoveVertex
-
-_decode_event = msgspec.json.Decoder(Event).decode
-_decode_events = msgspec.json.Decoder(list[Event]).decode
 _decode_array = msgspec.json.Decoder(list[msgspec.Raw]).decode
 _decode_any = msgspec.json.Decoder(msgspec.Raw).decode
 MAX_BAD_EVENTS = 10_000
@@ -111,19 +43,20 @@ class Decoded(NamedTuple):
     documents: Sequence[bytes]
     piece: Callable[[int], Piece]  # where one of the events in `columns` came from
     rejected: list[tuple[Piece, str]]
+    owners: Ints  # each event's document
 
 
 Decode: TypeAlias = Callable[[Sequence[bytes], int], Decoded]
 """`decode`, or what does the same for records that a `map` turns into events."""
 
 
-def decode(documents: Sequence[bytes], limit: int = sys.maxsize) -> Decoded:
+def decode(documents: Sequence[bytes], limit: int = sys.maxsize, schema: Schema = PLAIN) -> Decoded:
     """The good events in order, and the reason for each bad one. Never raises.
 
     A document of more than `limit` bytes is rejected unread.
     """
     if max(map(len, documents), default=0) > limit:
-        decoded = decode([document if len(document) <= limit else b"" for document in documents])
+        decoded = decode([each if len(each) <= limit else b"" for each in documents], limit, schema)
         reason = f"it is longer than the limit of {show_size(limit)}"
         overlong = [
             (Piece(number, 0, document), reason)
@@ -132,47 +65,52 @@ def decode(documents: Sequence[bytes], limit: int = sys.maxsize) -> Decoded:
         ]
         return decoded._replace(rejected=sorted(decoded.rejected + overlong))
     with suppress(*UNDECODABLE):
-        columns = to_columns(list(map(_decode_event, documents)))
-        return Decoded(columns, documents, lambda event: Piece(event, 0, documents[event]), [])
+        columns = schema.to_columns(list(map(schema.decode_one, documents)))
+        owners = np.arange(len(documents))
+        return Decoded(columns, documents, lambda at: Piece(at, 0, documents[at]), [], owners)
     with suppress(*UNDECODABLE):
-        columns = to_columns(list(chain.from_iterable(map(_decode_several, documents))))
-        in_detail = functools.cache(functools.partial(_decode_each, documents))
-        return Decoded(columns, documents, lambda event: in_detail().piece(event), [])
-    return _decode_each(documents)
+        several = [_decode_several(document, schema) for document in documents]
+        columns = schema.to_columns(list(chain.from_iterable(several)))
+        owners = np.arange(len(documents)).repeat(list(map(len, several)))
+        in_detail = functools.cache(functools.partial(_decode_each, documents, schema))
+        return Decoded(columns, documents, lambda event: in_detail().piece(event), [], owners)
+    return _decode_each(documents, schema)
 
 
-def _decode_several(document: bytes) -> Iterable[Event]:
+def _decode_several(document: bytes, schema: Schema) -> list[Event]:
     if document.startswith(b"["):
-        return _decode_events(document)
-    return map(_decode_event, document.splitlines())
+        return schema.decode_array(document)
+    return list(map(schema.decode_one, document.splitlines()))
 
 
-def _decode_each(documents: Sequence[bytes]) -> Decoded:
+def _decode_each(documents: Sequence[bytes], schema: Schema) -> Decoded:
     events: list[Event] = []
     pieces: list[Piece] = []
     rejected: list[tuple[Piece, str]] = []
     for number, document in enumerate(documents):
-        found = _take_apart(number, document)
+        found = _take_apart(number, document, schema)
         events += found[0]
         pieces += found[1]
         rejected += found[2]
     try:
-        return Decoded(to_columns(events), documents, pieces.__getitem__, rejected)
+        columns = schema.to_columns(events)
     except ValueError:
-        faults = list(map(_fault_in_ids, events))
-    rejected += [(piece, fault) for piece, fault in zip(pieces, faults, strict=True) if fault]
-    good = [not fault for fault in faults]
-    columns = to_columns(list(compress(events, good)))
-    return Decoded(columns, documents, list(compress(pieces, good)).__getitem__, sorted(rejected))
+        faults = list(map(fault, events))
+        rejected += [(piece, why) for piece, why in zip(pieces, faults, strict=True) if why]
+        good = [not why for why in faults]
+        columns = schema.to_columns(list(compress(events, good)))
+        pieces, rejected = list(compress(pieces, good)), sorted(rejected)
+    owners = np.array([piece.document for piece in pieces], np.int64)
+    return Decoded(columns, documents, pieces.__getitem__, rejected, owners)
 
 
 def _take_apart(
-    number: int, document: bytes
+    number: int, document: bytes, schema: Schema
 ) -> tuple[list[Event], list[Piece], list[tuple[Piece, str]]]:
     events, pieces, rejected = [], [], []
     for place, original in enumerate(_split(document)):
         try:
-            events.append(_decode_event(original))
+            events.append(schema.decode_one(original))
             pieces.append(Piece(number, place, original))
         except UNDECODABLE as error:
             rejected.append((Piece(number, place, original), explain(error, original)))
@@ -212,19 +150,12 @@ def spans_lines(text: bytes) -> bool:
     return bool(re.match(rb"(\xef\xbb\xbf)?\s*(\{|\[|\[.*[{,])[ \t]*[\r\n]", text))
 
 
-def _fault_in_ids(event: Event) -> str | None:
-    listed = (event.edges or []) if isinstance(event, AddVertex) else []
-    try:
-        for id_ in (event.src, event.dst, *(edge.dst for edge in listed)):
-            check_id(id_)
-    except ValueError as error:
-        return str(error)
-    return None
-
-
 _TYPE_WORDS = {
     "int | str": "a string or an integer",
     "str": "a string",
+    "float | datetime | null": "a number, or a time in RFC 3339",
+    "float | str | null": "a number or a duration",
+    "datetime": "a time",
     "int": "an integer",
     "float": "a number",
     "float | null": "a number",
@@ -258,42 +189,6 @@ def explain(error: Exception, original: bytes) -> str:
     problem = re.sub(r"`(.*?)`", lambda name: _TYPE_WORDS.get(name[1], f'"{name[1]}"'), problem)
     problem = problem.replace("Object missing required", "missing").replace('"null"', "null")
     if field == "op" or problem.endswith('"op"'):
-        problem += "; op is one of add_edge, remove_edge, add_vertex, remove_vertex"
+        problem += f"; op is one of {', '.join(OPS)}"
     problem = problem[0].lower() + problem[1:300]
     return f"{field}: {problem}" if field else problem
-
-
-def to_columns(events: Sequence[Event]) -> Columns:
-    """Raises ValueError if an id is empty or too long."""
-    rows: Sequence[Any] = events
-    ops = bytearray(map(attrgetter("code"), events))
-    attributes = layout.NO_ATTRIBUTES
-    if layout.ADD_VERTEX in ops:
-        added = [event for event in events if isinstance(event, AddVertex)]
-        attributes = np.array([event.attributes() for event in added], np.float64)
-        if any(event.edges is not None for event in added):
-            rows, ops = _with_listed_edges(events)
-    ends: list[Id] = [0] * (2 * len(rows))
-    ends[0::2], ends[1::2] = map(attrgetter("src"), rows), map(attrgetter("dst"), rows)
-    weights = np.fromiter(map(attrgetter("weight"), rows), np.float64, len(rows))
-    if (weights == 1).all():
-        weights = layout.NO_WEIGHTS
-    codes, ids = np.frombuffer(ops, np.uint8), IdColumn.of(ends)
-    if rows is not events:  # listed edges share their vertex's name, which may be long
-        own = np.where(codes == layout.LISTED_EDGE, 0, np.arange(len(codes)))
-        ids.keys[0::2] = ids.keys[0::2][np.maximum.accumulate(own)]
-    return Columns(codes, ids, weights, attributes)
-
-
-def _with_listed_edges(events: Sequence[Event]) -> tuple[list[Event], bytearray]:
-    """A row for each listed edge too, whose source is left for the caller to fill in."""
-    rows: list[Event] = []
-    ops = bytearray()
-    for event in events:
-        rows.append(event)
-        if isinstance(event, AddVertex) and event.edges is not None:
-            rows += [AddEdge(0, edge.dst, edge.weight) for edge in event.edges]
-            ops += bytes([layout.REPLACE_VERTEX] + [layout.LISTED_EDGE] * len(event.edges))
-        else:
-            ops.append(event.code)
-    return rows, ops

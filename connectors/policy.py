@@ -3,6 +3,7 @@
 It runs before the journal is written, so a recovery needs neither its code nor its luck.
 """
 
+import bisect
 from typing import Any, Protocol
 
 import msgspec
@@ -11,6 +12,7 @@ from ..engine.columns import ATTRIBUTE_NAMES
 from ..engine.queries.reader import Reader
 from .event_writer import encode, to_events
 from .events import decode
+from .schema import schema_for
 from .source import Parcel
 
 
@@ -35,7 +37,10 @@ class Vertices:
     def _note(self, event: dict[str, Any]) -> None:
         if event["op"] == "remove_vertex":
             self._changed[str(event["id"])] = None
-        elif event["op"] != "remove_edge":
+        elif event["op"] == "add_label":
+            if self._creates_ends:
+                self._changed[str(event["id"])] = self.get(event["id"]) or {}
+        elif event["op"] in ("add_edge", "add_vertex"):
             own = [str(event["id"])] if event["op"] == "add_vertex" else []
             ends = (
                 [edge[0] for edge in event.get("edges") or ()]
@@ -58,7 +63,8 @@ class Policy(Protocol):
 def apply_policy(policy: Policy, parcel: Parcel, vertices: Vertices) -> None:
     """Rewrite a parcel's events."""
     documents, places, describe = [], [], parcel.reject
-    for place, event in enumerate(to_events(parcel.columns)):
+    schema = schema_for(None if parcel.lanes is None else "s")
+    for place, event in enumerate(to_events(parcel.columns, in_seconds=True)):
         given = msgspec.json.decode(encode(event))
         if given["op"] == "add_edge":
             given.setdefault("weight", 1.0)
@@ -66,7 +72,7 @@ def apply_policy(policy: Policy, parcel: Parcel, vertices: Vertices) -> None:
             if (resolved := policy.resolve(given, vertices)) is None:
                 continue
             document = encode(resolved)
-            check = decode([document])
+            check = decode([document], schema=schema)
             if check.rejected or not isinstance(resolved, dict):
                 raise ValueError(f"it returned no good event, but {resolved!r}")
         except Exception as error:
@@ -75,5 +81,9 @@ def apply_policy(policy: Policy, parcel: Parcel, vertices: Vertices) -> None:
             vertices._note(resolved)
             documents.append(document)
             places.append(place)
-    parcel.columns = decode(documents).columns
+    parcel.columns = decode(documents, schema=schema).columns
+    if parcel.lanes:
+        parcel.lanes = [
+            lane._replace(stop=bisect.bisect_left(places, lane.stop)) for lane in parcel.lanes
+        ]
     parcel.reject = lambda event, reason: describe(places[event], reason)

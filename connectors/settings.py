@@ -1,18 +1,22 @@
 """The kinds of source and sink, as the configuration spells them."""
 
+import functools
 from pathlib import Path
 from typing import Annotated, TypeAlias
 
 import msgspec
 
+from .events import Decode, decode
 from .formats.options import ReadOptions
 from .kafka.client import Cluster
 from .kafka.layout import RecordLayout
 from .mapping.documents import JsonRecords
 from .mapping.mapper import Mapper
-from .mapping.rules import Rules
+from .mapping.rules import Rules, adds_edges
+from .schema import schema_for
 from .sink import Sink
 from .source import Name, Source
+from .times import TimeUnit
 from .units import Duration
 
 
@@ -21,10 +25,10 @@ class KafkaSourceSettings(RecordLayout, frozen=True, tag="kafka", tag_field="kin
     topics: Annotated[tuple[Name, ...], msgspec.Meta(min_length=1)] = ("graph-updates",)
     group: str = "tidegraph"
 
-    def open(self, name: str, directed: bool) -> Source:
+    def open(self, name: str, directed: bool, time_unit: TimeUnit | None = None) -> Source:
         from .kafka.source import KafkaSource  # slow to import, and not everybody needs it
 
-        return KafkaSource(name, self, self.topics, self.group or None)
+        return KafkaSource(name, self, self.topics, self.group or None, time_unit)
 
 
 class FilesSourceSettings(ReadOptions, frozen=True, tag="files", tag_field="kind"):
@@ -44,15 +48,20 @@ class FilesSourceSettings(ReadOptions, frozen=True, tag="files", tag_field="kind
     def has_records(self) -> bool:
         return self.map is not None
 
-    def records(self) -> JsonRecords | None:
-        return JsonRecords(Mapper(self.map)) if self.map else None
+    def decoding(self, time_unit: TimeUnit | None) -> tuple[Decode, Mapper | None]:
+        """How the lines of its logs become events."""
+        if not self.map:
+            return functools.partial(decode, schema=schema_for(time_unit)), None
+        records = JsonRecords(Mapper(self.map, time_unit))
+        return records.decode, records.mapper
 
-    def open(self, name: str, directed: bool) -> Source:
+    def open(self, name: str, directed: bool, time_unit: TimeUnit | None = None) -> Source:
         from .files.folder import Folder
         from .files.source import FilesSource
 
         folder = Folder(Path(self.path), self.include, self.settle, self.poll)
-        return FilesSource(name, folder, self, self.records(), directed)
+        tells_time = bool(time_unit) and adds_edges(self.map)
+        return FilesSource(name, folder, self, *self.decoding(time_unit), directed, tells_time)
 
 
 AnySource: TypeAlias = KafkaSourceSettings | FilesSourceSettings

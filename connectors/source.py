@@ -1,6 +1,7 @@
 """What every source is to the daemon: a thread that delivers parcels of events."""
 
 import logging
+import math
 import threading
 import time
 from abc import ABC, abstractmethod
@@ -20,6 +21,8 @@ Position: TypeAlias = dict[str, Any]
 """How far a source has read. The daemon stores it with the graph, and never looks inside; values
 may be anything that JSON holds, bytes or arrays, and are never changed once delivered."""
 
+HEARTBEAT_SECONDS = 0.4
+
 NAME_PATTERN = r"\A[A-Za-z0-9_][A-Za-z0-9_.-]{0,248}\Z"
 Name: TypeAlias = Annotated[str, msgspec.Meta(pattern=NAME_PATTERN)]
 NAME_RULE = "a name is up to 249 letters, digits, dots, dashes and underscores"
@@ -36,6 +39,15 @@ def _untraced(event: int, reason: str) -> Rejection:
     return Rejection(f"event {event + 1}", reason, b"", event)
 
 
+class Lane(NamedTuple):
+    """A stream with an order of its own, like a Kafka partition, as the clock hears of it."""
+
+    name: str = ""
+    stop: int = 0  # its events in the parcel, if it has any, come last before this one
+    state: Literal["reading", "queued", "silent"] = "silent"  # queued: other lanes go first
+    caught_up: float = -math.inf  # all that it held at this wall time has now been delivered
+
+
 @dataclass(slots=True)
 class Parcel:
     """Events that go into one epoch together, and the position that they end at."""
@@ -48,8 +60,19 @@ class Parcel:
     ends_batch: bool = False
     # Ids that `columns` removes, each with the dead letter that it is unless it names a vertex.
     doubtful_removals: Sequence[tuple[str, Rejection]] = ()
+    lanes: Sequence[Lane] | None = None  # all the source's; None if its edges never expire
     held_bytes: int = 0  # beside the columns
     arrived: float = field(default_factory=time.monotonic)
+
+    def as_one_lane(self) -> "Parcel":
+        self.lanes = [Lane("", self.columns.event_count(), "reading")]
+        return self
+
+    @property
+    def is_heartbeat(self) -> bool:
+        """Whether it is only for the clock, and needs no epoch."""
+        has_content = len(self.columns.ops) or self.position or self.rejected or self.rows
+        return self.lanes is not None and not has_content
 
     @staticmethod
     def of(decoded: Decoded, origin: Callable[[int], str], position: Position) -> "Parcel":
@@ -100,6 +123,8 @@ class Connector:
 class Source(Connector, ABC):
     applied: Position
     """The position that is durable. The daemon keeps this current."""
+    tells_time = False
+    """Whether its parcels have `lanes`. If so, one must come at least every HEARTBEAT_SECONDS."""
 
     def __init__(self, name: str, kind: str) -> None:
         super().__init__(name, kind)

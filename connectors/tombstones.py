@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from ..engine.arrays import NO_VERTEX
-from ..engine.columns import REMOVE_EDGE, REMOVE_VERTEX
+from ..engine.columns import ADD_LABEL
 from ..engine.ids import IdColumn
 from ..engine.numbering import Numbering
 from ..engine.queries.reader import Reader
@@ -20,9 +20,10 @@ def reject_misread_tombstones(parcels: Sequence[Parcel], reader: Reader) -> None
     ids = list({id_: None for parcel in parcels for id_, _ in parcel.doubtful_removals})
     doubtful = Numbering(IdColumn.of(ids))
     named = {id_ for id_ in ids if id_ in reader}
-    for ops, ends, *_ in (parcel.columns for parcel in parcels):
-        adds = ((ops != REMOVE_EDGE) & (ops < REMOVE_VERTEX)).repeat(2)
-        found = doubtful.number(ends, np.zeros(len(adds), np.bool_))[adds]
+    for columns in (parcel.columns for parcel in parcels):
+        adds = columns.adds().repeat(2)
+        adds[1::2] &= columns.ops != ADD_LABEL
+        found = doubtful.number(columns.ends, np.zeros(len(adds), np.bool_))[adds]
         named.update(doubtful.ids.strings(np.unique(found[found != NO_VERTEX])))
     for parcel in parcels:
         parcel.doubtful_removals = [

@@ -15,11 +15,12 @@ from ..connectors.source import Connector, Parcel, Source
 from ..engine import Bfs
 from ..engine.analytics.base import Analytic
 from ..engine.bsp.backend import PartitionLostError
-from .config.settings import DEAD_LETTERS, HTTP_SOURCE, Settings, by_name
+from .config.settings import CLOCK, DEAD_LETTERS, HTTP_SOURCE, Settings, by_name
 from .errors import FatalError
 from .monitoring.metrics import Metrics
 from .monitoring.overview import Overview
 from .pipeline.checkpointer import Checkpointer
+from .pipeline.clock import Clock
 from .pipeline.committer import Committer
 from .pipeline.epoch_loop import run_epochs
 from .pipeline.followers import Followers
@@ -32,7 +33,7 @@ from .pipeline.watchdog import Watchdog
 from .state.folder import StateFolder
 from .state.journal import DamageError
 from .state.recovery import Recovery, recover
-from .warm_up import warm_up, warm_up_tables
+from .warm_up import warm_up, warm_up_expiry, warm_up_tables
 
 log = logging.getLogger(__name__)
 
@@ -44,6 +45,7 @@ class Daemon:
     _engine: SharedEngine
     _committer: Committer
     _checkpointer: Checkpointer
+    _clock: Clock | None = None
 
     def __init__(self, settings: Settings, on_failure: Callable[[BaseException], None]) -> None:
         self.settings, self._on_failure = settings, on_failure
@@ -61,7 +63,7 @@ class Daemon:
         self._threads: dict[str, threading.Thread] = {}
         self.followers = Followers(settings.limits.followers, settings.limits.follower_backlog)
         self.sources = {
-            name: source.open(name, settings.graph.directed)
+            name: source.open(name, settings.graph.directed, settings.graph.time_unit)
             for name, source in by_name(settings.sources).items()
         }
         self.metrics = Metrics([*self.sources, HTTP_SOURCE], self.status)
@@ -121,6 +123,8 @@ class Daemon:
         warm_up(Bfs, settings.graph.partitions)
         if any(getattr(source, "is_table", False) for source in settings.sources):
             warm_up_tables()
+        if settings.graph.expiry:
+            warm_up_expiry(settings.graph.partitions)
         self._backend = settings.graph.connect()
         self._open(self._recover())
         overview = self._engine.overview
@@ -184,6 +188,10 @@ class Daemon:
             published=lambda: min(publisher.needless() for publisher in self._publishers),
         )
         self._engine = SharedEngine(recovery.state)
+        if expiry := settings.graph.expiry:
+            timed = [name for name, source in self.sources.items() if source.tells_time]
+            state = recovery.state
+            self._clock = Clock(expiry, timed, state.core.clock, state.positions.get(CLOCK, {}))
         self._committer = Committer(
             settings,
             folder,
@@ -192,6 +200,7 @@ class Daemon:
             self._pause,
             self.metrics,
             self._on_epoch,
+            self._clock,
         )
         with _state_errors(folder):
             folder.upgrade()
@@ -246,6 +255,7 @@ class Daemon:
     def submit(self, parcel: Parcel) -> Future[Receipt]:
         """Queue events from the API, waiting for room."""
         self._admit(work_of(parcel))
+        parcel = parcel.as_one_lane() if self._clock else parcel
         entry = Entry(HTTP_SOURCE, parcel, receipt=(receipt := _new_receipt()))
         self._injector.put(entry)
         return receipt
@@ -280,8 +290,10 @@ class Daemon:
     def status(self) -> dict[str, Any]:
         if not self._is_ready:
             return {"ready": False}
+        tallies = {name: tally.status() for name, tally in self.metrics.tallies.items()}
         sources = {
-            name: _health(source) | source.progress() for name, source in self.sources.items()
+            name: _health(source) | source.progress() | tallies.get(name, {})
+            for name, source in self.sources.items()
         }
         overview = self._engine.overview
         graph = overview.graph
@@ -298,7 +310,9 @@ class Daemon:
             "memory_ceiling": self.memory.ceiling,
             "paused": self._pause.reason(),
             "followers": {"connected": len(self.followers), "dropped": self.followers.dropped},
+            "expiry": self._clock and self._clock.status(overview.clock),
             "sources": sources,
+            "posted": tallies[HTTP_SOURCE],
             "sinks": {
                 each.sink.name: _health(each.sink)
                 | {"lag": each.lag(overview.epoch), "unsendable": each.sink.unsendable}

@@ -12,6 +12,7 @@ from ..connectors.formats.options import ReadOptions
 from ..connectors.formats.reading import parse_graph
 from ..engine.analytics.base import Analytic
 from ..engine.core import Core
+from ..engine.expiry.steps import Steps, stamped
 from ..engine.ids import IdColumn
 from ..engine.tables.changes import RowChanges
 from ..engine.tables.tables import Tables
@@ -21,6 +22,7 @@ _PLACES = b"id,x,y,prize\na,0,0,1\nb,2,0,5\nc,2,2,0\nd,0,3,9\n"
 _UPDATES = [
     b'{"op": "add_edge", "src": "a", "dst": "e"}',
     b'{"op": "add_vertex", "id": "c", "x": 1, "y": 2, "edges": [["d", 2]]}',
+    b'{"op": "add_label", "id": "b", "label": "l"}',
     b'{"op": "remove_vertex", "id": "b"}',
 ]
 
@@ -50,3 +52,11 @@ def warm_up(kind: type[Analytic], partitions: int) -> None:
 def warm_up_tables() -> None:
     gives, owners = decode(_UPDATES[:2]).columns, np.arange(3)
     Tables(True).apply([("", RowChanges("", IdColumn.of(["a", "b", "a"]), gives, owners))])
+
+
+@functools.cache
+def warm_up_expiry(partitions: int) -> None:
+    core = Core(True, min(2, partitions))
+    for now, update in enumerate(_UPDATES):
+        core.is_due(float(now))
+        core.apply(stamped(decode([update]).columns, now), steps=Steps(float(now), ttl=1.0))

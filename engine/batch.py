@@ -1,6 +1,7 @@
 """Batches: the updates that one epoch applies."""
 
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -8,19 +9,22 @@ from numpy.typing import ArrayLike
 from .arrays import Array, Bytes, Floats
 from .columns import (
     ADD_EDGE,
+    ADD_LABEL,
     ADD_VERTEX,
     ATTRIBUTES,
     KEEP,
     NO_WEIGHTS,
     REMOVE_EDGE,
+    REMOVE_LABEL,
     REMOVE_VERTEX,
     Columns,
 )
+from .expiry.steps import as_seconds
 from .ids import Id, IdColumn
 
 
 class Batch:
-    """Updates in order. Make one with `from_edges` or `from_vertices`, and join with `+`.
+    """Updates in order. Make one with a `from_` method, and join several with `+`.
 
     >>> batch = Batch.from_edges(["a", "b"], ["b", "c"]) + Batch.from_vertices(["a"], remove=True)
     >>> len(batch)
@@ -38,6 +42,9 @@ class Batch:
         dst: Sequence[Id] | Array,
         weight: ArrayLike | None = None,
         remove: ArrayLike | None = None,
+        *,
+        time: ArrayLike | None = None,
+        ttl: ArrayLike | None = None,
     ) -> "Batch":
         """Add each edge `src[i] -> dst[i]`, or remove it where `remove` is true.
 
@@ -46,10 +53,13 @@ class Batch:
             dst: The ids of their targets.
             weight: One weight for each edge, or one for all. The default is 1.
             remove: One boolean for each edge, or one for all.
+            time: For an engine with a `ttl`: when each edge happened, in Unix seconds or as
+                datetimes. Where it is left out, or NaN, it is the engine's clock.
+            ttl: Each edge's seconds to live, in place of the engine's. Infinity keeps it.
 
         Raises:
-            ValueError: If the lengths differ, an id is invalid, or the weight of an added edge
-                is negative or not finite.
+            ValueError: If the lengths differ, an id is invalid, or an added edge has a weight
+                that is negative or not finite, an infinite time, or a ttl that is not above 0.
 
         >>> len(Batch.from_edges(["a", "b"], ["b", "c"], weight=2.5, remove=[False, True]))
         2
@@ -64,7 +74,18 @@ class Batch:
             if bad.any():
                 row = bad.argmax()
                 raise ValueError(f"weight[{row}] is {weights[row]}; it must be finite and >= 0")
-        return Batch(Columns(ops, _pair_up(IdColumn.of(src), IdColumn.of(dst)), weights))
+        columns = Columns(ops, _pair_up(IdColumn.of(src), IdColumn.of(dst)), weights)
+        if time is not None:
+            times = np.where(ops == ADD_EDGE, _column("time", _seconds(time), len(ops)), np.nan)
+            if np.isinf(times).any():
+                raise ValueError(f"time[{np.isinf(times).argmax()}] is not finite")
+            columns = columns._replace(times=times)
+        if ttl is not None:
+            ttls = np.where(ops == ADD_EDGE, _column("ttl", _seconds(ttl), len(ops)), np.nan)
+            if (ttls <= 0).any():
+                raise ValueError(f"ttl[{(ttls <= 0).argmax()}] is not above 0")
+            columns = columns._replace(ttls=ttls)
+        return Batch(columns)
 
     @staticmethod
     def from_vertices(
@@ -111,6 +132,35 @@ class Batch:
         ends = IdColumn(packed.keys.repeat(2), packed.text)
         return Batch(Columns(ops, ends, NO_WEIGHTS, attributes[ops == ADD_VERTEX]))
 
+    @staticmethod
+    def from_labels(
+        ids: Sequence[Id] | Array, label: Id | Sequence[Id] | Array, remove: ArrayLike | None = None
+    ) -> "Batch":
+        """Give each vertex a label, or take it away where `remove` is true.
+
+        A missing vertex is created, as an edge's ends are.
+
+        Args:
+            ids: The vertices' ids, as a list or an array.
+            label: One label for each vertex, or one for all. It is a string or an integer.
+            remove: One boolean for each vertex, or one for all.
+
+        Raises:
+            ValueError: If the lengths differ, or an id or a label is invalid.
+
+        >>> len(Batch.from_labels(["a", "b"], "fraud"))
+        2
+        """
+        if isinstance(label, str | int | np.integer):
+            one = IdColumn.of([label])
+            labels = IdColumn(one.keys.repeat(len(ids)), one.text)
+        elif len(label) != len(ids):
+            raise ValueError(f"there are {len(ids)} ids and {len(label)} labels; they must pair up")
+        else:
+            labels = IdColumn.of(label)
+        ops = _ops(len(ids), remove, ADD_LABEL, REMOVE_LABEL)
+        return Batch(Columns(ops, _pair_up(IdColumn.of(ids), labels)))
+
     def __len__(self) -> int:
         return self._columns.event_count()
 
@@ -127,6 +177,16 @@ def _ops(count: int, remove: ArrayLike | None, adding: int, removing: int) -> By
 
 def _column(name: str, values: ArrayLike, count: int) -> Floats:
     return np.broadcast_to(_sized(name, np.asarray(values, np.float64), count), count)
+
+
+def _seconds(values: Any) -> Any:
+    """Datetimes as Unix seconds, in UTC unless they have a zone; and timedeltas as seconds."""
+    array = np.asarray(values)
+    if array.dtype.kind == "O":
+        return np.vectorize(as_seconds, otypes=[np.float64])(array)
+    if array.dtype.kind == "M":
+        array = array - np.datetime64(0, "s")
+    return array / np.timedelta64(1, "s") if array.dtype.kind == "m" else array
 
 
 def _sized(name: str, values: Array, count: int) -> Array:

@@ -3,25 +3,30 @@
 `Core` is all that the daemon sees of the engine, and `Engine` is its small public face.
 """
 
+import functools
 from collections.abc import Callable, Mapping
 from typing import Any, NamedTuple
 
 from .analytics.analytic_set import AnalyticSet, Repair
 from .analytics.base import Analytic
 from .analytics.failure import Failure, Supervisor
-from .arrays import Array, Bools
+from .arrays import Array, Bools, Ints
 from .bsp.backend import MakeBackend
 from .bsp.threads import Threads
 from .changes.published import Changes
 from .changes.tracker import ChangeTracker
-from .columns import Columns
+from .columns import NEVER, Columns
+from .expiry.steps import Steps
+from .expiry.window import NONE_LATE, Admitted
 from .graph.master import Graph, Statistics
 from .graph.parts import Part, in_memory
 from .ids import IdColumn
+from .labels import VertexLabels
 from .numbering import Numbering
 from .queries.reader import Reader
 from .renumbering import Renumbering
 from .resolver import MissingVertex, Resolver
+from .store.edge_columns import DEADLINE
 
 MAX_PARTITIONS = 256
 _WORTH_COMPACTING = 1 << 14  # vertices and edges
@@ -32,6 +37,7 @@ class Epoch(NamedTuple):
     rejected: dict[int, str]  # by the event's place in the batch
     repairs: dict[str, Repair]  # by analytic
     changes: dict[str, Changes]  # by analytic, if they are tracked
+    late: Ints = NONE_LATE  # the events that were already past their deadline
 
 
 class Snapshot(NamedTuple):
@@ -44,6 +50,8 @@ class Snapshot(NamedTuple):
     analytics: Mapping[str, Analytic]
     saved: Mapping[str, dict[str, Array]]
     failures: Mapping[str, Failure]
+    labels: dict[str, Any] | None = None
+    clock: float | None = None
 
 
 class Core:
@@ -64,26 +72,40 @@ class Core:
             raise ValueError(f"partitions is {partitions}; it must be 1 to {MAX_PARTITIONS}")
         self.epoch = 0
         self.graph = Graph(directed, partitions, Numbering(ids), backend)
-        self._resolver = Resolver(self.graph.numbering, directed)
+        self.clock: float | None = None
+        """No edge's deadline is at or before it. None while edges do not expire."""
+        self._start_resolver(None)
         self._analytics = AnalyticSet(self.graph, supervisor or Supervisor())
         self._tracker: ChangeTracker | None = None
         self._largest = 0  # vertices and edges, since the last compaction
         self.reader = Reader(self.graph, self._analytics)
+
+    def _start_resolver(self, declared: Bools | None) -> None:
+        graph = self.graph
+        self._resolver = Resolver(graph.numbering, graph.labels, graph.directed, declared)
 
     def apply(
         self,
         batch: Columns,
         on_missing_vertex: MissingVertex = "create",
         analytics: Mapping[str, Analytic | None] | None = None,
+        steps: Steps | None = None,
     ) -> Epoch:
         """Make an epoch, having added these analytics and dropped those given as None.
 
-        The batch must start with the `requests`, if there are any.
+        The batch must start with the `requests`, if there are any. Edges expire in the epochs that
+        have `steps`; the first one without forgets every deadline.
         """
         self._analytics.grant(batch)
         for name, analytic in (analytics or {}).items():
             self.set_analytic(name, analytic)
-        mutations, rejected = self._resolver.resolve(batch, on_missing_vertex)
+        self._set_clock(steps and steps.now)
+        ops, late, amend, mistimed = batch.ops, NONE_LATE, None, {}
+        if steps:
+            admitted = Admitted.of(batch, steps)
+            ops, late, mistimed = admitted.ops, admitted.late, admitted.rejected
+            amend = functools.partial(admitted.expire, self.graph)
+        mutations, rejected = self._resolver.resolve(batch, on_missing_vertex, ops, amend)
         delta = self.graph.mutate(mutations)
         repairs = self._analytics.repair(delta)
         changes = self._tracker.changes(repairs, delta.gone) if self._tracker else {}
@@ -92,7 +114,20 @@ class Core:
         self.graph.forget(delta)
         self._largest = max(self._largest, self._size())
         self.epoch += 1
-        return Epoch(self.epoch, rejected, repairs, changes)
+        return Epoch(self.epoch, rejected | mistimed, repairs, changes, late)
+
+    def _set_clock(self, clock: float | None) -> None:
+        if (clock is None) != (self.clock is None):
+            self.graph.keep_columns(frozenset([] if clock is None else [DEADLINE]))
+        self.clock = clock
+
+    def is_due(self, now: float) -> bool:
+        """Whether an edge would expire if the clock stepped to `now`."""
+        return len(self.graph.due(now, take=False)) > 0
+
+    def declared(self) -> Bools:
+        """By vertex: whether it was given as one, and not only as an edge's end."""
+        return self._resolver.declared()
 
     @property
     def analytics(self) -> Mapping[str, Analytic]:
@@ -117,8 +152,9 @@ class Core:
 
     def grant_requests(self, on_missing_vertex: MissingVertex = "create") -> None:
         """Apply what programs ask for, as further epochs, until they ask no more."""
+        steps = None if self.clock is None else Steps(self.clock, NEVER)
         while len((requests := self.requests()).ops):
-            self.apply(requests, on_missing_vertex)
+            self.apply(requests, on_missing_vertex, steps=steps)
         self._analytics.grant(requests)
 
     @property
@@ -159,14 +195,12 @@ class Core:
             graph.rebuild(renumbering)
         self.reader.close()
         self.reader = Reader(graph, self._analytics)
-        self._resolver = Resolver(
-            numbering, graph.directed, renumbering.moved(self._resolver.declared())
-        )
+        self._start_resolver(renumbering.moved(self.declared()))
         if self._tracker:
             self._tracker.find_stale()
 
     def _size(self) -> int:
-        return len(self.graph.numbering) + self.graph.edge_count
+        return len(self.graph.numbering) + self.graph.edge_count + len(self.graph.labels)
 
     def track_changes(self, published: Mapping[str, Changes]) -> ChangeTracker:
         """From now on each epoch says which values it changed."""
@@ -191,10 +225,12 @@ class Core:
             self.epoch,
             self.graph.directed,
             ids,
-            self._resolver.declared(),
+            self.declared(),
             dict(self.analytics),
             saved,
             failures,
+            self.graph.labels.save(),
+            self.clock,
         )
 
     def hand_over(self, take: Callable[[int, dict[str, Array]], Any]) -> list[Any]:
@@ -214,7 +250,9 @@ class Core:
     ) -> "Core":
         core = Core(snapshot.directed, partitions, snapshot.ids, backend, supervisor)
         core.epoch = snapshot.epoch
-        core._resolver = Resolver(core.graph.numbering, snapshot.directed, snapshot.declared)
+        core.graph.labels = VertexLabels(snapshot.labels)
+        core._start_resolver(snapshot.declared)
+        core._set_clock(snapshot.clock)
         core.graph.load(parts)
         core._largest = core._size()
         for name, analytic in snapshot.analytics.items():

@@ -1,12 +1,15 @@
 """The engine as a library."""
 
+import datetime
 import math
 import time
 from typing import TYPE_CHECKING, Any, get_args
 
 from .analytics.base import Analytic
 from .batch import Batch
+from .columns import Columns
 from .core import Core
+from .expiry.steps import MAX_AHEAD, UNKNOWN, as_seconds, in_event_time
 from .ids import Id
 from .interchange import batch_from_networkx, graph_to_networkx
 from .resolver import MissingVertex
@@ -27,9 +30,11 @@ class Engine:
         partitions: How many partitions, from 1 to 256, share the graph and the work.
         on_missing_vertex: With "create", adding an edge creates its missing ends. With
             "reject", an edge is added only between vertices that exist.
+        ttl: The seconds after its `time` at which an edge expires. The clock is the greatest
+            time so far, and `advance` moves it too. With None, edges stay and times are ignored.
 
     Raises:
-        ValueError: If `partitions` or `on_missing_vertex` is none of those values.
+        ValueError: If `partitions`, `on_missing_vertex` or `ttl` is none of those values.
 
     >>> from tidegraph.engine import Batch, Bfs, Engine
     >>> engine = Engine(directed=True)
@@ -48,11 +53,15 @@ class Engine:
         partitions: int = 1,
         *,
         on_missing_vertex: MissingVertex = "create",
+        ttl: float | datetime.timedelta | None = None,
     ) -> None:
         if on_missing_vertex not in get_args(MissingVertex):
             raise ValueError(
                 f'on_missing_vertex is {on_missing_vertex!r}; use "create" or "reject"'
             )
+        self._ttl = None if ttl is None else as_seconds(ttl)
+        if self._ttl is not None and not self._ttl > 0:
+            raise ValueError(f"ttl is {ttl!r}; it must be a number of seconds above 0")
         self._core = Core(directed, partitions)
         self._on_missing_vertex = on_missing_vertex
 
@@ -78,7 +87,7 @@ class Engine:
         return engine
 
     def to_networkx(self) -> "nx.Graph[str]":
-        """A copy of the graph, as a `DiGraph` or a `Graph`.
+        """A copy of the graph, as a `DiGraph` or a `Graph`. Labelled vertices have `labels`.
 
         >>> engine = Engine()
         >>> _ = engine.apply(Batch.from_edges(["a"], ["b"], weight=2.5))
@@ -102,6 +111,11 @@ class Engine:
         """The number of edges. An undirected edge counts once."""
         return self._core.graph.edge_count
 
+    @property
+    def clock(self) -> float | None:
+        """The time, in Unix seconds, up to which edges have expired; None until one is known."""
+        return None if self._core.clock == UNKNOWN else self._core.clock
+
     def __contains__(self, id: Id) -> bool:
         return id in self._core.reader
 
@@ -115,16 +129,55 @@ class Engine:
 
         Returns:
             The batch's epoch, and the events that were rejected. A rejection raises nothing.
+            With a `ttl`, an add is rejected if its time is over a minute ahead of both the clock
+            and the wall clock, or if it has none before the clock has.
+
+        Raises:
+            TypeError: If `batch` is not a `Batch`.
 
         >>> engine = Engine()
         >>> engine.apply(Batch.from_edges(["a"], ["b"]))
         Applied(epoch=1, rejected={})
         """
-        epoch = self._core.apply(batch._columns, self._on_missing_vertex)
+        if not isinstance(batch, Batch):
+            raise TypeError(
+                f"apply takes a Batch, and this is a {type(batch).__name__}; make one with "
+                "Batch.from_edges, Batch.from_vertices or Batch.from_labels"
+            )
+        return self._apply(batch._columns, UNKNOWN)
+
+    def advance(self, now: float | datetime.datetime) -> Applied:
+        """Move the clock on, as an epoch of its own in which the edges that are due expire.
+
+        Args:
+            now: The time, in Unix seconds or as a datetime. The clock never runs backwards.
+
+        Raises:
+            ValueError: If the engine has no `ttl`, or `now` is not finite.
+
+        >>> engine = Engine(ttl=60)
+        >>> _ = engine.apply(Batch.from_edges(["a", "b"], ["b", "c"], time=[0, 30]))
+        >>> _ = engine.advance(60)
+        >>> engine.edge_count, "a" in engine
+        (1, False)
+        """
+        if self._ttl is None:
+            raise ValueError("this engine has no clock; make it with Engine(ttl=SECONDS)")
+        if not math.isfinite(seconds := as_seconds(now)):
+            raise ValueError(f"now is {now!r}; it must be finite")
+        return self._apply(Columns.empty(), seconds)
+
+    def _apply(self, columns: Columns, at_least: float) -> Applied:
+        steps = None
+        if self._ttl is not None:
+            clock = at_least if self.clock is None else max(self.clock, at_least)
+            horizon = max(clock, time.time()) + MAX_AHEAD
+            columns, steps = in_event_time(columns, clock, self._ttl, horizon)
+        epoch = self._core.apply(columns, self._on_missing_vertex, steps=steps)
         self._core.grant_requests(self._on_missing_vertex)
         if self._core.should_compact():
             self._core.compact()
-        return Applied(epoch.number, epoch.rejected)
+        return Applied(epoch.number, epoch.rejected, len(epoch.late))
 
     def refine(self, seconds: float | None = None) -> bool:
         """Improve the trees (`Rdcmst`, `Pcst`) by local search until they have converged.
@@ -213,6 +266,28 @@ class Engine:
         {'a': 0, 'b': 1, 'c': 2}
         """
         return self._core.reader.values(name).by_id()
+
+    def labels(self, id: Id) -> list[str]:
+        """A vertex's labels, sorted; none if it is absent.
+
+        >>> engine = Engine()
+        >>> _ = engine.apply(Batch.from_labels(["a", "a"], ["vip", "fraud"]))
+        >>> engine.labels("a")
+        ['fraud', 'vip']
+        """
+        graph = self._core.graph
+        return graph.labels.of(graph.numbering.find(id))
+
+    def labelled(self, label: Id) -> list[str]:
+        """The ids of the vertices that have `label`, in no set order.
+
+        >>> engine = Engine()
+        >>> _ = engine.apply(Batch.from_labels(["a", "b"], ["fraud", "vip"]))
+        >>> engine.labelled("fraud")
+        ['a']
+        """
+        graph = self._core.graph
+        return graph.numbering.ids.strings(graph.labels.members(label))
 
     def path(self, name: str, id: Id) -> list[str] | None:
         """The path from the analytic's source or root to a vertex.

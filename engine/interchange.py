@@ -40,11 +40,14 @@ def graph_to_networkx(graph: Graph) -> "nx.Graph[str]":
     copy: nx.Graph[str] = nx.DiGraph() if graph.directed else nx.Graph()
     ids = graph.numbering.ids
     for part in graph.export():
-        vertices, edges = ids.strings(part["vertices"]), exported_edges(part)
-        copy.add_nodes_from(vertices)
+        own, edges = ids.strings(part["vertices"]), exported_edges(part)
+        copy.add_nodes_from(own)
         copy.add_nodes_from(
-            zip(vertices, map(named_attributes, part["attributes"].tolist()), strict=False)
+            zip(own, map(named_attributes, part["attributes"].tolist()), strict=False)
         )
         ends = ids.strings(edges["sender"]), ids.strings(edges["to"])
         copy.add_weighted_edges_from(zip(*ends, edges["value"].tolist(), strict=True))
+    vertices, labels = graph.labels.named(graph.numbering.in_use())
+    for id_, label in zip(ids.strings(vertices), labels.strings(), strict=True):
+        copy.nodes[id_].setdefault("labels", set()).add(label)
     return copy

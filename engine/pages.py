@@ -3,6 +3,7 @@
 The C allocator promises neither: it recycles freed blocks of up to 32 MiB, and keeps them resident.
 """
 
+import contextlib
 import mmap
 
 import numpy as np
@@ -10,14 +11,19 @@ from numpy.typing import DTypeLike
 
 from .arrays import Array
 
-_WORTH_MAPPING = 1 << 16  # bytes
+_WORTH_MAPPING, _WORTH_HUGE_PAGES = 1 << 16, 1 << 22  # bytes
 
 
-def paged_zeros(length: int, dtype: DTypeLike) -> Array:
+def paged_zeros(length: int, dtype: DTypeLike, fast: bool = False) -> Array:
+    """`fast` asks for huge pages, which speed up random access and waste up to 2 MiB."""
     size = length * np.dtype(dtype).itemsize
     if size < _WORTH_MAPPING:
         return np.zeros(length, dtype)
     try:
-        return np.frombuffer(mmap.mmap(-1, size, mmap.MAP_PRIVATE), dtype)
+        pages = mmap.mmap(-1, size, mmap.MAP_PRIVATE)
     except OSError as error:
         raise MemoryError(f"cannot map {size:,} bytes: {error.strerror}") from None
+    if fast and size >= _WORTH_HUGE_PAGES:
+        with contextlib.suppress(AttributeError, OSError):  # not every system has them
+            pages.madvise(mmap.MADV_HUGEPAGE)
+    return np.frombuffer(pages, dtype)

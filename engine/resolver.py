@@ -6,23 +6,28 @@ A pass backward keeps only the last event on each edge, and drops what a later r
 replacement of a vertex undoes. Both cost O(batch).
 """
 
+from collections.abc import Callable
 from typing import Literal, NamedTuple, TypeAlias
 
 import numpy as np
 
-from .arrays import MESSAGE, NO_VERTEX, Bools, Bytes, Floats, Records, Vertices, grown
+from .arrays import MESSAGE, NO_VERTEX, Bools, Bytes, Floats, Ints, Records, Vertices, grown
 from .columns import (
     ADD_EDGE,
+    ADD_LABEL,
     ADD_VERTEX,
+    DROPPED,
     LISTED_EDGE,
-    PRUNE_END,
     PRUNE_VERTEX,
     REMOVE_EDGE,
+    REMOVE_LABEL,
     REMOVE_VERTEX,
     REPLACE_VERTEX,
     Columns,
 )
+from .ids import IdColumn
 from .jit import LOOKAHEAD, allocating_kernel, inline, kernel, power_of_two, prefetch, scramble
+from .labels import VertexLabels
 from .numbering import Numbering
 from .store.mutations import (
     ABSENT,
@@ -40,8 +45,8 @@ MissingVertex: TypeAlias = Literal["create", "reject"]
 # Marks beside those that partitions see.
 _DECLARED = 64  # it was given as a vertex, and not only as the end of an edge
 _NOTED = 128
-_DROPPED = 255  # an op
-_CREATES = np.zeros((PRUNE_END + 1, 2), np.bool_)
+_CREATES = np.zeros((DROPPED + 1, 2), np.bool_)
+_CREATES[ADD_LABEL, 0] = True
 _CREATES[[ADD_EDGE, LISTED_EDGE, ADD_VERTEX, REPLACE_VERTEX]] = True
 _CREATES_BY_OP = _CREATES.view(np.uint16).ravel()
 
@@ -56,10 +61,23 @@ class _Pass(NamedTuple):
     missing: Vertices  # by row: the end (0 or 1) whose absence rejected it, or -1
 
 
+class Rows(NamedTuple):
+    """A batch in numbers, with DROPPED for what was rejected."""
+
+    ops: Bytes
+    ends: Vertices  # two a row; the second of a label's row is the label's number
+
+
 class Resolver:
-    def __init__(self, numbering: Numbering, directed: bool, declared: Bools | None = None) -> None:
+    def __init__(
+        self,
+        numbering: Numbering,
+        labels: VertexLabels,
+        directed: bool,
+        declared: Bools | None = None,
+    ) -> None:
         """Without `declared`, which is by vertex, all the numbered vertices are."""
-        self._numbering = numbering
+        self._numbering, self._labels = numbering, labels
         self._directed = directed
         self._marks = np.zeros(numbering.capacity, np.uint8)
         vertices = numbering.in_use()
@@ -72,16 +90,49 @@ class Resolver:
         declared: Bools = self._marks & _DECLARED != 0
         return declared
 
-    def resolve(self, batch: Columns, policy: MissingVertex) -> tuple[Mutations, dict[int, str]]:
-        """What the batch does to the graph, and the reason for each event that it rejects."""
-        ends = self._numbering.number(batch.ends, _CREATES_BY_OP.take(batch.ops).view(np.bool_))
+    def resolve(
+        self,
+        batch: Columns,
+        policy: MissingVertex,
+        ops: Bytes,
+        amend: Callable[[Rows, Mutations], Mutations] | None = None,
+    ) -> tuple[Mutations, dict[int, str]]:
+        """What the batch does to the graph, and the reason for each event that it rejects.
+
+        `ops` stands in for the batch's own. `amend` is for expiry. The labels are changed here,
+        once it has seen them as they were.
+        """
+        ends = self._numbering.number(batch.ends, _CREATES_BY_OP.take(ops).view(np.bool_))
         if len(self._marks) < self._numbering.capacity:
             self._marks = grown(self._marks, self._numbering.capacity)
-        edges, vertices, described, missing = _resolve(
-            batch.ops, ends, batch.weights, self._marks, self._directed, policy == "reject"
+        rows = Rows(ops.copy(), ends)
+        edges, vertices, described, missing, label_rows = _resolve(
+            rows, batch.ops, batch.weights, self._marks, self._directed, policy == "reject"
         )
-        rejected = _explain(batch, missing) if policy == "reject" else {}
-        return Mutations(edges, vertices, described, batch.attributes), rejected
+        mutations = Mutations(edges, vertices, described, batch.attributes)
+        if len(label_rows):
+            names = IdColumn(batch.ends.keys[2 * label_rows + 1], batch.ends.text)
+            ends[2 * label_rows + 1] = self._labels.number(names, ops[label_rows] == ADD_LABEL)
+        if amend:
+            mutations = amend(rows, mutations)
+            loose = mutations.loose
+            mutations = mutations._replace(loose=loose[self._marks[loose] & _DECLARED == 0])
+        if len(label_rows) or (len(vertices) + len(mutations.loose) and len(self._labels)):
+            mutations = self._relabel(rows, label_rows, mutations)
+        return mutations, _explain(batch, missing) if policy == "reject" else {}
+
+    def _relabel(self, rows: Rows, label_rows: Ints, mutations: Mutations) -> Mutations:
+        """Change the labels, and let no vertex that has one be pruned."""
+        labels, vertices, loose = self._labels, mutations.vertices, mutations.loose
+        label_rows = label_rows[rows.ends[2 * label_rows + 1] != NO_VERTEX]
+        changes = labels.change(
+            vertices["to"][vertices["marks"] & WIPED != 0],
+            rows.ends[2 * label_rows],
+            rows.ends[2 * label_rows + 1],
+            rows.ops[label_rows] == ADD_LABEL,
+        )
+        vertices["marks"][labels.are_labelled(vertices["to"])] &= ~PRUNED
+        return mutations._replace(labels=changes, loose=loose[~labels.are_labelled(loose)])
 
     def release(self, vertices: Vertices) -> None:
         """Free the numbers of vertices that are gone, once no analytic speaks of them."""
@@ -91,7 +142,7 @@ class Resolver:
 
 def _explain(batch: Columns, missing: Vertices) -> dict[int, str]:
     rows = np.flatnonzero(missing >= 0)
-    events = np.searchsorted(batch.event_rows(), rows, side="right") - 1
+    events = batch.events_of_rows()[rows]
     ids = batch.ends.strings(2 * rows + missing[rows])
     return {
         event: f'vertex "{id_}" does not exist, and on_missing_vertex is "reject"'
@@ -101,26 +152,31 @@ def _explain(batch: Columns, missing: Vertices) -> dict[int, str]:
 
 @allocating_kernel
 def _resolve(
-    ops: Bytes, ends: Vertices, weights: Floats, marks: Bytes, directed: bool, reject: bool
-) -> tuple[Records, Records, Vertices, Vertices]:
+    rows: Rows, given_ops: Bytes, weights: Floats, marks: Bytes, directed: bool, reject: bool
+) -> tuple[Records, Records, Vertices, Vertices, Ints]:
+    """The last result is the rows with a label that no later removal of its vertex undoes."""
+    ops, ends = rows
     missing = np.empty(len(ops) if reject else 0, np.int32)
-    work = _Pass(ops.copy(), ends, marks, np.empty(len(ends), np.int32), missing)
+    work = _Pass(ops, ends, marks, np.empty(len(ends), np.int32), missing)
     noted = _track_vertices(work, reject)
 
-    describing = 0
-    for op in ops:
+    describing, labelling = 0, 0
+    for op in given_ops:
         describing += ADD_VERTEX <= op <= REPLACE_VERTEX
-    described = np.empty(describing, np.int32)
+        labelling += op >= ADD_LABEL
+    described, label_rows = np.empty(describing, np.int32), np.empty(labelling, np.int64)
     edges = np.empty(len(ops), MESSAGE)
     seen = np.zeros(power_of_two(4 * len(ops)), np.int32)
-    kept = _keep_last_events(work, ops, weights, directed, seen, edges, described)
+    kept, first_label = _keep_last_events(
+        work, given_ops, weights, directed, seen, edges, described, label_rows
+    )
 
     vertices = np.empty(noted, VERTEX_MUTATION)
     for at in range(noted):
         vertex = work.noted[at]
         vertices[at]["to"], vertices[at]["marks"] = vertex, marks[vertex] & ~(_NOTED | _DECLARED)
         marks[vertex] &= EXISTS | _DECLARED
-    return edges[:kept], vertices, described, missing
+    return edges[:kept], vertices, described, missing, label_rows[first_label:]
 
 
 @inline
@@ -142,9 +198,15 @@ def _both_exist(work: _Pass, row: int) -> bool:
 
 
 @inline
+def _only_joins(op: int) -> bool:
+    """Whether an event that adds something declares no vertex."""
+    return op == ADD_EDGE or op == ADD_LABEL
+
+
+@inline
 def _lacks_an_end(work: _Pass, first: int, stop: int) -> bool:
-    """Whether the event in these rows has an edge to or from a vertex that does not exist."""
-    added = work.ends[2 * first] if work.ops[first] != ADD_EDGE else NO_VERTEX
+    """Whether the event in these rows gives an edge or a label to a vertex that does not exist."""
+    added = work.ends[2 * first] if not _only_joins(work.ops[first]) else NO_VERTEX
     for end in range(2 * first, 2 * stop):
         if work.ends[end] != added and not work.marks[work.ends[end]] & EXISTS:
             work.missing[end // 2] = end % 2
@@ -168,22 +230,24 @@ def _track_vertices(work: _Pass, reject: bool) -> int:
             continue
         while op == REPLACE_VERTEX and stop < len(work.ops) and work.ops[stop] == LISTED_EDGE:
             stop += 1
-        if op >= REMOVE_VERTEX and vertex != NO_VERTEX:
+        if op >= ADD_LABEL:
+            work.ends[2 * first + 1] = vertex  # the label is numbered later, among labels
+        if REMOVE_VERTEX <= op < ADD_LABEL and vertex != NO_VERTEX:
             noted = _note(work, vertex, noted)
             if op == REMOVE_VERTEX:
                 work.marks[vertex] &= ~(EXISTS | PRUNED | _DECLARED)
             elif op == PRUNE_VERTEX or not work.marks[vertex] & _DECLARED:
                 work.marks[vertex] = work.marks[vertex] & ~_DECLARED | PRUNED
-        elif op != REMOVE_EDGE and op < REMOVE_VERTEX:
+        elif (op != REMOVE_EDGE and op < REMOVE_VERTEX) or op == ADD_LABEL:
             rejected = reject and _lacks_an_end(work, first, stop)
             for end in range(2 * first, 2 * stop):
-                if op != ADD_EDGE or not work.marks[work.ends[end]] & EXISTS:
+                if not _only_joins(op) or not work.marks[work.ends[end]] & EXISTS:
                     noted = _note(work, work.ends[end], noted)
                     if not rejected:
                         work.marks[work.ends[end]] |= EXISTS
                 if rejected:
-                    work.ops[end // 2] = _DROPPED
-            if op != ADD_EDGE and not rejected:
+                    work.ops[end // 2] = DROPPED
+            if not _only_joins(op) and not rejected:
                 work.marks[vertex] = work.marks[vertex] & ~PRUNED | _DECLARED
         first = stop
     return noted
@@ -218,9 +282,13 @@ def _keep_last_events(
     seen: Vertices,
     edges: Records,
     described: Vertices,
-) -> int:
-    """Fill `edges` and `described` with what stands at the end. Returns the count of edges."""
-    marks, kept, description = work.marks, 0, len(described)
+    label_rows: Ints,
+) -> tuple[int, int]:
+    """Fill the last three with what stands at the end, `label_rows` from its end.
+
+    Returns the count of edges, and where the label rows start.
+    """
+    marks, kept, description, first_label = work.marks, 0, len(described), len(label_rows)
     cuts_in_edges = WIPED if directed else WIPED | CLEARED
     for row in range(len(work.ops) - 1, -1, -1):
         ahead = row - LOOKAHEAD
@@ -229,7 +297,7 @@ def _keep_last_events(
         op, source, target = work.ops[row], work.ends[2 * row], work.ends[2 * row + 1]
         if ADD_VERTEX <= given_ops[row] <= REPLACE_VERTEX:
             description -= 1
-            stands = op != _DROPPED and not marks[source] & WIPED
+            stands = op != DROPPED and not marks[source] & WIPED
             described[description] = source if stands else NO_VERTEX
         if min(source, target) == NO_VERTEX:
             continue
@@ -247,4 +315,7 @@ def _keep_last_events(
                 edges[kept]["sender"], edges[kept]["to"] = source, target
                 edges[kept]["value"] = ABSENT if op == REMOVE_EDGE else weight
                 kept += 1
-    return kept
+        elif ADD_LABEL <= op <= REMOVE_LABEL and not marks[source] & WIPED:
+            first_label -= 1
+            label_rows[first_label] = row
+    return kept, first_label

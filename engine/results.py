@@ -1,6 +1,6 @@
 """What the engine answers with."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 
 @dataclass(frozen=True, slots=True)
@@ -10,6 +10,7 @@ class Applied:
     Attributes:
         epoch: The number of the epoch that the batch became.
         rejected: The reason for each event that was left out, by its index in the batch.
+        late: How many adds changed nothing, since they were already past their deadline.
 
     >>> from tidegraph.engine import Batch, Engine
     >>> applied = Engine(on_missing_vertex="reject").apply(Batch.from_edges(["a"], ["b"]))
@@ -19,6 +20,7 @@ class Applied:
 
     epoch: int
     rejected: dict[int, str]
+    late: int = field(default=0, repr=False)
 
 
 @dataclass(frozen=True, slots=True)

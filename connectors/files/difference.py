@@ -9,15 +9,15 @@ from ...engine.arrays import NO_VERTEX, Bools, Floats, Ints, Vertices
 from ...engine.columns import Columns
 from ...engine.ids import IdColumn
 from ...engine.numbering import Numbering
-from ..formats.data import GraphData, edge_columns, vertex_columns
+from ..formats.data import GraphData, edge_columns, label_columns, vertex_columns
 
 
 def difference(
     old: GraphData, new: GraphData, others: Iterable[GraphData], directed: bool
 ) -> Columns:
     """What `old` says and `new` does not is withdrawn, unless one of `others` says it too."""
-    numbering = Numbering()
-    before, after = (_Numbered(data, numbering, True, directed) for data in (old, new))
+    numbering, labels = Numbering(), Numbering()
+    before, after = (_Numbered(data, numbering, labels, True, directed) for data in (old, new))
     ids = numbering.ids
 
     weights_before = before.weights_of(after.edges)
@@ -29,9 +29,11 @@ def difference(
     unset = ~np.isnan(was) & np.isnan(now)
     leaving = before.mentions() & ~after.mentions()
     fallback_weights = np.full(len(dropped_edges), np.nan)
-    if len(dropped_edges) or leaving.any() or unset.any():
+    unlabelled = np.setdiff1d(before.labels, after.labels)
+    if len(dropped_edges) or len(unlabelled) or leaving.any() or unset.any():
         for data in others:
-            other = _Numbered(data, numbering, False, directed)
+            other = _Numbered(data, numbering, labels, False, directed)
+            unlabelled = np.setdiff1d(unlabelled, other.labels)
             theirs = other.weights_of(dropped_edges)
             fallback_weights = np.where(np.isnan(theirs), fallback_weights, theirs)
             leaving &= ~other.mentions()
@@ -47,6 +49,8 @@ def difference(
         _edges(ids, dropped_edges[removed], None),
         _edges(ids, dropped_edges[reweighed], fallback_weights[reweighed]),
         _edges(ids, after.edges[written], after.weights[written]),
+        _labels(ids, labels.ids, unlabelled, layout.REMOVE_LABEL),
+        _labels(ids, labels.ids, np.setdiff1d(after.labels, before.labels), layout.ADD_LABEL),
         vertex_columns(ids, np.flatnonzero(leaving), None),
     ]
     return Columns.concatenate([part for part in parts if len(part.ops)])
@@ -56,12 +60,20 @@ def _edges(ids: IdColumn, edges: Ints, weights: Floats | None) -> Columns:
     return edge_columns(ids, edges >> 32, edges & 0xFFFFFFFF, weights)
 
 
-class _Numbered:
-    """A file's vertices and distinct edges, in numbers that other files share."""
+def _labels(ids: IdColumn, labels: IdColumn, pairs: Ints, op: int) -> Columns:
+    return label_columns(ids.take(pairs >> 32), labels.take(pairs & 0xFFFFFFFF), op)
 
-    def __init__(self, data: GraphData, numbering: Numbering, create: bool, directed: bool) -> None:
+
+class _Numbered:
+    """A file's vertices, distinct edges and labels, in numbers that other files share."""
+
+    def __init__(
+        self, data: GraphData, numbering: Numbering, labels: Numbering, create: bool, directed: bool
+    ) -> None:
         self._data, self._numbering = data, numbering
         self._vertices: Vertices = numbering.number(data.ids, np.full(len(data.ids.keys), create))
+        names = labels.number(data.labels, np.full(len(data.labelled), create))
+        self.labels: Ints = self._vertices[data.labelled].astype(np.int64) << 32 | names
         sources, targets = self._vertices[data.sources], self._vertices[data.targets]
         if not directed:
             sources, targets = np.minimum(sources, targets), np.maximum(sources, targets)

@@ -5,6 +5,7 @@ The files themselves decide. File system events only wake us, and tell whether a
 
 import errno
 import fnmatch
+import math
 import os
 import re
 import stat
@@ -146,12 +147,15 @@ class Folder(events.FileSystemEventHandler):
     def look_again_in(self, seconds: float) -> None:
         self._deadline = min(self._deadline, time.monotonic() + seconds)
 
-    def wait(self) -> None:
-        """Return when something may have changed."""
-        self._wake.wait(max(0.0, self._deadline - time.monotonic()))
+    def wait(self, at_most: float = math.inf) -> bool:
+        """Return True when something may have changed, or False after so many seconds."""
+        remaining = max(0.0, self._deadline - time.monotonic())
+        if not self._wake.wait(min(remaining, at_most)) and remaining > at_most:
+            return False
         self._wake.clear()
         watching = self._observer is not None
         self._deadline = time.monotonic() + (self._poll or (_RESCAN_SECONDS if watching else 1))
+        return True
 
     def wake(self) -> None:
         self._wake.set()

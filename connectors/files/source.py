@@ -3,14 +3,15 @@
 import contextlib
 import functools
 import logging
+import time
 from collections.abc import Callable
 from typing import Any
 
-from ..events import decode
+from ..events import Decode
 from ..formats.options import InputError, ReadOptions, explain_fault, refusing
 from ..formats.reading import is_event_log
-from ..mapping.documents import JsonRecords
-from ..source import Deliver, Parcel, Position, Rejection, Source
+from ..mapping.mapper import Mapper
+from ..source import HEARTBEAT_SECONDS, Deliver, Lane, Parcel, Position, Rejection, Source
 from .folder import Folder, Stamp
 from .graphs import GraphFiles
 from .logs import EventLogs, MovedError
@@ -29,12 +30,14 @@ class FilesSource(Source):
         name: str,
         folder: Folder,
         options: ReadOptions,
-        records: JsonRecords | None,
+        decode: Decode,
+        mapper: Mapper | None,
         directed: bool,
+        tells_time: bool = False,
     ) -> None:
         super().__init__(name, "files")
         self._folder, self._options, self._directed = folder, options, directed
-        self._records = records
+        self._decode, self._mapper, self.tells_time = decode, mapper, tells_time
         self._kinds: dict[str, tuple[Stamp, bool | None]] = {}  # whether each is an event log
         self._refused: dict[str, tuple[Stamp, str]] = {}
         # The lag is counted from these sizes: of graph files yet to be loaded, and of logs.
@@ -51,7 +54,7 @@ class FilesSource(Source):
             "lag": lag,
             "files": sum(not is_refusal(key) for key in applied),
             "refused": refused,
-        } | (self._records.mapper.progress() if self._records else {})
+        } | (self._mapper.progress() if self._mapper else {})
 
     def stop(self) -> None:
         super().stop()
@@ -69,8 +72,9 @@ class FilesSource(Source):
                 raise _Ended from error
 
         self._deliver, self._refusals = deliver_unless_stopped, Refusals(position)
-        to_events = self._records.decode if self._records else decode
-        self._logs = EventLogs(self._folder, self._options, to_events, position, self._deliver)
+        self._logs = EventLogs(
+            self._folder, self._options, self._decode, position, self._deliver_log
+        )
         self._graphs = GraphFiles(
             self._folder, self._options, self._directed, position, self._deliver
         )
@@ -79,20 +83,35 @@ class FilesSource(Source):
                 self._folder.create()
         try:
             while not self.stopping.is_set():
-                self._look()
-                self._folder.wait()
+                began = time.time()
+                self._wait(began if self._look() and self.tells_time else None)
         except _Ended as ended:
             if ended.__cause__:
                 raise ended.__cause__ from None
         finally:
             self._folder.close()
 
-    def _look(self) -> None:
+    def _deliver_log(self, parcel: Parcel) -> None:
+        self._deliver(parcel.as_one_lane() if self.tells_time else parcel)
+
+    def _wait(self, caught_up: float | None) -> None:
+        """For a change in the folder. Meanwhile the clock hears that there is nothing to read."""
+        if caught_up is None:
+            self._folder.wait()
+            return
+        while True:
+            self._deliver(Parcel(lanes=[Lane(caught_up=caught_up)]))
+            caught_up = time.time()
+            if self._folder.wait(HEARTBEAT_SECONDS):
+                return
+
+    def _look(self) -> bool:
+        """Whether it has read all that there is."""
         try:
             problem = self._sync(self._folder.scan())
         except MovedError:
             self._folder.look_again_in(0)
-            return
+            return False
         except OSError as error:
             problem = f"cannot read {error.filename}: {error.strerror}"
         except Exception as error:
@@ -100,6 +119,7 @@ class FilesSource(Source):
         if problem:
             self._folder.look_again_in(1)
         self.report("waiting" if problem else "running", problem)
+        return not problem
 
     def _sync(self, stamps: dict[str, Stamp]) -> str | None:
         """Returns what went wrong and is to be tried again, if anything."""

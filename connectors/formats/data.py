@@ -6,13 +6,14 @@ from typing import NamedTuple
 import numpy as np
 
 from ...engine import columns as layout
-from ...engine.arrays import NO_VERTICES, Array, Floats, Vertices
+from ...engine.arrays import NO_VERTICES, Array, Floats, Ints, Vertices
 from ...engine.columns import ATTRIBUTES, NO_ATTRIBUTES, NO_WEIGHTS, Columns
 from ...engine.ids import IdColumn
 from ...engine.numbering import Numbering
 
 BOUNDS = {"lat": (-90, 90), "lon": (-360, 360), "prize": (0, np.inf), "weight": (0, np.inf)}
 _EDGES_A_BATCH = 1 << 18
+_STORED = ("sources", "targets", "weights", "attributes")
 NO_IDS = IdColumn(np.empty(0, np.int64))
 
 
@@ -22,6 +23,9 @@ class GraphData(NamedTuple):
     targets: Vertices
     weights: Floats  # empty when all are 1
     attributes: Floats  # a row for each vertex, with NaN where nothing is said; or empty
+    labelled: Vertices = NO_VERTICES  # a place in `ids` for each of `labels`
+    labels: IdColumn = NO_IDS
+    times: Floats = NO_WEIGHTS  # of the edges, if they were asked for
 
     @staticmethod
     def empty() -> "GraphData":
@@ -33,8 +37,12 @@ class GraphData(NamedTuple):
         weights: Floats = NO_WEIGHTS,
         vertices: IdColumn = NO_IDS,
         attributes: Mapping[str, Floats] = {},
+        labels: tuple[Ints, IdColumn] | None = None,
     ) -> "GraphData":
-        """From edges, two ids each; and vertices, with a column for each attribute, or lat, lon."""
+        """From edges, two ids each; and vertices, with a column for each attribute, or lat, lon.
+
+        `labels` has places in `vertices`, and a label for each.
+        """
         numbering = Numbering()
         listed, joined = (
             numbering.number(ids, np.ones(len(ids.keys), np.bool_)) for ids in (vertices, ends)
@@ -49,13 +57,15 @@ class GraphData(NamedTuple):
                 table[listed[said], ATTRIBUTES.index("geographic")] = name in ("lat", "lon")
         ids = numbering.ids.take(np.arange(len(numbering)))
         weights = NO_WEIGHTS if (weights == 1).all() else weights
-        return GraphData(ids, joined[0::2].copy(), joined[1::2].copy(), weights, table)
+        data = GraphData(ids, joined[0::2].copy(), joined[1::2].copy(), weights, table)
+        return data._replace(labelled=listed[labels[0]], labels=labels[1]) if labels else data
 
     def both_ways(self) -> "GraphData":
         """An undirected file's edges, for a directed graph."""
         pairs = np.stack([self.sources, self.targets], axis=1)
         sources, targets = pairs.ravel(), pairs[:, ::-1].ravel()
-        return self._replace(sources=sources, targets=targets, weights=self.weights.repeat(2))
+        weights, times = self.weights.repeat(2), self.times.repeat(2)
+        return self._replace(sources=sources, targets=targets, weights=weights, times=times)
 
     def batches(self) -> Iterator[Columns]:
         """The events that add all this to a graph, in batches of a size that bounds the memory."""
@@ -63,18 +73,32 @@ class GraphData(NamedTuple):
         attributes = (
             self.attributes if len(self.attributes) else np.full((count, len(ATTRIBUTES)), np.nan)
         )
-        yield vertex_columns(self.ids, np.arange(count), attributes)
+        if not len(self.times):  # or else its vertices go with their edges
+            yield vertex_columns(self.ids, np.arange(count), attributes)
+        if len(self.labelled):
+            yield label_columns(self.ids.take(self.labelled), self.labels, layout.ADD_LABEL)
+        by_time = np.argsort(self.times, kind="stable")
         for first in range(0, len(self.sources), _EDGES_A_BATCH):
-            rows = slice(first, first + _EDGES_A_BATCH)
-            yield edge_columns(self.ids, self.sources[rows], self.targets[rows], self.weights[rows])
+            span = slice(first, first + _EDGES_A_BATCH)
+            rows = by_time[span] if len(by_time) else span
+            weights, times = (it[rows] if len(it) else it for it in (self.weights, self.times))
+            edges = edge_columns(self.ids, self.sources[rows], self.targets[rows], weights)
+            yield edges._replace(times=times)
 
     def stored(self) -> dict[str, Array]:
-        return {**self._asdict(), "ids": self.ids.keys, "text": self.ids.text}
+        arrays = {name: getattr(self, name) for name in (*_STORED, "labelled")}
+        texts = {"text": self.ids.text, "label_text": self.labels.text}
+        return arrays | texts | {"ids": self.ids.keys, "labels": self.labels.keys}
 
     @staticmethod
     def from_stored(stored: dict[str, Array]) -> "GraphData":
-        arrays = (stored[name] for name in GraphData._fields[1:])
-        return GraphData(IdColumn(stored["ids"], stored["text"]), *arrays)
+        sources, targets, weights, attributes = (stored[name] for name in _STORED)
+        ids = IdColumn(stored["ids"], stored["text"])
+        data = GraphData(ids, sources, targets, weights, attributes)
+        if "labels" not in stored:
+            return data
+        labels = IdColumn(stored["labels"], stored["label_text"])
+        return data._replace(labelled=stored["labelled"], labels=labels)
 
 
 def fan_out(heads: IdColumn, counts: Array, targets: IdColumn) -> IdColumn:
@@ -91,6 +115,11 @@ def vertex_columns(ids: IdColumn, vertices: Array, attributes: Floats | None) ->
     ends = IdColumn(chosen.keys.repeat(2), chosen.text)
     described = NO_ATTRIBUTES if attributes is None else attributes
     return Columns(np.full(len(vertices), op, np.uint8), ends, NO_WEIGHTS, described)
+
+
+def label_columns(ids: IdColumn, labels: IdColumn, op: int) -> Columns:
+    """Events that add, or remove, a label for each id."""
+    return Columns(np.full(len(ids.keys), op, np.uint8), fan_out(ids, np.array(1), labels))
 
 
 def edge_columns(ids: IdColumn, sources: Array, targets: Array, weights: Floats | None) -> Columns:

@@ -6,7 +6,8 @@ import msgspec
 import numpy as np
 
 from ...engine.ids import IdColumn, check_id
-from ..events import UNDECODABLE, Id, Listed, explain
+from ..events import UNDECODABLE, explain
+from ..schema import Id, Listed
 from .data import GraphData, fan_out
 from .text import Text
 

@@ -7,7 +7,8 @@ from typing import Literal, TypeAlias
 
 import msgspec
 
-from ..units import GIB, MIB, Size
+from ..times import TimeUnit
+from ..units import GIB, MIB, Duration, Size
 
 _LONGEST_CAUSE = 1000
 
@@ -25,7 +26,19 @@ Format: TypeAlias = Literal[
     "node_link",
 ]
 Role: TypeAlias = Literal[
-    "source", "target", "weight", "id", "x", "y", "lat", "lon", "prize", "value", "skip"
+    "source",
+    "target",
+    "weight",
+    "id",
+    "x",
+    "y",
+    "lat",
+    "lon",
+    "prize",
+    "value",
+    "label",
+    "time",
+    "skip",
 ]
 
 
@@ -49,6 +62,10 @@ class ReadOptions(msgspec.Struct, frozen=True, kw_only=True):
         """Whether all JSON is logs of the user's own records, whatever fields they have."""
         return False
 
+    def times_in(self) -> TimeUnit | None:
+        """The unit of the times of edges; None if they are not read."""
+        return None
+
     def fingerprint(self) -> bytes:
         """Differs between options that could read one file differently."""
         meaning = (
@@ -60,6 +77,16 @@ class ReadOptions(msgspec.Struct, frozen=True, kw_only=True):
             self.encoding,
         )
         return msgspec.json.encode(meaning)
+
+
+class WindowOptions(ReadOptions, frozen=True, kw_only=True):
+    """For a command that answers for the last window of its files."""
+
+    ttl: Duration
+    time_unit: TimeUnit = "s"
+
+    def times_in(self) -> TimeUnit:
+        return self.time_unit
 
 
 class InputError(Exception):

@@ -6,11 +6,13 @@ import numpy as np
 
 from ...engine.arrays import Floats, Ints
 from ...engine.columns import NO_WEIGHTS
+from ...engine.ids import IdColumn
+from ..times import PER_SECOND, TimeUnit, as_time
 from . import adjacency
 from .data import BOUNDS, GraphData
 from .fields import Fields
 from .options import Role
-from .table_layout import Layout, find_layout, role_of
+from .table_layout import Layout, find_layout, role_of, with_time
 from .text import Text
 
 _UNIX_TIMES = (1e8, 5e12)  # in seconds or milliseconds
@@ -69,6 +71,9 @@ def _read_edge_types(fields: Fields, headings: list[str]) -> None:
 
 def _from_fields(fields: Fields, layout: Layout) -> GraphData:
     text, roles = fields.text, layout.roles or _roles_by_place(fields)
+    unit = text.options.times_in()
+    if unit and "source" in roles and not text.options.columns:
+        roles = with_time(layout, roles, int(fields.widths.max()))
     named = [role for role in roles if role != "skip"]
     if twice := next((role for role in named if named.count(role) > 1), None):
         raise text.error(None, f"two columns could be the {twice}; set `columns` to say which")
@@ -85,30 +90,59 @@ def _from_fields(fields: Fields, layout: Layout) -> GraphData:
         attributes = {
             role: fields.numbers(column, role, *BOUNDS.get(role, ()))
             for role, column in columns.items()
-            if role not in ("source", "target", "weight")
+            if role not in ("source", "target", "weight", "label", "time")
         }
         coordinates = [attributes[role] for role in ("x", "y", "lat", "lon") if role in attributes]
         if (lost := np.isnan(coordinates).any(axis=0)).any() and not lost.all():
             text.note(
                 fields.offset(int(lost.argmax())), f"coordinates are missing ({lost.sum()} in all)"
             )
-        return GraphData.of(vertices=ids, attributes=attributes)
+        labels = _labels(fields, columns["label"]) if "label" in columns else None
+        return GraphData.of(vertices=ids, attributes=attributes, labels=labels)
+    if "label" in columns:
+        text.note(None, "`columns` names a label, which only a table of vertices has; it is unused")
     _read_edge_types(fields, layout.headings or [])
+    times = _times(fields, columns["time"], unit) if unit and "time" in columns else NO_WEIGHTS
     if "weight" not in columns:
-        if layout.headings and not text.options.columns and len(roles) == 3:
+        if (
+            layout.headings
+            and not text.options.columns
+            and roles.count("skip") == len(roles) - 2 == 1
+        ):
             unused = layout.headings[roles.index("skip")]
             if unused.lower() != "type":
                 text.note_possible_weight(f'the column "{unused}"', "set `columns`")
-        return GraphData.of(ids)
+        return GraphData.of(ids)._replace(times=times)
     weights = fields.numbers(columns["weight"], "weight", 0, default=1.0)
-    return GraphData.of(ids, weights if layout.roles else _unless_times(weights, text))
+    weights = weights if layout.roles else _unless_times(weights, text)
+    return GraphData.of(ids, weights)._replace(times=times)
+
+
+def _labels(fields: Fields, column: Ints) -> tuple[Ints, IdColumn]:
+    """The rows that have a label, and those labels."""
+    rows = np.flatnonzero((column >= 0) & (fields.stops[column] > fields.starts[column]))
+    return rows, fields.ids(column[rows])
+
+
+def _times(fields: Fields, column: Ints, unit: TimeUnit) -> Floats:
+    if (missing := (column < 0) | (fields.stops[column] == fields.starts[column])).any():
+        raise fields.text.error(fields.offset(int(missing.argmax())), "the time is missing")
+    if not re.match(r"\d{4}-", fields.word(column[0])):
+        return fields.numbers(column, "time") / PER_SECOND[unit]
+    times = np.empty(len(column))
+    for row, field in enumerate(column.tolist()):
+        try:
+            times[row] = as_time(fields.word(field), unit)
+        except ValueError as error:
+            raise fields.text.error(fields.offset(row), f"the time {error}") from None
+    return times
 
 
 def _roles_by_place(fields: Fields) -> list[Role]:
     width = fields.widths.max()
     if width == 1 or ".v" in fields.text.path.suffixes:
         return ["id"]
-    if fields.widths[0] > 3:
+    if fields.widths[0] > 3 + bool(fields.text.options.times_in()):
         fields.text.note(
             None, "read as source, target, weight and unused columns; set `columns` if not"
         )

@@ -24,6 +24,7 @@ _HEADINGS: dict[Role, str] = {
     "value": "value",
 }
 _ROLES = {word: role for role, words in _HEADINGS.items() for word in words.split()}
+_TIME_HEADINGS = {"time", "timestamp", "ts", "unixts", "date", "datetime", "at", "createdat"}
 _NUMBER = re.compile(r"[+-]?(\d[\d.,]*|[.,]\d+)([eE][+-]?\d+)?")
 
 
@@ -134,8 +135,21 @@ def _cells(line: str, delimiter: str) -> list[str]:
 
 
 def role_of(heading: str) -> Role:
-    word = re.sub(r"\(.*\)|\[.*\]|[\s_.-]", "", heading[:100].lower())
+    word = _word(heading)
     return _ROLES.get(word) or _ROLES.get(word.removesuffix("id"), "skip")
+
+
+def with_time(layout: Layout, roles: list[Role], width: int) -> list[Role]:
+    """The roles of a table of edges whose times are wanted, unless `columns` gave them."""
+    roles = [*roles, *["skip"] * (width - len(roles))]  # type: ignore[list-item]
+    named = [at for at, each in enumerate(layout.headings or ()) if _word(each) in _TIME_HEADINGS]
+    for at in named or ([min(width, 4) - 1] if width > 2 and not layout.roles else []):
+        roles[at : at + 1] = ["time"]
+    return roles
+
+
+def _word(heading: str) -> str:
+    return re.sub(r"\(.*\)|\[.*\]|[\s_.-]", "", heading[:100].lower())
 
 
 def _roles(headings: list[str]) -> list[Role] | None:

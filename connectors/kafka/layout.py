@@ -34,6 +34,11 @@ class RecordLayout(Cluster, frozen=True, kw_only=True):
                     f"map[{number}]: a table has no rules that remove; what a row gave goes when "
                     "the row does, or when `when` no longer matches it"
                 )
+            if self.is_table and rule.given.numbers().keys() & {"time", "ttl"}:
+                raise ValueError(
+                    f"map[{number}]: a table's edges stay as long as their rows, so its rules "
+                    "take no `time` or `ttl`"
+                )
             for path in rule.paths():
                 if path.is_kafkas and len(path.steps) > 1 and self.keys not in ("json", "avro"):
                     raise ValueError(f"map[{number}]: {path.text} needs a key in json or avro")

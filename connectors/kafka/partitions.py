@@ -64,6 +64,7 @@ class Partitions:
         self._seen: dict[TopicPartition, int] = {}  # the greatest leader epoch of any record
         self._without_id: set[str] = set()  # topics
         self._trusted_until: dict[TopicPartition, float] = {}  # to be the same topic, without an id
+        self._reached: dict[TopicPartition, bool] = {}  # by the last survey
         self._is_out_of_range = False
         self._next_survey = self._next_identification = 0.0
         self.ends: dict[TopicPartition, int] = {}
@@ -88,6 +89,7 @@ class Partitions:
                 self._marks.jump(part, 0 if part.topic in known else EARLIEST)
 
         reached = self._check_all(leaders, reset)
+        self._reached = {part: part in reached for part in leaders}
         readable = self._checked.keys() & leaders.keys()
         if readable != self._consumer.assignment():
             self._consumer.assign(list(readable))
@@ -200,10 +202,17 @@ class Partitions:
         last = self._marks.last(part)
         self._consumer.seek(part, last.offset if last else self._marks.offset(part))
 
-    def poll(self) -> Polled:
-        """The next records, if any come within a second. The bookmarks are moved past them."""
+    def backlogs(self) -> dict[TopicPartition, bool | None]:
+        """Whether each has unread records that the last survey saw; None if it was not reached."""
+        return {
+            part: (self._marks.offset(part) or 0) < self.ends[part] if is_reached else None
+            for part, is_reached in self._reached.items()
+        }
+
+    def poll(self, seconds: float) -> Polled:
+        """The next records, if any come in time. The bookmarks are moved past them."""
         try:
-            polled: Polled = self._consumer.poll(timeout_ms=1000)
+            polled: Polled = self._consumer.poll(timeout_ms=1000 * seconds)
         except (OffsetOutOfRangeError, LogTruncationError):
             self._is_out_of_range, self._next_survey = True, 0.0  # which will say why
             return {}

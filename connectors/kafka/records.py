@@ -10,15 +10,19 @@ from typing import Any
 import msgspec
 import numpy as np
 
-from ...engine import columns as ops
 from ...engine.arrays import Ints
 from ...engine.columns import Columns
+from ...engine.expiry.steps import stamped
 from ...engine.ids import check_id
 from ...engine.tables.changes import NO_POSITION, RowChanges
-from ..events import Decoded, RemoveVertex, decode, to_columns
+from ..events import Decoded, decode
 from ..mapping.documents import Given, JsonRecords, Unpacked, map_documents, unpack_each
 from ..mapping.mapper import Mapper
-from ..source import Parcel, Rejection
+from ..mapping.rules import adds_edges
+from ..schema import PLAIN, RemoveVertex, schema_for
+from ..source import Lane, Parcel, Rejection
+from ..times import TimeUnit
+from .bookmarks import key_of
 from .debezium import change_in, decode_json
 from .keys import Keys, encoding_doubt
 from .layout import RecordLayout
@@ -31,9 +35,16 @@ _encode = msgspec.json.Encoder(decimal_format="number").encode
 class RecordDecoder:
     """Bad records become rejections. Only an outage of the schema registry raises."""
 
-    def __init__(self, layout: RecordLayout, samples_are_json: bool = False) -> None:
+    def __init__(
+        self,
+        layout: RecordLayout,
+        samples_are_json: bool = False,
+        time_unit: TimeUnit | None = None,
+    ) -> None:
         self._layout, self._limit = layout, layout.max_record_size
-        self.mapper = Mapper(layout.map) if layout.map else None
+        self.tells_time = bool(time_unit) and not layout.is_table and adds_edges(layout.map)
+        self._schema = schema_for(time_unit if self.tells_time else None)
+        self.mapper = Mapper(layout.map, self._schema.time_unit) if layout.map else None
         self._json = self.mapper and JsonRecords(self.mapper, several=not layout.is_table)
         self._decode_avro: Callable[[bytes], Any] | None = None
         self._forget_unusable_schemas: Callable[[], None] = lambda: None
@@ -51,14 +62,15 @@ class RecordDecoder:
         """`polled` has a list of records for each partition."""
         self._forget_unusable_schemas()
         if not self._layout.is_table:
-            return self._events(list(itertools.chain.from_iterable(polled)))
+            return self._events(polled)
         parcel, by_topic = Parcel(), defaultdict[str, list[Any]](list)
         for records in polled:
             by_topic[records[0].topic] += records
         parcel.rows = [self._rows(records, parcel.rejected) for records in by_topic.values()]
         return parcel
 
-    def _events(self, records: list[Any]) -> Parcel:
+    def _events(self, polled: Sequence[list[Any]]) -> Parcel:
+        records = list(itertools.chain.from_iterable(polled))
         values: list[Any] = list(map(attrgetter("value"), records))
         faults: dict[int, str] = {}
         has_tombstones = None in values
@@ -73,6 +85,13 @@ class RecordDecoder:
         places = [list(map(attrgetter(name), records)) for name in ("topic", "partition", "offset")]
         parcel = Parcel.of(decoded, lambda at: _ORIGIN.format(*(each[at] for each in places)), {})
         parcel.rejected += _rejections(records, faults)
+        if self.tells_time:
+            parcel.columns = _with_timestamps(decoded, records)
+            stops = np.searchsorted(decoded.owners, np.cumsum(list(map(len, polled)))).tolist()
+            parcel.lanes = [
+                Lane(key_of(own[0]), stop, "reading")
+                for own, stop in zip(polled, stops, strict=True)
+            ]
         if not self._layout.key_format:
             parcel.doubtful_removals = [
                 (id_, *_rejections(records, {number: doubt}))  # type: ignore[misc]
@@ -107,14 +126,15 @@ class RecordDecoder:
             documents = [each or b"" for each in documents]
             for number, id_ in removals.items():
                 documents[number] = msgspec.json.encode(RemoveVertex(id_))
-        decoded = decode(documents, self._limit)
+        decoded = decode(documents, self._limit, self._schema)
         framed = {
             piece.document for piece, _ in decoded.rejected if _framing(documents[piece.document])
         }
         if not framed:
             return decoded
         faults |= {number: _framing(documents[number]) for number in framed}
-        return decode([b"" if at in framed else it for at, it in enumerate(documents)], self._limit)
+        unframed = [b"" if at in framed else each for at, each in enumerate(documents)]
+        return decode(unframed, self._limit, self._schema)
 
     def _unpack(self, values: list[Any]) -> Unpacked:
         if avro := self._value_avro:
@@ -179,11 +199,9 @@ class RecordDecoder:
     def _own_rows(self, values: list[Any]) -> Given:
         """For rows that hold events as they are, which must all be additions."""
         faults: dict[int, str] = {}
-        columns, _, piece, rejected = self._own_events(values, {}, faults)
+        columns, _, _, rejected, owners = self._own_events(values, {}, faults)
         faults |= {bad.document: reason for bad, reason in reversed(rejected)}
-        numbers = np.array([piece(at).document for at in range(columns.event_count())], np.int64)
-        numbers = numbers[(columns.ops != ops.LISTED_EDGE).cumsum() - 1]
-        removes = (columns.ops == ops.REMOVE_EDGE) | (columns.ops == ops.REMOVE_VERTEX)
+        numbers, removes = owners[columns.events_of_rows()], ~columns.adds()
         reason = "a table's row can only add; a tombstone withdraws it"
         faults = dict.fromkeys(numbers[removes].tolist(), reason) | faults
         kept = np.flatnonzero(~np.isin(numbers, list(faults)))
@@ -199,8 +217,15 @@ def _rejections(records: list[Any], faults: dict[int, str]) -> list[Rejection]:
     return [rejection(records[number], reason) for number, reason in sorted(faults.items())]
 
 
+def _with_timestamps(decoded: Decoded, records: list[Any]) -> Columns:
+    """An add without a time of its own has its record's, if that has one."""
+    stamps = np.array(list(map(attrgetter("timestamp"), records)), np.float64)
+    seconds = np.where(stamps >= 0, stamps / 1000, np.nan)
+    return stamped(decoded.columns, seconds[decoded.owners[decoded.columns.events_of_rows()]])
+
+
 def _with_removals(given: Given, removals: dict[int, str]) -> Given:
-    events = to_columns(list(map(RemoveVertex, removals.values())))
+    events = PLAIN.to_columns(list(map(RemoveVertex, removals.values())))
     numbers = np.concatenate([given.documents, list(removals)])
     order = np.argsort(numbers, kind="stable")
     return Given(

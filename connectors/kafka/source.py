@@ -1,14 +1,18 @@
 """The Kafka source: every partition of some topics, from offsets kept in the daemon's state."""
 
 import logging
+import math
 import queue
+import time
+from collections.abc import Sequence
 from typing import Any, Literal
 
 from kafka import KafkaAdminClient, KafkaConsumer, OffsetAndMetadata, TopicPartition
 from kafka.errors import KafkaError
 
 from ...engine.tables.changes import EVERYTHING, RowChanges
-from ..source import Deliver, Parcel, Position, Source, advance
+from ..source import HEARTBEAT_SECONDS, Deliver, Lane, Parcel, Position, Source, advance
+from ..times import TimeUnit
 from ..units import MIB
 from .acls import missing_for_source
 from .bookmarks import Bookmarks, key_of
@@ -34,11 +38,20 @@ CONSUMER_OPTIONS = {
 
 class KafkaSource(Source):
     def __init__(
-        self, name: str, layout: RecordLayout, topics: tuple[str, ...], group: str | None
+        self,
+        name: str,
+        layout: RecordLayout,
+        topics: tuple[str, ...],
+        group: str | None,
+        time_unit: TimeUnit | None = None,
     ) -> None:
         super().__init__(name, "kafka")
         self._cluster, self._topics, self._group = layout, topics, group
-        self._decoder, self._table = RecordDecoder(layout), layout.table_fingerprint()
+        self._decoder, self._table = (
+            RecordDecoder(layout, time_unit=time_unit),
+            layout.table_fingerprint(),
+        )
+        self.tells_time = self._decoder.tells_time
         self._group_warning: str | None = None
         self._ends: dict[str, int] = {}
         self._group_offsets: dict[TopicPartition, int] = {}
@@ -115,6 +128,7 @@ class KafkaSource(Source):
         self._compaction = self._compaction or CompactionWatch(str(self))
         self._compaction.forget_configurations()
         while not self.stopping.is_set():
+            began = time.time()
             if partitions.needs_survey:
                 has_reached_all = partitions.survey(self._reset)
                 self._ends = {key_of(part): end for part, end in partitions.ends.items()}
@@ -122,12 +136,14 @@ class KafkaSource(Source):
                 self._send(Parcel(), bookmarks)
                 self._reset = None if has_reached_all else self._reset
                 self._publish_offsets(admin, consumer.assignment())
+            parcel = Parcel()
             if not consumer.assignment():
                 self.stopping.wait(RETRY_SECONDS)
-            elif polled := partitions.poll():
-                self._send(self._decoder.parcel(list(polled.values())), bookmarks)
-            else:
-                self._send(Parcel(), bookmarks)
+            elif polled := partitions.poll(HEARTBEAT_SECONDS if self.tells_time else 1):
+                parcel = self._decoder.parcel(list(polled.values()))
+            if self.tells_time and consumer.assignment():
+                parcel.lanes = _lanes(parcel.lanes or [], partitions, began)
+            self._send(parcel, bookmarks)
             self.report("waiting" if partitions.problem else "running", partitions.problem)
 
     def _publish_offsets(self, admin: Any, parts: set[Any]) -> None:
@@ -155,11 +171,21 @@ class KafkaSource(Source):
                 self._group = None
 
     def _send(self, parcel: Parcel, bookmarks: Bookmarks, had_rows: bool = False) -> None:
-        """Unless the position is as it was, in which case there are no events either."""
+        """Unless it says nothing: with the position as it was, it has no events either."""
         parcel.position, forgotten = bookmarks.take_changes()
         if forgotten and (had_rows or self._table):
             cleared = (RowChanges(topic, truncate=EVERYTHING) for topic in forgotten)
             parcel.rows = [*cleared, *parcel.rows]
-        if parcel.position:
+        if parcel.position or parcel.lanes:
             self._delivered = advance(self._delivered, parcel.position)
             self._deliver(parcel)
+
+
+def _lanes(read: Sequence[Lane], partitions: Partitions, began: float) -> list[Lane]:
+    """The lanes that gave records, in their order, and then all the others."""
+    lanes = {lane.name: lane for lane in read}
+    for part, is_behind in partitions.backlogs().items():
+        waits = Lane(key_of(part), state="queued" if is_behind and read else "silent")
+        lane = lanes.get(waits.name, waits)
+        lanes[lane.name] = lane._replace(caught_up=began if is_behind is False else -math.inf)
+    return list(lanes.values())

@@ -37,7 +37,8 @@ class Given(NamedTuple):
             return Piece(number, 0, documents[number])
 
         rejected = [(piece(number), reason) for number, reason in sorted(self.faults.items())]
-        return Decoded(self.columns, documents, lambda at: piece(self.documents.item(at)), rejected)
+        owners = self.documents
+        return Decoded(self.columns, documents, lambda at: piece(owners.item(at)), rejected, owners)
 
 
 def unpack_each(

@@ -14,6 +14,7 @@ from ...engine import columns as layout
 from ...engine.arrays import Bools, Floats, Ints
 from ...engine.columns import ATTRIBUTES, Columns
 from ...engine.ids import IdColumn, check_id
+from ..times import TimeUnit, as_time, as_ttl, times_of, ttls_of
 from .rules import Rule
 from .selection import Records, Selection
 from .templates import FieldPath, Template
@@ -34,8 +35,9 @@ class Mapped(NamedTuple):
 
 
 class Mapper:
-    def __init__(self, rules: Sequence[Rule]) -> None:
-        self._rules = rules
+    def __init__(self, rules: Sequence[Rule], time_unit: TimeUnit | None = None) -> None:
+        """Without a `time_unit` edges do not expire, and `time` and `ttl` are ignored."""
+        self._rules, self._time_unit = rules, time_unit
         self.fields = sorted({p.steps[0] for r in rules for p in r.paths() if not p.is_kafkas})
         """Those at the top of a record that the rules name."""
         self.skipped: Counter[str] = Counter(dict.fromkeys(SKIPS, 0))
@@ -50,7 +52,7 @@ class Mapper:
             work = _Application(rule, f"map[{number}]", Selection(records), faults)
             work.match()
             matched[work.selection.owners] = True
-            parts.append(work.events())
+            parts.append(work.events(self._time_unit))
             owners.append(work.selection.owners)
             nulls.append(work.nulls)
             self.last_null = work.last_null or self.last_null
@@ -106,14 +108,25 @@ class _Application:
                 np.fromiter(map(wanted.__contains__, column), np.bool_, len(column))
             )
 
-    def events(self) -> Columns:
+    def events(self, time_unit: TimeUnit | None) -> Columns:
         rule, ends = self._rule, self._ends()
         count, given = len(ends.keys) // 2, rule.given.numbers()
+        time, ttl = given.pop("time", None), given.pop("ttl", None)
         numbers = {role: self._numbers(role, template) for role, template in given.items()}
         if rule.edge:
             op = layout.REMOVE_EDGE if rule.remove else layout.ADD_EDGE
             weights = np.nan_to_num(numbers["weight"], nan=1.0) if numbers else layout.NO_WEIGHTS
-            return Columns(np.full(count, op, np.uint8), ends, weights)
+            edges = Columns(np.full(count, op, np.uint8), ends, weights)
+            if time_unit and time:
+                unit = "ms" if time.paths and time.paths[0].text == "$timestamp" else time_unit
+                convert = (functools.partial(each, unit=unit) for each in (times_of, as_time))
+                edges = edges._replace(times=self._seconds(time, *convert))
+            if time_unit and ttl:
+                edges = edges._replace(ttls=self._seconds(ttl, ttls_of, as_ttl))
+            return edges
+        if rule.label:
+            op = layout.REMOVE_LABEL if rule.remove else layout.ADD_LABEL
+            return Columns(np.full(count, op, np.uint8), ends)
         if rule.remove:
             return Columns(np.full(count, layout.REMOVE_VERTEX, np.uint8), ends)
         attributes = np.full((count, len(ATTRIBUTES)), layout.KEEP)
@@ -167,6 +180,19 @@ class _Application:
         convert = functools.partial(as_number, role=role)
         return np.array(self._converted(template.paths[0], set(), convert), np.float64)
 
+    def _seconds(
+        self, template: Template, convert_all: Callable[..., Any], convert: Callable[..., Any]
+    ) -> Floats:
+        """Times or ttls, with NaN where they are null or missing."""
+        if not template.paths:
+            return np.full(len(self.selection.owners), convert(template.text))
+        with contextlib.suppress(ValueError):
+            seconds: Floats = convert_all(self.selection.column(template.paths[0]))
+            return seconds
+        return np.array(
+            self._converted(template.paths[0], set(), _unless_fault(convert)), np.float64
+        )
+
     def _converted(
         self, path: FieldPath, plain: set[type], convert: Callable[[Any], Any]
     ) -> list[Any]:
@@ -186,6 +212,15 @@ class _Application:
 
     def _fault(self, entry: int, reason: str) -> None:
         self._faults.setdefault(self.selection.owners.item(entry), f"{self._name}: {reason}")
+
+
+def _unless_fault(convert: Callable[[Any], Any]) -> Callable[[Any], Any]:
+    def converted(value: Any) -> Any:
+        if isinstance(value, Fault):
+            raise ValueError(value.reason)
+        return convert(value)
+
+    return converted
 
 
 def _as_array(value: Any) -> list[Any]:

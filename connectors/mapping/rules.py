@@ -1,5 +1,6 @@
 """A source's `map`, as the configuration spells it."""
 
+import functools
 from collections.abc import Iterator
 from typing import Annotated, Any, TypeAlias
 
@@ -7,6 +8,7 @@ import msgspec
 
 from ...engine.columns import ATTRIBUTE_NAMES
 from ...engine.ids import check_id
+from ..times import as_time, as_ttl
 from .templates import FieldPath, Template
 from .values import as_number
 
@@ -18,18 +20,24 @@ class _Given(msgspec.Struct, frozen=True, omit_defaults=True):
                 _check(role, check_id, template.pattern.format())
         for role, template in self.numbers().items():
             if not template.paths:
-                _check(role, lambda text, role=role: as_number(text, role), template.text)
+                _check(role, functools.partial(_as_constant, role), template.text)
             elif not template.is_one_path:
                 raise ValueError(f'{role}: "{template}" must be one path in braces, or a number')
 
     def ids(self) -> dict[str, Template]:
-        return self._templates(("src", "dst", "id"))
+        return self._templates(("src", "dst", "id", "label"))
 
     def numbers(self) -> dict[str, Template]:
-        return self._templates(("weight", *ATTRIBUTE_NAMES))
+        return self._templates(("weight", "time", "ttl", *ATTRIBUTE_NAMES))
 
     def _templates(self, roles: tuple[str, ...]) -> dict[str, Template]:
         return {role: getattr(self, role) for role in roles if getattr(self, role, None)}
+
+
+def _as_constant(role: str, text: str) -> float:
+    if role == "time":
+        return as_time(text, "s")
+    return as_ttl(text) if role == "ttl" else as_number(text, role)
 
 
 def _check(role: str, check: Any, text: str) -> None:
@@ -45,6 +53,13 @@ class Edge(_Given, frozen=True):
     src: Template
     dst: Template
     weight: Template | None = None
+    time: Template | None = None
+    ttl: Template | None = None
+
+
+class Label(_Given, frozen=True):
+    id: Template
+    label: Template
 
 
 class Vertex(_Given, frozen=True):
@@ -68,10 +83,13 @@ class Rule(msgspec.Struct, frozen=True, omit_defaults=True):
     remove: bool = False
     edge: Edge | None = None
     vertex: Vertex | None = None
+    label: Label | None = None
 
     def __post_init__(self) -> None:
-        if (self.edge is None) == (self.vertex is None):
-            raise ValueError("a rule gives either an `edge` or a `vertex`; write a rule for each")
+        if [self.edge, self.vertex, self.label].count(None) != 2:
+            raise ValueError(
+                "a rule gives either an `edge`, a `vertex` or a `label`; write a rule for each"
+            )
         if self.remove and self.given.numbers():
             raise ValueError(f"a rule that removes takes no `{min(self.given.numbers())}`")
         for path, values in self.conditions():
@@ -84,8 +102,8 @@ class Rule(msgspec.Struct, frozen=True, omit_defaults=True):
             raise ValueError(f"each: {each.text} is no array")
 
     @property
-    def given(self) -> Edge | Vertex:
-        given = self.edge or self.vertex
+    def given(self) -> Edge | Vertex | Label:
+        given = self.edge or self.vertex or self.label
         assert given
         return given
 
@@ -110,6 +128,11 @@ class Rule(msgspec.Struct, frozen=True, omit_defaults=True):
 
 
 Rules: TypeAlias = Annotated[tuple[Rule, ...], msgspec.Meta(min_length=1)]
+
+
+def adds_edges(rules: Rules | None) -> bool:
+    """Whether records can; without rules they are events, and so they can."""
+    return rules is None or any(rule.edge and not rule.remove for rule in rules)
 
 
 def _bare_path(text: str) -> FieldPath:

@@ -8,9 +8,9 @@ import uuid
 from decimal import Decimal
 from typing import Any, NamedTuple
 
+from ...engine.expiry.steps import as_seconds
 from ..formats.data import BOUNDS
-
-NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?", re.ASCII)
+from ..times import NUMBER
 
 _KINDS = {
     bool: "a boolean",
@@ -49,9 +49,7 @@ def as_id(value: Any) -> str:
 def as_number(value: Any, role: str) -> float:
     """A point in time is in Unix seconds. Raises ValueError as `as_id` does."""
     if isinstance(value, datetime.date):
-        if not isinstance(value, datetime.datetime):
-            value = datetime.datetime.combine(value, datetime.time())
-        value = (value if value.tzinfo else value.replace(tzinfo=datetime.UTC)).timestamp()
+        value = as_seconds(value)
     is_text = isinstance(value, str) and NUMBER.fullmatch(value.strip())
     if not is_text and (isinstance(value, bool) or not isinstance(value, int | float | Decimal)):
         raise ValueError(_misuse(value, f"{role} is a number"))

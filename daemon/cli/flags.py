@@ -5,6 +5,8 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 from typer import Argument, Context, Option
 
+from ..errors import UsageError
+
 if TYPE_CHECKING:
     from ...connectors.formats.options import ReadOptions
     from .client import Client
@@ -38,11 +40,15 @@ CaFile = Annotated[Path | None, reaching("A certificate to trust.", "TIDEGRAPH_C
 
 
 def read_options(context: Context) -> "ReadOptions":
-    from ...connectors.formats.options import ReadOptions
+    from ...connectors.formats.options import ReadOptions, WindowOptions
     from ..config.loading import from_flags
 
-    given = {name: context.params.get(name) for name in ReadOptions.__struct_fields__}
-    return from_flags(ReadOptions, given)
+    options = ReadOptions if context.params.get("ttl") is None else WindowOptions
+    if options is ReadOptions and context.params.get("time_unit"):
+        raise UsageError("--time-unit needs --ttl")
+    return from_flags(
+        options, {name: context.params.get(name) for name in options.__struct_fields__}
+    )
 
 
 def parameters(given: list[str] | None) -> dict[str, Any]:

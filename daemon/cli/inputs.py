@@ -2,21 +2,33 @@
 
 import codecs
 import contextlib
+import functools
 import io
 import logging
 import sys
+import time
 from collections.abc import Iterator
 from pathlib import Path
+from typing import IO
 
-from ...connectors.events import is_json
+from ...connectors.events import decode, is_json
 from ...connectors.formats.event_log import open_log, read_events
-from ...connectors.formats.options import InputError, ReadOptions, explain_fault, refusing
+from ...connectors.formats.options import (
+    InputError,
+    ReadOptions,
+    WindowOptions,
+    explain_fault,
+    refusing,
+)
 from ...connectors.formats.reading import HEAD_BYTES, parse_graph, starts_event_log
 from ...connectors.formats.text import read_all, to_text
+from ...connectors.schema import schema_for
 from ...connectors.source import Parcel
 from ...connectors.tree_export import from_csv
 from ...connectors.units import MIB
+from ...engine.columns import Columns
 from ...engine.core import Core
+from ...engine.expiry.steps import MAX_AHEAD, UNKNOWN, Steps, in_event_time, show_time
 from ...engine.ids import IdColumn
 from ..errors import FatalError
 
@@ -54,9 +66,7 @@ def read_parcels(path: Path, options: ReadOptions, directed: bool) -> Iterator[P
             yield from map(Parcel, data.batches())
         else:
             events = open_log(io.BytesIO(content), path, options)
-            yield from (
-                parcel for _, parcel in read_events(events, path, 1, options, finished=True)
-            )
+            yield from (_events(events, path, 1, options))
 
 
 def _streamed(
@@ -66,8 +76,14 @@ def _streamed(
     while text:
         text += b"" if text.endswith(b"\n") else file.readline()
         events = open_log(io.BytesIO(text), path, options)
-        yield from (parcel for _, parcel in read_events(events, path, line, options, finished=True))
+        yield from _events(events, path, line, options)
         line, text = line + text.count(b"\n"), file.read1(MIB)
+
+
+def _events(file: IO[bytes], path: Path, line: int, options: ReadOptions) -> Iterator[Parcel]:
+    to_events = functools.partial(decode, schema=schema_for(options.times_in()))
+    for _, parcel in read_events(file, path, line, options, finished=True, decode=to_events):
+        yield parcel.as_one_lane()
 
 
 def with_companions(paths: list[Path]) -> list[Path]:
@@ -96,10 +112,33 @@ def read_graph(paths: list[Path], options: ReadOptions, directed: bool, partitio
             for rejection in parcel.rejected:
                 raise FatalError(f"{rejection.origin}: {rejection.reason}")
             try:
-                core.apply(parcel.columns)
+                columns, steps = _in_window(parcel, options, core.clock)
+                rejected = core.apply(columns, steps=steps).rejected
             except MemoryError as error:
                 raise FatalError(f"{path}: {explain_fault(error)}") from None
+            for event, reason in sorted(rejected.items()):
+                origin = parcel.reject(event, reason).origin if parcel.lanes else path
+                raise FatalError(f"{origin}: {reason}")
+    if isinstance(options, WindowOptions):
+        if core.clock is None or core.clock == UNKNOWN:
+            raise FatalError(
+                "--ttl needs times; name their column, as in --columns source,target,time"
+            )
+        start, end = show_time(core.clock - options.ttl), show_time(core.clock)
+        log.info("the window is from just after %s to %s", start, end)
     return core
+
+
+def _in_window(
+    parcel: Parcel, options: ReadOptions, clock: float | None
+) -> tuple[Columns, Steps | None]:
+    """The clock is the greatest time so far. A graph file without times is kept whole."""
+    if not isinstance(options, WindowOptions):
+        return parcel.columns, None
+    clock, ttl = UNKNOWN if clock is None else clock, float(options.ttl)
+    if parcel.lanes or len(parcel.columns.times):
+        return in_event_time(parcel.columns, clock, ttl, time.time() + MAX_AHEAD)
+    return parcel.columns, Steps(clock, ttl)
 
 
 def read_pairs(path: Path, options: ReadOptions) -> tuple[IdColumn, IdColumn]:

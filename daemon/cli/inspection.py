@@ -7,8 +7,14 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+
 from ...connectors.event_writer import encode, to_events
-from ...connectors.formats.data import edge_columns, vertex_columns
+from ...connectors.formats.data import edge_columns, label_columns, vertex_columns
+from ...engine.columns import ADD_LABEL, NEVER, Columns
+from ...engine.core import Core
+from ...engine.expiry.steps import UNKNOWN
+from ...engine.store.edge_columns import DEADLINE
 from ..config.loading import load_settings
 from ..errors import FatalError
 from ..state import recovery
@@ -82,14 +88,8 @@ class Inspection:
         """The graph at the last epoch, as events."""
         with self._errors():
             core = recovery.recover(self._folder, self._directed, 1).state.core
-            ids, everyone = core.graph.numbering.ids, core.graph.numbering.in_use()
-            vertices = vertex_columns(ids, everyone, core.graph.attributes(everyone))
-            edges = core.graph.distinct_edges()
             with output.open("wb") if output else contextlib.nullcontext(sys.stdout.buffer) as file:
-                for columns in (
-                    vertices,
-                    edge_columns(ids, edges["sender"], edges["to"], edges["value"]),
-                ):
+                for columns in _as_events(core):
                     file.writelines(encode(event) + b"\n" for event in to_events(columns))
 
     def salvage(self) -> str:
@@ -101,3 +101,22 @@ class Inspection:
                 saved, aside = recovery.salvage(self._folder, self._directed)
                 return f"kept the epochs up to {saved}; the damaged files are in {aside}"
         return "nothing is lost, so nothing was changed"
+
+
+def _as_events(core: Core) -> Iterator[Columns]:
+    """Where edges expire, they keep their deadlines, and their ends still go with them."""
+    graph, clock = core.graph, core.clock
+    ids, given = graph.numbering.ids, graph.numbering.in_use()
+    labelled, labels = graph.labels.named(given)
+    if clock is not None:
+        is_held = graph.degrees(given).any(axis=0) | graph.labels.are_labelled(given)
+        given = given[core.declared()[given] | ~is_held]
+    yield vertex_columns(ids, given, graph.attributes(given))
+    yield label_columns(ids.take(labelled), labels, ADD_LABEL)
+    edges = graph.distinct_edges()
+    columns = edge_columns(ids, edges["sender"], edges["to"], edges["value"])
+    if clock is not None:
+        start = 0.0 if clock == UNKNOWN else np.floor(clock)
+        ttls = graph.distinct_edges(DEADLINE)["value"] - start
+        columns = columns._replace(times=np.where(ttls == NEVER, np.nan, start), ttls=ttls)
+    yield columns

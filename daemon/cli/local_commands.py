@@ -68,12 +68,13 @@ def compile() -> None:
     """Compile every kernel into the cache now, so that no start or request waits for it."""
     from ...engine.kinds import KINDS
     from ..monitoring.compiling import announce_compiling
-    from ..warm_up import warm_up, warm_up_tables
+    from ..warm_up import warm_up, warm_up_expiry, warm_up_tables
 
     announce_compiling()
     for kind, partitions in itertools.product(KINDS.values(), (1, 2)):
         warm_up(kind, partitions)
     warm_up_tables()
+    warm_up_expiry(2)
 
 
 def _ranks(help: str) -> Any:
@@ -129,6 +130,8 @@ def compute(
     seed: Annotated[int | None, _trees("For the random moves.")] = None,
     time_limit: Annotated[float | None, _trees("Stop after this many seconds.", min=0)] = None,
     export: Annotated[list[Path] | None, _trees("Write a .csv, .geojson or .svg.")] = None,
+    ttl: Annotated[str | None, flags.reading("Only the edges of the last window, like 7d.")] = None,
+    time_unit: Annotated[str | None, flags.reading("Of numeric times: s, ms or us.")] = None,
     format: flags.Format = None,
     columns: flags.Columns = None,
     header: flags.Header = None,

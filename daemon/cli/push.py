@@ -8,6 +8,7 @@ from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import TypeAlias
 
+import numpy as np
 from msgspec.structs import replace
 from rich.console import Console
 from rich.progress import Progress, SpinnerColumn, TextColumn, TimeElapsedColumn
@@ -17,8 +18,9 @@ from ...connectors.formats.options import ReadOptions
 from ...connectors.kafka.client import RETRY_SECONDS, describe_topics
 from ...connectors.kafka.tokens import TokenError
 from ...connectors.settings import KafkaSourceSettings
+from ...connectors.source import Parcel
 from ...connectors.units import KIB
-from ...engine.columns import Columns
+from ...engine.columns import NEVER
 from ..config.loading import load_settings
 from ..errors import FatalError
 from ..monitoring.logs import printable
@@ -97,10 +99,19 @@ def to_kafka(cluster: KafkaSourceSettings, key: str) -> Iterator[Send]:
         raise FatalError(cluster.describe_failure(error)) from None
 
 
-def _documents(columns: Columns) -> Iterator[list[bytes]]:
+def _encoded(parcel: Parcel) -> Iterator[bytes]:
+    """A log's events go as they are, since only the daemon knows which of their fields count."""
+    columns = parcel.columns
+    if parcel.lanes:
+        return (parcel.reject(event, "").original for event in range(columns.event_count()))
+    lasting = columns._replace(ttls=np.where(columns.adds_edges(), NEVER, np.nan))
+    return map(encode, to_events(lasting))
+
+
+def _documents(parcel: Parcel) -> Iterator[list[bytes]]:
     events: list[bytes] = []
     size = 0
-    for event in map(encode, to_events(columns)):
+    for event in _encoded(parcel):
         if events and size + len(event) > _DOCUMENT_BYTES:
             yield events
             events, size = [], 0
@@ -122,7 +133,7 @@ def push(paths: list[Path], options: ReadOptions, send: Send) -> dict[str, int]:
         for path in with_companions(paths):
             for parcel in read_parcels(path, options, directed=True):
                 refusals, first = list(parcel.rejected), 0
-                for events in _documents(parcel.columns):
+                for events in _documents(parcel):
                     refused = send(b"[" + b",".join(events) + b"]")
                     refusals += [parcel.reject(first + place, reason) for place, reason in refused]
                     first, sent = first + len(events), sent + len(events) - len(refused)

@@ -20,23 +20,35 @@ from ...connectors.settings import (
     KafkaSourceSettings,
 )
 from ...connectors.source import Name
+from ...connectors.times import TimeUnit
 from ...connectors.units import MIB, Duration, Size
 from ...engine import Program
 from ...engine.bsp.backend import MakeBackend
 from ...engine.bsp.threads import Threads
 from ...engine.core import MAX_PARTITIONS
+from ...engine.expiry.steps import MAX_AHEAD
 from ...engine.kinds import AnyAnalytic
 from ...engine.programs.loading import load_class
 from ...engine.resolver import MissingVertex
 from ..errors import FatalError
 
 HTTP_SOURCE, PROGRAM_SOURCE, DEAD_LETTERS = "http", "(programs)", "dead-letters"
+CLOCK = "(clock)"
+"""The source among whose positions the event clock keeps its lanes' times."""
 
 Count = Annotated[int, Meta(ge=1, le=10**15)]
 
 
 class RaySettings(Struct, frozen=True):
     address: str | None = None
+
+
+class ExpirySettings(Struct, frozen=True):
+    ttl: Duration
+    clock: Literal["wall", "event"] = "wall"
+    time_unit: TimeUnit = "s"
+    idle_after: Duration = Duration(60)
+    max_ahead: Duration = Duration(MAX_AHEAD)
 
 
 class GraphSettings(Struct, frozen=True):
@@ -46,9 +58,15 @@ class GraphSettings(Struct, frozen=True):
     ray: RaySettings = RaySettings()
     on_missing_vertex: MissingVertex = "create"
     resolver: str | None = None
+    expiry: ExpirySettings | None = None
 
     def __post_init__(self) -> None:
         self.policy()
+
+    @property
+    def time_unit(self) -> TimeUnit | None:
+        """None if edges do not expire."""
+        return self.expiry.time_unit if self.expiry else None
 
     def connect(self) -> MakeBackend:
         if self.backend == "local":

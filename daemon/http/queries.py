@@ -11,7 +11,8 @@ from starlette.exceptions import HTTPException
 from starlette.requests import Request
 from starlette.responses import Response
 
-from ...connectors.events import UNDECODABLE, Id, explain
+from ...connectors.events import UNDECODABLE, explain
+from ...connectors.schema import Id
 from ...connectors.tree_export import EXPORTS
 from ...engine.arrays import Floats
 from ...engine.ids import IdColumn

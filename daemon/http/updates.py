@@ -11,6 +11,7 @@ from starlette.requests import Request
 from starlette.responses import Response
 
 from ...connectors.events import UNDECODABLE, decode, explain, is_json
+from ...connectors.schema import schema_for
 from ...connectors.source import NAME_PATTERN, NAME_RULE, Parcel
 from ...engine import Program
 from ...engine.analytics.analytic_set import UnknownAnalyticError
@@ -25,24 +26,25 @@ _BODIES_IN_MEMORY = 8
 
 class Updates:
     def __init__(self, daemon: Daemon) -> None:
-        self._daemon = daemon
+        self._daemon, self._schema = daemon, schema_for(daemon.settings.graph.time_unit)
         self._bodies = asyncio.Semaphore(_BODIES_IN_MEMORY)  # the rest wait in their sockets
         self._submitter = ThreadPoolExecutor(1, "updates")
 
     async def events(self, request: Request) -> Response:
         def submit(body: bytes) -> Future[Receipt]:
-            parcel = Parcel.of(decode([body]), lambda _: "POST /v1/events", {})
+            parcel = Parcel.of(decode([body], schema=self._schema), lambda _: "POST /v1/events", {})
             return self._daemon.submit(parcel)
 
         async with self._bodies:
             body = await read_body(request, self._daemon.settings.limits.body_size)
             queued = await asyncio.wrap_future(self._submitter.submit(submit, body))
-        epoch, accepted, rejected = await asyncio.wrap_future(queued)
+        epoch, accepted, rejected, late = await asyncio.wrap_future(queued)
         errors = [
             {"index": each.place, "error": each.reason}
             for each in sorted(rejected, key=lambda each: each.place)
         ]
         content = {"epoch": epoch, "accepted": accepted, "rejected": errors}
+        content |= {"late": late} if self._schema.time_unit else {}
         if rejected and not accepted and not any(is_json(each.original) for each in rejected):
             return answer({"error": errors[0]["error"], **content}, 400)
         return answer(content)

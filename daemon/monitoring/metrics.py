@@ -11,6 +11,7 @@ from prometheus_client.registry import Collector
 
 from ...engine.core import Epoch
 from ..pipeline.injector import Entry, Receipt
+from .tally import Tally
 
 _SECONDS = (0.0001, 0.0005, 0.001, 0.0025, 0.005, 0.01, 0.025, 0.05, 0.1, 0.25, 0.5, 1, 2.5, 10, 60)
 
@@ -23,9 +24,7 @@ class Metrics(Collector):
         self.registry = prometheus.CollectorRegistry()
         self._status = status
         self._checkpoint = -1, time.time()
-        self._events = self._counter(
-            "events", "Events, by what became of them", "source", "outcome"
-        )
+        self.tallies = {source: Tally(source) for source in sources}
         self._visibility = self._histogram(
             "visibility", "From an event's arrival to its being visible", "source"
         )
@@ -40,9 +39,6 @@ class Metrics(Collector):
             "checkpoint_pause", "Epochs' wait for a checkpoint's copy"
         )
         self.checkpoint_failures = self._counter("checkpoint_failures", "Checkpoints not written")
-        for source in sources:
-            self._events.labels(source, "applied")
-            self._events.labels(source, "rejected")
         prometheus.ProcessCollector(registry=self.registry)
         self.registry.register(self)
 
@@ -63,11 +59,12 @@ class Metrics(Collector):
                 self._touched.remove(name)
 
     def received(self, entry: Entry, receipt: Receipt) -> None:
+        if receipt.accepted or receipt.rejected:
+            if entry.source not in self.tallies:
+                self.tallies = self.tallies | {entry.source: Tally(entry.source)}
+            self.tallies[entry.source].add(receipt)
         if receipt.accepted:
-            self._events.labels(entry.source, "applied").inc(receipt.accepted)
             self._visibility.labels(entry.source).observe(time.monotonic() - entry.parcel.arrived)
-        if receipt.rejected:
-            self._events.labels(entry.source, "rejected").inc(len(receipt.rejected))
 
     def checkpointed(self, epoch: int, when: float) -> None:
         self._checkpoint = epoch, when
@@ -75,8 +72,21 @@ class Metrics(Collector):
     def collect(self) -> Iterator[Metric]:
         status = self._status()
         yield _gauge("ready", "Whether recovery is over", status["ready"])
+        events = CounterMetricFamily(
+            "tidegraph_events", "Events, by what became of them", labels=["source", "outcome"]
+        )
+        for name, tally in self.tallies.items():
+            for outcome, count in tally.counts.items():
+                events.add_metric([name, outcome], count)
+        yield events
         if not status["ready"]:
             return
+        if (expiry := status["expiry"]) and expiry["clock"] is not None:
+            yield _gauge("expiry_clock_seconds", "The epoch's clock, in Unix time", expiry["clock"])
+        if expiry and expiry["lag"] is not None:
+            yield _gauge(
+                "expiry_lag_seconds", "How far expiry is behind the present", expiry["lag"]
+            )
         yield _gauge("epoch", "The epoch that queries see", status["epoch"])
         yield _gauge("vertices", "Vertices in the graph", status["vertices"])
         yield _gauge("edges", "Edges in the graph", status["edges"])

@@ -17,13 +17,19 @@ class Overview(NamedTuple):
     analytics: dict[str, Analytic]
     summaries: dict[str, dict[str, Any]]
     positions: dict[str, Position]
+    clock: float | None
 
     @staticmethod
     def of(state: State) -> "Overview":
         core = state.core
         summaries = {name: core.reader.summary(name) for name in core.analytics}
         return Overview(
-            core.epoch, core.statistics(), dict(core.analytics), summaries, state.positions
+            core.epoch,
+            core.statistics(),
+            dict(core.analytics),
+            summaries,
+            state.positions,
+            core.clock,
         )
 
     def describe(self, name: str) -> dict[str, Any]:

@@ -13,6 +13,8 @@ import logging
 import time
 from collections.abc import Callable
 
+import numpy as np
+
 from ...connectors.policy import Vertices, apply_policy
 from ...connectors.sink import Outcome
 from ...connectors.source import Parcel, Rejection
@@ -21,7 +23,7 @@ from ...engine.analytics.analytic_set import UnknownAnalyticError
 from ...engine.analytics.base import Analytic
 from ...engine.columns import Columns
 from ...engine.core import Epoch
-from ..config.settings import PROGRAM_SOURCE, Settings, by_name
+from ..config.settings import CLOCK, PROGRAM_SOURCE, Settings, by_name
 from ..errors import FatalError
 from ..monitoring.metrics import Metrics
 from ..monitoring.overview import Overview
@@ -29,6 +31,7 @@ from ..state.checkpoints import Configured
 from ..state.folder import StateFolder
 from ..state.machine import Record
 from ..state.recovery import Recovery
+from .clock import Clock
 from .injector import Entry, Injector, LimitError, Receipt
 from .pause import Pause
 from .shared_engine import SharedEngine
@@ -50,10 +53,12 @@ class Committer:
         pause: Pause,
         metrics: Metrics,
         on_epoch: Callable[[Overview, Outcome], None],
+        clock: Clock | None,
     ) -> None:
         self._settings, self._folder, self._engine = settings, folder, engine
         self._injector, self._metrics, self._on_epoch = injector, metrics, on_epoch
         self._pause, self._policy = pause, settings.graph.policy()
+        self._clock = clock
         self._pending_outcome: Outcome | None = None  # nothing more may be written before it is
         self._unwritten: list[Entry] = []
         self._unfinished: tuple[Record, list[Entry]] | None = (
@@ -75,11 +80,12 @@ class Committer:
         for name, analytic in wanted.items():
             if name not in changes and running.get(name) != analytic:
                 log.info('the analytic "%s" stays as it was set through the API', name)
+        changes_expiry = self._announce_expiry()
         record, sinks = self._record([]), {}
         for name, sink in by_name(self._settings.sinks).items():
             topic, since = before.sinks.get(name, (None, 0))
             sinks[name] = sink.topic, since if topic == sink.topic else record.epoch
-        if Configured(wanted, sinks) != before or record.epoch == 0:
+        if Configured(wanted, sinks) != before or record.epoch == 0 or changes_expiry:
             requests = self._engine.state.core.requests()
             record = record._replace(
                 batch=requests, analytics=changes, configured=Configured(wanted, sinks)
@@ -88,10 +94,31 @@ class Committer:
             self._folder.journal.append(record._asdict())
             self._finish(record, [])
 
+    def _announce_expiry(self) -> bool:
+        """Whether it is turned on or off, or has edges to take before anybody reads them."""
+        core = self._engine.state.core
+        if (self._clock is None) == (core.clock is None):
+            return self.is_expiry_due()
+        if edges := core.graph.edge_count:
+            change = "on" if self._clock else "off, and every deadline is forgotten"
+            log.warning(
+                "expiry is turned %s; the %d edges there are stay until removed", change, edges
+            )
+        return True
+
+    def is_expiry_due(self) -> bool:
+        """Whether an epoch, even one without events, would remove edges."""
+        core = self._engine.state.core
+        if not self._clock or self._clock.tick() < core.graph.earliest_deadline:
+            return False
+        with self._engine.locked():
+            return core.is_due(self._clock.now)
+
     def commit(self, entries: list[Entry]) -> None:
         """Returns once the entries are acknowledged or refused, however long the disk is full."""
         self._unwritten = list(filter(self._admit, entries))
         entries, self._unwritten = self._prepared(self._unwritten), []
+        entries = [entry for entry in entries if entry.receipt or not entry.parcel.is_heartbeat]
         while entries or self._pause.disk_error or self._pending_outcome:
             try:
                 self._write_outcome()
@@ -111,7 +138,7 @@ class Committer:
             entries = []
 
     def _prepared(self, entries: list[Entry]) -> list[Entry]:
-        """Led by what programs ask for, and as the user's resolver policy would have them."""
+        """Led by what programs ask for, as the resolver policy would have them, and with times."""
         requests = self._engine.state.core.requests()
         if entries and len(requests.ops):
             entries = [Entry(PROGRAM_SOURCE, Parcel(requests)), *entries]
@@ -126,6 +153,10 @@ class Committer:
                 for entry in entries:
                     if not entry.parcel.ends_batch:  # a graph file is the truth, as it stands
                         apply_policy(self._policy, entry.parcel, vertices)
+        if self._clock and entries:
+            passed = self._clock.pass_through([(entry.source, entry.parcel) for entry in entries])
+            for entry, clocks in zip(entries, passed, strict=True):
+                entry.clocks = clocks
         return entries
 
     def _admit(self, entry: Entry) -> bool:
@@ -143,15 +174,21 @@ class Committer:
     def _record(self, entries: list[Entry]) -> Record:
         batches = [entry.parcel.columns for entry in entries if len(entry.parcel.columns.ops)]
         rows = [(entry.source, each) for entry in entries for each in entry.parcel.rows]
+        positions = [
+            (each.source, each.parcel.position) for each in entries if each.parcel.position
+        ]
+        if self._clock and (reached := self._clock.changes()):
+            positions.append((CLOCK, reached))
         return Record(
             self._engine.state.core.epoch + 1,
             Columns.concatenate(batches),
             "create" if rows else self._settings.graph.on_missing_vertex,  # rows have no order
-            [(entry.source, entry.parcel.position) for entry in entries if entry.parcel.position],
+            positions,
             [(entry.source, letter) for entry in entries for letter in entry.parcel.rejected],
             entries[-1].analytics if entries else {},
             None,
             rows,
+            self._clock.steps([entry.clocks for entry in entries]) if self._clock else None,
         )
 
     def _wait_for_disk(self, error: OSError, waiting: list[Entry]) -> None:
@@ -165,6 +202,8 @@ class Committer:
 
     def _finish(self, record: Record, entries: list[Entry]) -> None:
         self._unfinished = record, entries
+        if self._clock:
+            self._clock.note_journalled()
         with self._engine.changing() as state:
             epoch = state.apply(record)
             refused = _refused_by_entry(entries, epoch)
@@ -197,11 +236,12 @@ class Committer:
     def _acknowledge(self, record: Record, entries: list[Entry], epoch: Epoch) -> None:
         self._on_epoch(self._engine.overview, Outcome(epoch.number, epoch.changes))
         self._metrics.applied(epoch, dropped=[n for n, new in record.analytics.items() if not new])
-        for entry, own in zip(entries, _refused_by_entry(entries, epoch), strict=True):
+        outcomes = _refused_by_entry(entries, epoch), _late_by_entry(entries, epoch)
+        for entry, own, late in zip(entries, *outcomes, strict=True):
             void = len(own) + len(entry.parcel.doubtful_removals)
             given = [entry.parcel.columns, *(each.gives for each in entry.parcel.rows)]
             accepted = max(0, sum(each.event_count() for each in given) - void)
-            receipt = Receipt(epoch.number, accepted, entry.parcel.rejected + own)
+            receipt = Receipt(epoch.number, accepted, entry.parcel.rejected + own, late)
             self._metrics.received(entry, receipt)
             for rejection in receipt.rejected:
                 log.warning("rejected %s: %s", rejection.origin, rejection.reason)
@@ -213,8 +253,20 @@ def _refused_by_entry(entries: list[Entry], epoch: Epoch) -> list[list[Rejection
     """The events that the resolver rejected, traced to where they came from."""
     refused: list[list[Rejection]] = [[] for _ in entries]
     if epoch.rejected:
-        starts = [0, *itertools.accumulate(entry.parcel.columns.event_count() for entry in entries)]
-        for event, reason in epoch.rejected.items():
+        starts = _first_events(entries)
+        for event, reason in sorted(epoch.rejected.items()):
             at = bisect.bisect_right(starts, event) - 1
             refused[at].append(entries[at].parcel.reject(event - starts[at], reason))
     return refused
+
+
+def _late_by_entry(entries: list[Entry], epoch: Epoch) -> list[int]:
+    if not len(epoch.late):
+        return [0] * len(entries)
+    late: list[int] = np.diff(np.searchsorted(epoch.late, _first_events(entries))).tolist()
+    return late
+
+
+def _first_events(entries: list[Entry]) -> list[int]:
+    """Each entry's, in their batch; and then the count of all."""
+    return [0, *itertools.accumulate(entry.parcel.columns.event_count() for entry in entries)]

@@ -9,12 +9,14 @@ from typing import Literal, NamedTuple
 from ...connectors.source import Parcel, Rejection
 from ...connectors.units import KIB
 from ...engine.analytics.base import Analytic
+from ...engine.arrays import Floats
 
 
 class Receipt(NamedTuple):
     epoch: int
     accepted: int
     rejected: list[Rejection]
+    late: int = 0  # of those accepted
 
 
 class UnavailableError(Exception):
@@ -32,6 +34,7 @@ class Entry:
     analytics: dict[str, Analytic | None] = field(default_factory=dict)  # to add, or to drop
     receipt: Future[Receipt] | None = None  # if somebody waits for it
     size: int = field(init=False)
+    clocks: Floats = field(init=False)  # at each row, once the clock has passed through it
 
     def __post_init__(self) -> None:
         rejected = sum(KIB + len(rejection.original) for rejection in self.parcel.rejected)

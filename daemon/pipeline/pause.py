@@ -6,8 +6,8 @@
 | outbox | held   | held     |                      | held     |
 | memory | held   |          |                      |          |
 
-Removals are the way out of a pause for memory, but their changes would add to the outbox. Nothing
-has to end a pause: each cause is looked at afresh whenever there is work to admit.
+Removals, and so expiry, are the way out of a pause for memory, but their changes would add to the
+outbox. Nothing has to end a pause: each cause is looked at afresh whenever there is work to admit.
 """
 
 import logging
@@ -41,6 +41,8 @@ _OVER: dict[Cause, str] = {
 
 
 def work_of(parcel: Parcel) -> Work:
+    if parcel.is_heartbeat:
+        return "dropping"
     only_withdraws = parcel.rows and not any(len(each.gives.ops) for each in parcel.rows)
     return "removing" if only_withdraws or parcel.columns.only_removes() else "adding"
 

@@ -63,6 +63,8 @@ class Checkpoints:
             "directed": snapshot.directed,
             "ids": snapshot.ids,
             "declared": snapshot.declared,
+            "labels": snapshot.labels,
+            "clock": snapshot.clock,
             "tables": checkpoint.tables,
             "analytics": snapshot.analytics,
             "saved": snapshot.saved,
@@ -109,6 +111,8 @@ class Checkpoints:
             analytics_from(manifest["analytics"]),
             manifest["saved"],
             {name: Failure(*each) for name, each in manifest.get("failures", {}).items()},
+            manifest.get("labels"),
+            manifest.get("clock"),
         )
         configured = Configured.from_stored(manifest["configured"])
         files = [path.absolute() / f"part-{index}" for index in range(manifest["parts"])]

@@ -11,7 +11,7 @@ from . import disk
 from .checkpoints import Checkpoints
 from .journal import Journal
 
-FORMAT = 2
+FORMAT = 3
 """Each format only adds to the one before, so an older folder is read as it is."""
 
 

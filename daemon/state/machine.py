@@ -12,6 +12,7 @@ from ...engine.analytics.base import Analytic
 from ...engine.changes.published import Changes
 from ...engine.columns import Columns
 from ...engine.core import Core, Epoch
+from ...engine.expiry.steps import Steps
 from ...engine.resolver import MissingVertex
 from ...engine.tables.changes import RowChanges
 from ...engine.tables.tables import Tables
@@ -30,12 +31,14 @@ class Record(NamedTuple):
     analytics: dict[str, Analytic | None]  # to add, or to drop
     configured: Configured | None
     rows: Sequence[tuple[str, RowChanges]] = ()  # by source; they follow the batch
+    steps: Steps | None = None  # of the clock, if edges expire
 
     @staticmethod
     def from_stored(stored: dict[str, Any]) -> "Record":
         return Record(**stored)._replace(
             batch=Columns.from_stored(stored["batch"]),
             rows=[(name, RowChanges.from_stored(each)) for name, each in stored.get("rows", ())],
+            steps=Steps(*stored["steps"]) if stored.get("steps") else None,
             letters=_letters_from(stored["letters"]),
             analytics=analytics_from(stored["analytics"]),
             configured=stored["configured"] and Configured.from_stored(stored["configured"]),
@@ -75,7 +78,7 @@ class State:
         batch = record.batch
         if record.rows:
             batch = Columns.concatenate([batch, self.tables.apply(record.rows)])
-        epoch = self.core.apply(batch, record.on_missing_vertex, record.analytics)
+        epoch = self.core.apply(batch, record.on_missing_vertex, record.analytics, record.steps)
         for source, changes in record.positions:
             moved = advance(self.positions.get(source, {}), changes)
             self.positions = self.positions | {source: moved}

@@ -7,29 +7,31 @@ import numpy as np
 
 from ..arrays import NO_VERTEX, Array, Floats, Records, Vertices
 from ..bsp.backend import MakeBackend
-from ..bsp.messages import Totals, Value, joined
+from ..bsp.messages import NO_MESSAGES, Totals, Value, addressed, by_owner, joined
 from ..bsp.runtime import Runtime
 from ..bsp.threads import Threads
 from ..columns import ATTRIBUTES
 from ..ids import Id
+from ..labels import VertexLabels
 from ..numbering import Numbering
 from ..renumbering import Renumbering
 from ..store.adjacency import merged
-from ..store.mutations import CLEARED, EXISTED, EXISTS, WIPED, Mutations
+from ..store.edge_columns import WEIGHT, EdgeColumn
+from ..store.mutations import CLEARED, EXISTED, EXISTS, PRUNED, VERTEX_MUTATION, WIPED, Mutations
 from ..store.partition import Shard
 from .parts import Part, exported_edges, in_memory
 from .worker import (
     DESCRIPTIONS,
     DETACHED,
     GONE,
-    INWARD,
     LOADED,
-    OUTWARD,
+    LOOSE,
     SIZE,
     VERTICES,
     GraphWorker,
     PartitionSize,
     descriptions,
+    send_halves,
     turned,
 )
 
@@ -64,7 +66,7 @@ class Graph:
         self, directed: bool, partitions: int, numbering: Numbering, backend: MakeBackend
     ) -> None:
         self.directed = directed
-        self.numbering = numbering
+        self.numbering, self.labels = numbering, VertexLabels()
         self.runtime = Runtime(partitions, directed, backend)
         self.runtime.capacity = numbering.capacity
         self.sizes = [PartitionSize(index, 0, 0, 0, 0) for index in range(partitions)]
@@ -89,14 +91,18 @@ class Graph:
         job, vertices = self._job, mutations.vertices
         self.runtime.capacity = self.numbering.capacity
         if len(vertices):
-            marks = vertices["marks"]
-            job.send(DETACHED, vertices[(marks & (WIPED | CLEARED) != 0) & (marks & EXISTED != 0)])
+            job.send(DETACHED, _detaching(vertices))
             job.superstep(GraphWorker.detach)
             job.send(VERTICES, vertices)
             job.send(DESCRIPTIONS, descriptions(mutations.described, mutations.attributes))
-        job.send(INWARD, mutations.edges)
-        job.send(OUTWARD if self.directed else INWARD, turned(mutations.edges))
+        send_halves(job, mutations.edges, self.directed)
+        for column, values in mutations.columns:
+            send_halves(job, values, self.directed, column)
+        if len(mutations.loose):
+            job.send(LOOSE, addressed(mutations.loose))
         totals = job.superstep(GraphWorker.mutate)
+        if len(mutations.loose):
+            mutations = mutations._replace(vertices=_with_pruned(vertices, totals[GONE]))
 
         changed = [size for size in self._note_sizes(totals) if size.changes]
         partitions, changes = (
@@ -104,6 +110,42 @@ class Graph:
             sum(each.changes for each in changed),
         )
         return Delta(partitions, changes, mutations, totals[GONE])
+
+    def keep_columns(self, columns: frozenset[EdgeColumn]) -> None:
+        """From now on, mutations give these columns for each edge that they add."""
+        self._job.ask_all(GraphWorker.keep_columns, columns, work=self.edge_count)
+        self.sizes = [size._replace(earliest=np.inf) for size in self.sizes]
+
+    @property
+    def earliest_deadline(self) -> float:
+        """A lower bound, which `due` raises."""
+        return min(size.earliest for size in self.sizes)
+
+    def due(self, now: float, take: bool) -> Records:
+        """The edges that are due by `now`, as messages that hold their deadlines.
+
+        After `take`, the next mutations must remove or extend each of them.
+        """
+        if self.earliest_deadline > now:
+            return NO_MESSAGES
+        due, earliest = zip(*self._job.ask_all(GraphWorker.due, now, take), strict=True)
+        self.sizes = [size._replace(earliest=earliest[size.partition]) for size in self.sizes]
+        return joined(list(due))
+
+    def deadlines(self, edges: Records, mutated: Records) -> Records:
+        """As `due`: those of `edges` that exist, and those that the `mutated` vertices lose."""
+        self.runtime.capacity = self.numbering.capacity
+        lost = self._ask_owners(GraphWorker.detached, _detaching(mutated))
+        return self._ask_owners(GraphWorker.deadlines, turned(joined([edges, lost])))
+
+    def _ask_owners(self, question: Callable[..., Records], messages: Records) -> Records:
+        shares = enumerate(by_owner(messages, self.runtime.partitions))
+        answers = [self._job.ask(owner, question, share) for owner, share in shares if len(share)]
+        return joined(answers or [NO_MESSAGES])
+
+    def relabelled(self, label: Id, delta: Delta) -> tuple[Vertices, Vertices]:
+        """The vertices that gained a label in an epoch, and those that lost it or went with it."""
+        return self.labels.changes_of(label, delta.mutations.labels)
 
     def _note_sizes(self, totals: Totals) -> list[PartitionSize]:
         for size in (taken := totals[SIZE]):
@@ -155,13 +197,13 @@ class Graph:
     def export(self) -> list[dict[str, Array]]:
         return self._job.ask_all(GraphWorker.export, work=self.edge_count)
 
-    def edges(self) -> Records:
+    def edges(self, column: EdgeColumn = WEIGHT) -> Records:
         """Every edge, as a message from source to target; undirected, each in both directions."""
-        return joined([exported_edges(part) for part in self.export()])
+        return joined([exported_edges(part, column=column) for part in self.export()])
 
-    def distinct_edges(self) -> Records:
+    def distinct_edges(self, column: EdgeColumn = WEIGHT) -> Records:
         """As `edges`, but an undirected edge comes once."""
-        edges = self.edges()
+        edges = self.edges(column)
         return edges if self.directed else edges[edges["sender"] <= edges["to"]]
 
     def set_aside(self) -> None:
@@ -180,6 +222,7 @@ class Graph:
             for part in parts:
                 part |= {name: renumbering.new[part[name]] for name in ("vertices", "targets")}
             self.numbering.reset(self.numbering.ids.take(renumbering.old))
+            self.labels.renumber(renumbering)
             self.runtime.capacity = self.numbering.capacity
         self.load([in_memory(index, part) for index, part in enumerate(parts)])
 
@@ -196,3 +239,17 @@ class Graph:
                 break
             self._note_sizes(job.superstep(GraphWorker.mutate))
         job.ask_all(GraphWorker.forget_changes)
+
+
+def _detaching(vertices: Records) -> Records:
+    marks = vertices["marks"]
+    detaching: Records = vertices[(marks & (WIPED | CLEARED) != 0) & (marks & EXISTED != 0)]
+    return detaching
+
+
+def _with_pruned(vertices: Records, gone: Vertices) -> Records:
+    """So that analytics find every vertex that is gone among the mutations."""
+    gone = gone[~np.isin(gone, vertices["to"])] if len(vertices) and len(gone) else gone
+    pruned = np.empty(len(gone), VERTEX_MUTATION)
+    pruned["to"], pruned["marks"] = gone, EXISTED | EXISTS | PRUNED
+    return joined([vertices, pruned])

@@ -8,8 +8,9 @@ from typing import TypeAlias
 import numpy as np
 
 from ..arrays import MESSAGE, Array, Records
-from ..columns import NO_ATTRIBUTES
+from ..columns import NO_ATTRIBUTES, NO_WEIGHTS
 from ..store.adjacency import copy_neighbours
+from ..store.edge_columns import WEIGHT, EdgeColumn
 from ..store.partition import Partition
 
 _LOAD_EDGES = 1 << 17
@@ -20,18 +21,21 @@ Part: TypeAlias = Callable[[], dict[str, Array]]
 
 def export(partition: Partition) -> dict[str, Array]:
     """A compact copy of the vertices and their out-edges."""
-    out = partition.shard.out
+    table, out = partition._out, partition.shard.out
     vertices = partition.vertices()
-    targets = np.empty(out.edges + 1, np.int32)
-    weights = np.empty(out.edges + 1 if len(out.weights) else 0)
-    copy_neighbours(out, vertices, targets, weights)
+    targets, columns = np.empty(out.edges + 1, np.int32), {WEIGHT.name: NO_WEIGHTS}
+    for column in table.kept:
+        values = np.empty(out.edges + 1)
+        copy_neighbours(table.weighed_by(column), vertices, targets, values)
+        columns[column.name] = values[:-1]
+    if not table.kept:
+        copy_neighbours(out, vertices, targets, NO_WEIGHTS)
     described = partition.has_attributes
-    return {
+    return columns | {
         "vertices": vertices,
         "degrees": out.degrees(vertices),
         "in_degrees": partition.shard.into.degrees(vertices),
         "targets": targets[:-1],
-        "weights": weights[:-1],
         "attributes": partition.attributes(vertices) if described else NO_ATTRIBUTES,
     }
 
@@ -40,21 +44,22 @@ def in_memory(index: int, part: dict[str, Array]) -> Part:
     return functools.partial(dict, part)
 
 
-def exported_edges(part: dict[str, Array], rows: slice = slice(None)) -> Records:
+def exported_edges(
+    part: dict[str, Array], rows: slice = slice(None), column: EdgeColumn = WEIGHT
+) -> Records:
     """The out-edges of some vertices in an export, as messages from source to target."""
-    degrees = part["degrees"]
+    degrees, values = part["degrees"], part.get(column.name, NO_WEIGHTS)
     first = int(degrees[: rows.start or 0].sum())
     edges = np.empty(degrees[rows].sum(), MESSAGE)
     span = slice(first, first + len(edges))
     edges["sender"] = part["vertices"][rows].repeat(degrees[rows])
     edges["to"] = part["targets"][span]
-    edges["value"] = part["weights"][span] if len(part["weights"]) else 1.0
+    edges["value"] = values[span] if len(values) else column.default
     return edges
 
 
-def in_slices(part: dict[str, Array]) -> Iterator[Records]:
-    """An export's edges in slices of about one size, which bounds what loading takes."""
+def in_slices(part: dict[str, Array]) -> Iterator[slice]:
+    """An export's vertices in slices of about as many edges, which bounds what loading takes."""
     ends = part["degrees"].cumsum() + np.arange(len(part["degrees"]))
     stops = np.flatnonzero(np.diff(ends // _LOAD_EDGES, append=-1)) + 1
-    for rows in itertools.starmap(slice, itertools.pairwise([0, *stops.tolist()])):
-        yield exported_edges(part, rows)
+    return itertools.starmap(slice, itertools.pairwise([0, *stops.tolist()]))

@@ -10,16 +10,20 @@ import numpy as np
 
 from ..arrays import NO_VERTEX, Array, Floats, Records, Vertices
 from ..bsp.host import Step
-from ..bsp.messages import Channel, Value, counter, joined, listing, vertex_list
+from ..bsp.messages import NO_MESSAGES, Channel, Value, counter, joined, listing, vertex_list
+from ..bsp.runtime import Job
 from ..columns import ATTRIBUTES
 from ..jit import allocating_kernel
-from ..store.adjacency import edges_of
-from ..store.mutations import ABSENT, CLEARED, EXISTS, PRUNED, WIPED
-from ..store.partition import NO_CHANGES, Partition, Shard
-from .parts import Part, export, in_slices
+from ..store.adjacency import degree, edges_of, weights_between
+from ..store.deadline_index import sweep
+from ..store.edge_columns import DEADLINE, EDGE_COLUMNS, WEIGHT, EdgeColumn
+from ..store.mutations import ABSENT, CLEARED, EXISTS, NO_CHANGES, PRUNED, WIPED
+from ..store.partition import Partition, Shard
+from .parts import Part, export, exported_edges, in_slices
 
-INWARD = Channel("halves at the target")
-OUTWARD = Channel("halves at the source")
+INWARD = {column: Channel(f"{column.name} at the target") for column in EDGE_COLUMNS}
+OUTWARD = {column: Channel(f"{column.name} at the source") for column in EDGE_COLUMNS}
+LOOSE = Channel("vertices that go if they have no edges")
 DETACHED = Channel("vertices that lose edges")
 VERTICES = Channel("vertex mutations")
 DESCRIPTIONS = Channel("attributes")
@@ -34,6 +38,7 @@ class PartitionSize(NamedTuple):
     edges: int  # out-edges; undirected, every edge counts at both ends, and a loop once
     loops: int
     changes: int
+    earliest: float = np.inf  # no deadline of its edges is before this
 
 
 SIZE = listing("partition sizes")
@@ -44,29 +49,43 @@ _SIZES = np.dtype([("to", np.int32), ("out", np.int32), ("in", np.int32)])
 class GraphWorker:
     def __init__(self, partition: Partition) -> None:
         self._partition = partition
+        self._columns: frozenset[EdgeColumn] = frozenset()  # beside the weights
+
+    def keep_columns(self, columns: frozenset[EdgeColumn]) -> None:
+        self._columns = columns
+        self._partition._keep_columns(columns)
 
     def detach(self, step: Step) -> None:
         """Turn the wiping and clearing of vertices into removals of their edges."""
-        mutations = step.received(DETACHED)
+        edges = self.detached(step.received(DETACHED))
+        edges["value"] = ABSENT
+        send_halves(step, edges, self._partition.directed)
+
+    def detached(self, mutations: Records) -> Records:
+        """The edges that own vertices lose by being wiped or cleared."""
         out, into, _ = self._partition.shard
         edges = edges_of(out, _marked(mutations, WIPED | CLEARED))
         if self._partition.directed:
             edges = joined([edges, turned(edges_of(into, _marked(mutations, WIPED)))])
-        edges["value"] = ABSENT
-        step.send(INWARD, edges)
-        step.send(OUTWARD if self._partition.directed else INWARD, turned(edges))
+        return edges
 
     def mutate(self, step: Step) -> None:
         partition = self._partition
-        partition.update_edges(step.received(OUTWARD), step.received(INWARD))
+        partition.update_edges(step.received(OUTWARD[WEIGHT]), step.received(INWARD[WEIGHT]))
+        for column in self._columns:
+            for table, channel in ((partition._out, OUTWARD), (partition._into, INWARD)):
+                if len(values := step.received(channel[column])):
+                    table.assign(column, values)
         if len(mutations := step.received(VERTICES)):
             step.aggregate(GONE, self._mutate_vertices(mutations))
+        if len(loose := step.received(LOOSE)):
+            step.aggregate(GONE, self._prune(loose["to"]))
         if len(described := step.received(DESCRIPTIONS)):
             described = described[partition.exist(described["to"])]
             partition.describe(described["to"].astype(np.int32), described["attributes"])
         out = partition.shard.out
         counts = (partition.vertex_count, out.edges, out.loops, len(partition.changes))
-        step.aggregate(SIZE, PartitionSize(partition.index, *counts))
+        step.aggregate(SIZE, PartitionSize(partition.index, *counts, partition._out.index.earliest))
 
     def _mutate_vertices(self, mutations: Records) -> Vertices:
         partition, vertices = self._partition, mutations["to"]
@@ -80,10 +99,33 @@ class GraphWorker:
         gone: Vertices = vertices[~stays]
         return gone
 
+    def _prune(self, vertices: Vertices) -> Vertices:
+        partition = self._partition
+        gone = np.unique(_isolated(partition.shard, vertices.copy()))
+        gone = gone[partition.exist(gone)]
+        partition.set_existence(gone, False)
+        partition.forget_attributes(gone)
+        return gone
+
+    def due(self, now: float, take: bool) -> tuple[Records, float]:
+        """What `sweep` finds, and the earliest deadline that is left."""
+        table, edges = self._partition._out, NO_MESSAGES
+        if table.index.earliest <= now:
+            edges = sweep(table.adjacency, table.index, self._partition.index, now, take)
+        return edges, table.index.earliest
+
+    def deadlines(self, edges: Records) -> Records:
+        """Those of these edges, each addressed to its source, that exist; with their deadlines."""
+        ends, table = (edges["to"].copy(), edges["sender"].copy()), self._partition._out
+        edges = turned(edges)
+        edges["value"] = weights_between(table.weighed_by(DEADLINE), *ends)
+        found: Records = edges[weights_between(table.adjacency, *ends) < np.inf]
+        return found
+
     def open_parts(self, step: Step, parts: list[Part]) -> None:
         """Fetch this partition's share of the parts, and send their vertices to the new owners."""
         own = [part() for part in parts[self._partition.index :: self._partition.partitions]]
-        self._loading = (edges for part in own for edges in in_slices(part))
+        self._loading = ((part, rows) for part in own for rows in in_slices(part))
         for part in own:
             sizes = np.empty(len(part["vertices"]), _SIZES)
             sizes["to"], sizes["out"], sizes["in"] = (
@@ -103,11 +145,12 @@ class GraphWorker:
 
     def send_edges(self, step: Step) -> None:
         """The next slice of the parts' edges."""
-        if (edges := next(self._loading, None)) is not None:
-            if not self._partition.directed:
-                edges = edges[edges["sender"] <= edges["to"]]
-            step.send(INWARD, edges)
-            step.send(OUTWARD if self._partition.directed else INWARD, turned(edges))
+        if loading := next(self._loading, None):
+            for column in (WEIGHT, *self._columns):
+                edges = exported_edges(*loading, column)
+                if not self._partition.directed:
+                    edges = edges[edges["sender"] <= edges["to"]]
+                send_halves(step, edges, self._partition.directed, column)
             step.aggregate(LOADED, 1)
 
     def set_aside(self) -> None:
@@ -136,6 +179,7 @@ class GraphWorker:
 
     def clear(self) -> None:
         self._partition._clear()
+        self._partition._keep_columns(self._columns)
 
     def shard(self) -> Shard:
         return self._partition.shard
@@ -145,6 +189,15 @@ class GraphWorker:
 
     def export(self) -> dict[str, Array]:
         return export(self._partition)
+
+
+def send_halves(
+    sender: Step | Job, edges: Records, directed: bool, column: EdgeColumn = WEIGHT
+) -> None:
+    """Send edges, which hold their values in a column, to the ends that store it."""
+    if column.at_both_ends or not directed:
+        sender.send(INWARD[column], edges)
+    sender.send((OUTWARD if directed else INWARD)[column], turned(edges))
 
 
 def descriptions(vertices: Vertices, attributes: Floats) -> Records:
@@ -157,6 +210,15 @@ def descriptions(vertices: Vertices, attributes: Floats) -> Records:
 def _marked(mutations: Records, marks: int) -> Vertices:
     vertices: Vertices = mutations["to"][mutations["marks"] & marks != 0]
     return vertices
+
+
+@allocating_kernel
+def _isolated(shard: Shard, vertices: Vertices) -> Vertices:
+    count = 0
+    for vertex in vertices:
+        vertices[count] = vertex
+        count += degree(shard.out, vertex) + degree(shard.into, vertex) == 0
+    return vertices[:count]
 
 
 @allocating_kernel

@@ -110,7 +110,7 @@ class _Guarded(ProgramMaster):
 
     def repair(self, delta: Delta) -> Vertices:
         touched: Vertices | None = NO_VERTICES
-        if delta.partitions or len(delta.mutations.vertices):
+        if delta.partitions or len(delta.mutations.vertices) or len(delta.mutations.labels):
             with self._guarded():
                 touched = self._repair(delta)
         if touched is None:
@@ -174,7 +174,8 @@ class _OverVertices(_Guarded):
         self.job = self._graph.runtime.start(
             functools.partial(VertexWorker, name=analytic.class_, params=analytic.params)
         )
-        self._announce(everyone, NO_VERTICES, NO_VERTICES, [])
+        labelled = everyone[self._graph.labels.are_labelled(everyone)]
+        self._announce(everyone, NO_VERTICES, labelled, NO_VERTICES, [])
         stored = msgspec.msgpack.decode(saved["stored"].tobytes()) if saved else None
         if stored and stored["version"] == self._version:
             self._summary = msgspec.json.decode(stored["summary"])
@@ -187,14 +188,19 @@ class _OverVertices(_Guarded):
             self.requests = Columns.from_arrays(saved)
 
     def _announce(
-        self, arrivals: Vertices, described: Vertices, gone: Vertices, changed: list[int]
+        self,
+        arrivals: Vertices,
+        described: Vertices,
+        relabelled: Vertices,
+        gone: Vertices,
+        changed: list[int],
     ) -> None:
         ids = dict(zip(arrivals.tolist(), self._graph.numbering.ids.strings(arrivals), strict=True))
+        labels = {each: frozenset(self._graph.labels.of(each)) for each in relabelled.tolist()}
+        described = described[described != NO_VERTEX]
+        epoch = EpochChanges(ids, described.tolist(), gone.tolist(), changed, labels)
         self.job.wake(self.job.everyone)
-        self.job.superstep(
-            VertexWorker.learn,
-            EpochChanges(ids, described[described != NO_VERTEX].tolist(), gone.tolist(), changed),
-        )
+        self.job.superstep(VertexWorker.learn, epoch)
         self.job.wake(self.job.everyone)
         self.job.superstep(VertexWorker.prepare)
 
@@ -202,7 +208,10 @@ class _OverVertices(_Guarded):
         vertices = delta.mutations.vertices
         replaced = vertices["to"][vertices["marks"] & (EXISTS | WIPED) == EXISTS | WIPED]
         arrivals = np.union1d(delta.arrivals(), replaced)
-        self._announce(arrivals, delta.mutations.described, delta.gone, delta.partitions)
+        relabelled = np.unique(delta.mutations.labels["vertex"])
+        self._announce(
+            arrivals, delta.mutations.described, relabelled, delta.gone, delta.partitions
+        )
         for vertex in delta.gone.tolist():
             self._values.pop(vertex, None)
         repairs = type(self._program).on_change is not VertexProgram.on_change

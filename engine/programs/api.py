@@ -44,12 +44,14 @@ class Change:
         edges: Each changed out-edge, as (other end, old weight, new weight). A weight is None
             where the edge is absent.
         in_edges: The same for its in-edges.
+        labels: Whether it gained or lost a label.
     """
 
     added: bool = False
     attributes: bool = False
     edges: list[tuple[str, float | None, float | None]] = field(default_factory=list)
     in_edges: list[tuple[str, float | None, float | None]] = field(default_factory=list)
+    labels: bool = False
 
 
 @dataclass(slots=True)
@@ -117,6 +119,10 @@ class Vertex(Protocol):
         """Those of its numeric attributes that are set, by name."""
 
     @property
+    def labels(self) -> frozenset[str]:
+        """Its labels."""
+
+    @property
     def edges(self) -> dict[str, float]:
         """The weight of each out-edge, by its target."""
 
@@ -154,11 +160,13 @@ class Vertex(Protocol):
         """In `on_change`: give up on repairing, and run the whole program afresh."""
 
     def add_vertex(self, id: Id, **attributes: float) -> None:
-        """This and the next three are requests, which the resolver applies as the next epoch."""
+        """This and the next five are requests, which the resolver applies as the next epoch."""
 
     def remove_vertex(self, id: Id) -> None: ...
     def add_edge(self, src: Id, dst: Id, weight: float = 1.0) -> None: ...
     def remove_edge(self, src: Id, dst: Id) -> None: ...
+    def add_label(self, id: Id, label: Id) -> None: ...
+    def remove_label(self, id: Id, label: Id) -> None: ...
 
 
 class VertexProgram:

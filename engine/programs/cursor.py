@@ -28,13 +28,14 @@ class Cursor:
         ids: Mapping[int, str],
         numbers: Mapping[str, int],
         states: Mapping[int, dict[str, Any]],
+        labels: Mapping[int, frozenset[str]],
         program: VertexProgram,
         master: Master,
         step: Step,
     ) -> None:
         self._partition, self._ids, self._numbers, self._states = partition, ids, numbers, states
         self._combiner, self._aggregators = type(program).combiner, program.aggregators
-        self._step = step
+        self._step, self._labels = step, labels
         self.superstep, self.aggregated, self.broadcast = (
             master.superstep,
             master.aggregated,
@@ -52,6 +53,10 @@ class Cursor:
     @property
     def attributes(self) -> dict[str, float]:
         return named_attributes(self._partition.attributes(np.array([self.number]))[0].tolist())
+
+    @property
+    def labels(self) -> frozenset[str]:
+        return self._labels.get(self.number, frozenset())
 
     @property
     def edges(self) -> dict[str, float]:
@@ -108,6 +113,12 @@ class Cursor:
 
     def remove_edge(self, src: Id, dst: Id) -> None:
         self._request(Batch.from_edges([src], [dst], remove=True))
+
+    def add_label(self, id: Id, label: Id) -> None:
+        self._request(Batch.from_labels([id], label))
+
+    def remove_label(self, id: Id, label: Id) -> None:
+        self._request(Batch.from_labels([id], label, remove=True))
 
     def _request(self, batch: Batch) -> None:
         self._step.aggregate(REQUESTS, (self.superstep, self.id, batch._columns))

@@ -37,6 +37,7 @@ class EpochChanges(NamedTuple):
     described: list[int]
     gone: list[int]
     changed: list[int]  # partitions
+    labels: dict[int, frozenset[str]]  # of the vertices whose labels changed
 
 
 class VertexWorker:
@@ -45,6 +46,7 @@ class VertexWorker:
         self._ids: dict[int, str] = {}  # of the whole graph
         self._numbers: dict[str, int] = {}
         self._values: dict[int, Any] = {}
+        self._labels: dict[int, frozenset[str]] = {}
         self._states: defaultdict[int, dict[str, Any]] = defaultdict(dict)
         self._awake: set[int] = set()
         self._touched: set[int] = set()
@@ -59,6 +61,8 @@ class VertexWorker:
             self._changes[vertex].added = True
         for vertex in self._own(epoch.described):
             self._changes[vertex].attributes = True
+        for vertex in self._own(epoch.labels):
+            self._changes[vertex].labels, self._labels[vertex] = True, epoch.labels[vertex]
         out_edges = defaultdict(list)
         for vertex, neighbour, *weights in (
             partition.changes.tolist() if partition.index in epoch.changed else ()
@@ -79,7 +83,7 @@ class VertexWorker:
                 change.in_edges = [edge for edge in change.in_edges if edge[2] is not None]
         for vertex in self._gone:
             self._numbers.pop(self._ids.pop(vertex, ""), None)
-            for by_vertex in (self._values, self._states, self._changes):
+            for by_vertex in (self._values, self._states, self._labels, self._changes):
                 by_vertex.pop(vertex, None)
 
     def begin(self, afresh: bool, deadline: float) -> None:
@@ -93,7 +97,14 @@ class VertexWorker:
     def superstep(self, step: Step, master: Master, deadline: float) -> None:
         program, changes, self._changes = self._program, self._changes, defaultdict(Change)
         cursor = Cursor(
-            self._partition, self._ids, self._numbers, self._states, program, master, step
+            self._partition,
+            self._ids,
+            self._numbers,
+            self._states,
+            self._labels,
+            program,
+            master,
+            step,
         )
         due = self._partition.vertices().tolist() if master.wakes_all else self._awake
         inbox: dict[int, list[Any]] = {}

@@ -1,10 +1,12 @@
 """Changes to the graph: as the store is given them, and as it reports them to the analytics."""
 
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
 
-from ..arrays import Floats, Records, Vertices
+from ..arrays import NO_VERTICES, Floats, Records, Vertices
+from .edge_columns import EdgeColumn
 
 ABSENT = -1.0
 """The weight of an edge that is not there."""
@@ -23,6 +25,7 @@ EDGE_CHANGE = np.dtype(
 )
 """An edge whose weight changed, from or to ABSENT perhaps. A wiped edge that is added again has
 two: its removal, and then its addition."""
+NO_CHANGES: Records = np.empty(0, EDGE_CHANGE)
 
 
 class Mutations(NamedTuple):
@@ -32,3 +35,6 @@ class Mutations(NamedTuple):
     vertices: Records  # of VERTEX_MUTATION; one for a vertex
     described: Vertices  # whose each row of attributes is, or NO_VERTEX where it is void
     attributes: Floats  # later rows win
+    labels: Records = NO_CHANGES  # each label gained or lost, as an edge from its vertex to it
+    columns: Sequence[tuple[EdgeColumn, Records]] = ()  # as `edges`, holding each kept column
+    loose: Vertices = NO_VERTICES  # each goes if it is left without edges; some may come twice

@@ -8,10 +8,10 @@ from ..arrays import Bools, Floats, Records, Vertices, grown
 from ..columns import ATTRIBUTES, NO_ATTRIBUTES, UNSET
 from ..jit import divide, inline, kernel
 from ..stopping import new_flag
-from .adjacency import Adjacency, presized, update
-from .mutations import EDGE_CHANGE
-
-NO_CHANGES: Records = np.empty(0, EDGE_CHANGE)
+from .adjacency import Adjacency
+from .edge_columns import WEIGHT, EdgeColumn
+from .edge_table import EdgeTable
+from .mutations import NO_CHANGES
 
 
 class Shard(NamedTuple):
@@ -67,8 +67,9 @@ class Partition:
     def _clear(self) -> None:
         index, partitions, directed = self.index, self.partitions, self.directed
         self.capacity = 0  # a bound above every vertex number, in any partition
-        out = Adjacency.empty(partitions)
-        self.shard = Shard(out, Adjacency.empty(partitions) if directed else out, index)
+        self._out = EdgeTable(Adjacency.empty(partitions))
+        self._into = EdgeTable(Adjacency.empty(partitions)) if directed else self._out
+        self.shard = Shard(self._out.adjacency, self._into.adjacency, index)
         self.changes = NO_CHANGES  # to the in-edges, by the latest batch to reach this partition
         self.vertex_count = 0
         self._exists = np.zeros(0, np.bool_)
@@ -79,9 +80,9 @@ class Partition:
             return
         self.capacity = capacity
         rows = -(-capacity // self.partitions)
-        out = self.shard.out.with_rows(rows)
-        into = self.shard.into.with_rows(rows) if self.directed else out
-        self.shard = Shard(out, into, self.index)
+        for table in {self._out, self._into}:
+            table.reserve(rows)
+        self._refresh_shard()
         self._exists = grown(self._exists, rows)
         if len(self._attributes):
             self._attributes = grown(self._attributes, rows, np.nan)
@@ -101,16 +102,28 @@ class Partition:
 
     def update_edges(self, outward: Records, inward: Records) -> None:
         """Apply the halves of edges that this partition holds; undirected, all are inward."""
-        out, into, _ = shard = self.shard
-        into, self.changes = update(into, inward, inward=True)
-        out = update(out, outward, inward=False)[0] if self.directed else into
-        if out is not shard.out or into is not shard.into:
-            self.shard = Shard(out, into, self.index)
+        self.changes = self._into.update(inward, report=True)
+        if self.directed:
+            self._out.update(outward, report=False)
+        self._refresh_shard()
 
     def presize(self, vertices: Vertices, out_degrees: Vertices, in_degrees: Vertices) -> None:
-        out = presized(self.shard.out, vertices, out_degrees)
-        into = presized(self.shard.into, vertices, in_degrees) if self.directed else out
-        self.shard = Shard(out, into, self.index)
+        self._out.presize(vertices, out_degrees)
+        if self.directed:
+            self._into.presize(vertices, in_degrees)
+        self._refresh_shard()
+
+    def _keep_columns(self, columns: frozenset[EdgeColumn]) -> None:
+        """Beside the weights, which each table keeps when it needs them."""
+        for table in {self._out, self._into}:
+            wanted = {each for each in columns if each.at_both_ends or table is self._out}
+            table.keep(wanted | ({WEIGHT} & set(table.kept)))
+        self._refresh_shard()
+
+    def _refresh_shard(self) -> None:
+        out, into = self._out.adjacency, self._into.adjacency
+        if out is not self.shard.out or into is not self.shard.into:
+            self.shard = Shard(out, into, self.index)
 
     @property
     def has_attributes(self) -> bool:

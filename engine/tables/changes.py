@@ -21,7 +21,7 @@ class RowChanges(NamedTuple):
 
     table: str
     keys: IdColumn = IdColumn(_NONE)
-    gives: Columns = Columns.empty()  # additions alone
+    gives: Columns = Columns.empty()  # additions alone, without times
     owners: Ints = _NONE  # for each row of `gives`, its place in `keys`
     positions: Ints = _NONE  # in the database's log, by key; or none
     truncate: int = NO_POSITION

@@ -30,6 +30,8 @@ FREE = -(2**63)
 """The `dst` of a fact that is not in use."""
 LAST_NAME = -(2**31)
 """What is below this is no id, and may stand in `dst` for something else."""
+FIRST_LABEL = -(2**32)
+"""From here down, `dst` stands for a label: this, less the number of its name."""
 USED, LIVE, _FIRST_FREE = range(3)
 
 
@@ -63,6 +65,8 @@ def _count_uses(store: Facts, fact: int, change: int) -> None:
     for id_ in (own["key"], own["src"], own["dst"]):
         if LAST_NAME <= id_ < 0:
             store.uses[~id_] += change
+        elif id_ <= FIRST_LABEL:
+            store.uses[FIRST_LABEL - id_] += change
 
 
 @kernel

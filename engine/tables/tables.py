@@ -1,8 +1,8 @@
 """All tables' rows, and the events that keep the graph equal to what they give.
 
 Invariant: the graph has an edge while any row gives it, at the least weight that one gives. So with
-a vertex, and with each of its attributes. Nothing depends on the order of rows with different keys.
-A vertex that is only an end goes with its last edge.
+a vertex, with each of its attributes, and with a label. Nothing depends on the order of rows with
+different keys. A vertex that no row gives goes with its last edge or label.
 """
 
 import secrets
@@ -12,7 +12,7 @@ from typing import Any
 import numpy as np
 
 from .. import columns as layout
-from ..arrays import Array, Floats, Ints, Records, grown
+from ..arrays import Array, Floats, Ints, Records, Vertices, grown
 from ..columns import ATTRIBUTES, Columns
 from ..ids import IdColumn
 from ..numbering import Numbering
@@ -20,6 +20,7 @@ from ..pages import paged_zeros
 from .changes import EVERYTHING, NO_POSITION, RowChanges
 from .facts import (
     FACT,
+    FIRST_LABEL,
     FREE,
     GIVEN,
     LAST_NAME,
@@ -105,16 +106,23 @@ class Tables:
     def _given(self, changes: RowChanges) -> Records:
         gives = changes.gives
         ends, is_edge = self._interned(gives.ends).reshape(-1, 2), gives.ops <= layout.LISTED_EDGE
-        ends = ends if self._directed else np.sort(ends, axis=1)
+        is_label = gives.ops == layout.ADD_LABEL
+        if is_label.any():
+            labels = IdColumn(gives.ends.keys[1::2][is_label], gives.ends.text)
+            numbers = self._names.number(labels, np.ones(len(labels.keys), np.bool_))
+            ends[is_label, 1] = FIRST_LABEL - numbers.astype(np.int64)
+        if not self._directed:
+            ends = np.where(is_edge[:, None], np.sort(ends, axis=1), ends)
+        is_vertex = ~is_edge & ~is_label
         described, attributes = np.nonzero(np.isfinite(gives.attributes))
-        rows = np.concatenate([np.arange(len(ends)), np.flatnonzero(~is_edge)[described]])
+        rows = np.concatenate([np.arange(len(ends)), np.flatnonzero(is_vertex)[described]])
         given = np.empty(len(rows), GIVEN)
         given["row"], given["src"] = changes.owners[rows], ends[rows, 0]
         given["dst"] = np.concatenate(
-            [np.where(is_edge, ends[:, 1], _VERTEX), _VERTEX - 1 - attributes]
+            [np.where(is_vertex, _VERTEX, ends[:, 1]), _VERTEX - 1 - attributes]
         )
         given["value"] = np.concatenate(
-            [gives.all_weights(), gives.attributes[described, attributes]]
+            [gives.whole("weights"), gives.attributes[described, attributes]]
         )
         return given[np.argsort(given["row"], kind="stable")] if len(described) else given
 
@@ -162,11 +170,12 @@ class Tables:
         assert self._store
         values, (src, dst) = least_values(self._store, targets), targets.T
         is_edge, stands = dst >= LAST_NAME, ~np.isnan(values)
-        described = (dst < _VERTEX) | ((dst == _VERTEX) & stands)
+        is_label, is_attribute = dst <= FIRST_LABEL, (dst < _VERTEX) & (dst > FIRST_LABEL)
+        described = is_attribute | ((dst == _VERTEX) & stands)
         attributes = np.full((np.count_nonzero(described), len(ATTRIBUTES)), layout.KEEP)
         which = _VERTEX - 1 - dst[described]
         attributes[which >= 0, which[which >= 0]] = np.where(stands, values, layout.UNSET)[
-            dst < _VERTEX
+            is_attribute
         ]
         added, removed = is_edge & stands, is_edge & ~stands
         withdrawn, ends = src[(dst == _VERTEX) & ~stands], targets[removed].ravel()
@@ -174,24 +183,32 @@ class Tables:
             self._rows(layout.ADD_VERTEX, src[described].repeat(2))._replace(attributes=attributes),
             self._rows(layout.ADD_EDGE, targets[added].ravel(), values[added]),
             self._rows(layout.REMOVE_EDGE, ends),
+            self._rows(layout.ADD_LABEL, targets[is_label & stands].ravel()),
+            self._rows(layout.REMOVE_LABEL, targets[is_label & ~stands].ravel()),
             self._rows(layout.PRUNE_VERTEX, withdrawn.repeat(2)),
-            self._rows(layout.PRUNE_END, ends.repeat(2)),
+            self._rows(layout.PRUNE_END, np.append(ends, src[is_label & ~stands]).repeat(2)),
         ]
         return Columns.concatenate([part for part in parts if len(part.ops)])
 
     def _rows(self, op: int, ends: Ints, weights: Floats = layout.NO_WEIGHTS) -> Columns:
         keys, named = ends.copy(), ends < 0
-        keys[named], text = self._names.ids.take(~ends[named])
+        keys[named], text = self._names.ids.take(_name_numbers(ends[named]))
         weights = layout.NO_WEIGHTS if (weights == 1).all() else weights
         return Columns(np.full(len(keys) // 2, op, np.uint8), IdColumn(keys, text), weights)
 
     def _release(self, ids: Ints) -> None:
         """Free the numbers of those names among these ids that no fact uses."""
         assert self._store
-        names = np.unique(~ids[(ids < 0) & (ids >= LAST_NAME)]).astype(np.int32)
+        names = np.unique(
+            _name_numbers(ids[((ids < 0) & (ids >= LAST_NAME)) | (ids <= FIRST_LABEL)])
+        )
         self._names.release(names[self._store.uses[names] == 0])
 
 
 def _column(store: Facts, name: str) -> Array:
     column: Array = getattr(store, name) if name in _COLUMNS else store.facts[name]
     return column
+
+
+def _name_numbers(ids: Ints) -> Vertices:
+    return np.where(ids <= FIRST_LABEL, FIRST_LABEL - ids, ~ids).astype(np.int32)

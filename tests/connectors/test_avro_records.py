@@ -63,7 +63,7 @@ def read(decoder, *values, keys=None):
     """The ends and weight of each event, and the reason of each dead letter."""
     given = parcel(decoder, values, keys)
     ends = given.columns.ends.strings()
-    events = list(zip(ends[::2], ends[1::2], given.columns.all_weights().tolist(), strict=True))
+    events = list(zip(ends[::2], ends[1::2], given.columns.whole("weights").tolist(), strict=True))
     return events, [each.reason for each in given.rejected]
 
 
@@ -215,7 +215,7 @@ def test_events_need_no_map(registry, decoder):
     kinds = [ADD_EDGE, ADD_EDGE, REMOVE_EDGE, ADD_VERTEX, REMOVE_VERTEX]
     assert given.columns.ops.tolist() == kinds
     assert "".join(given.columns.ends.strings()) == "abbcabdd77"
-    assert given.columns.all_weights()[:2].tolist() == [2.5, 1]
+    assert given.columns.whole("weights")[:2].tolist() == [2.5, 1]
     assert [(each.origin, each.original) for each in given.rejected] == [
         ("t/0 offset 2", b'{"op":"add_edge","src":"b"}'),
         ("t/0 offset 5", b"{}"),

@@ -1,35 +1,52 @@
 """The engine and NetworkX take the same events, and must agree after every batch."""
 
+import math
 import random
 
 import networkx as nx
 import pytest
 from hypothesis import settings
 from hypothesis import strategies as st
-from hypothesis.stateful import RuleBasedStateMachine, invariant, rule, run_state_machine_as_test
+from hypothesis.stateful import (
+    RuleBasedStateMachine,
+    invariant,
+    precondition,
+    rule,
+    run_state_machine_as_test,
+)
 
 from tests.support import oracle
 from tests.support.files import values
-from tests.support.oracle import add, add_vertex, remove, remove_vertex
+from tests.support.oracle import add, add_label, add_vertex, remove, remove_label, remove_vertex
 from tests.support.ray_cluster import backend
 from tidegraph.engine import Bfs, Components, Pagerank, Sssp
 from tidegraph.engine.analytics.paths import program as paths
 from tidegraph.engine.core import Core
+from tidegraph.engine.expiry.steps import in_event_time
 from tidegraph.engine.ids import IdColumn
 from tidegraph.engine.interchange import graph_to_networkx
 
 ids = st.sampled_from([0, "0", 1, 2, "2", 3, 4, "007", -5, "a", "é/\n", 2**64 - 1])
 weights = st.sampled_from([0, 0, 1, 1, 2, 0.5, 7.25])  # their sums are exact
+labels = st.sampled_from(["red", "red", 0, "a"])
 events = st.one_of(
     st.builds(add, ids, ids, weights),
     st.builds(add, ids, ids),
     st.builds(remove, ids, ids),
     st.builds(remove_vertex, ids),
+    st.builds(add_label, ids, labels),
+    st.builds(remove_label, ids, labels),
     st.fixed_dictionaries(
         {"op": st.just("add_vertex"), "id": ids},
         optional={"x": weights, "prize": weights, "edges": st.lists(st.tuples(ids, weights))},
     ),
 )
+# Times are counted from the clock, so that many are late, equal, or just at a deadline.
+timings = st.fixed_dictionaries(
+    {}, optional={"time": st.integers(-4, 2), "ttl": st.sampled_from([0.5, 1, 6, "never"])}
+)
+timed_events = st.builds(lambda event, timing: event | timing, events, timings)
+TTL = 3
 analytics = st.builds(Bfs, ids) | st.builds(Sssp, ids)
 layouts = pytest.mark.parametrize(
     ("partitions", "directed"),
@@ -40,18 +57,35 @@ layouts = pytest.mark.parametrize(
 class Pair:
     """An engine beside its oracle."""
 
-    def __init__(self, partitions, directed):
+    def __init__(self, partitions, directed, expires=False):
         self.core = Core(directed, partitions, backend=backend())
         self.graph = nx.DiGraph() if directed else nx.Graph()
+        self.window = oracle.Window(self.graph, TTL) if expires else None
         self.core.set_analytic("hops", Bfs(0))
         self.core.set_analytic("cost", Sssp(0))
         self.core.set_analytic("parts", Components())
         self.core.set_analytic("rank", Pagerank(tolerance=1e-3))
 
     def apply(self, batch, policy="create"):
+        if self.window:
+            self.apply_in_time(batch)
+            return
         accepted = [oracle.apply_event(self.graph, event, policy == "reject") for event in batch]
         epoch = self.core.apply(oracle.columns(batch), policy)
         assert set(epoch.rejected) == {at for at, good in enumerate(accepted) if not good}
+
+    def apply_in_time(self, batch, now=-math.inf):
+        self.window.advance(now)
+        clock, outcomes = float(self.window.now), []
+        for at, event in enumerate(batch := list(batch)):
+            if "time" in event:
+                batch[at] = event | {"time": max(0, self.window.now) + event["time"]}
+            outcomes.append(self.window.apply(batch[at]))
+        columns, steps = in_event_time(oracle.columns(batch, "s"), clock, float(TTL), math.inf)
+        epoch = self.core.apply(columns, steps=steps)
+        assert self.core.clock == self.window.now
+        for outcome, found in {"rejected": epoch.rejected, "late": epoch.late}.items():
+            assert sorted(found) == [at for at, each in enumerate(outcomes) if each == outcome]
 
     def check(self):
         core, graph = self.core, self.graph
@@ -109,18 +143,24 @@ class Pair:
 
 
 @layouts
-def test_state_machine(partitions, directed):
+@pytest.mark.parametrize("expires", [False, True], ids=["lasting", "expiring"])
+def test_state_machine(partitions, directed, expires):
     class Machine(RuleBasedStateMachine):
         def __init__(self):
             super().__init__()
-            self.pair = Pair(partitions, directed)
+            self.pair = Pair(partitions, directed, expires)
 
         @rule(
-            batch=st.lists(events, max_size=12),
+            batch=st.lists(timed_events if expires else events, max_size=12),
             policy=st.sampled_from(["create", "create", "reject"]),
         )
         def apply(self, batch, policy):
             self.pair.apply(batch, policy)
+
+        @precondition(lambda _: expires)
+        @rule(step=st.sampled_from([0, 0.5, 1, 1, 3]))
+        def advance(self, step):
+            self.pair.apply_in_time([], max(0, self.pair.window.now) + step)
 
         @rule(data=st.data(), weight=st.none() | weights)
         def change_existing_edges(self, data, weight):
@@ -164,7 +204,7 @@ def test_state_machine(partitions, directed):
         def agrees(self):
             self.pair.check()
 
-    examples = settings().max_examples // 2
+    examples = settings().max_examples // 4 + 1
     run_state_machine_as_test(
         Machine, settings=settings(max_examples=examples, stateful_step_count=25)
     )

@@ -12,7 +12,7 @@ from tests.support.ray_cluster import cannot_isolate, run_isolated
 ENGINE = [
     "engine/test_compaction.py::test_renumbering_changes_no_answer_and_repairs_go_on[3-False]",
     "engine/test_failure.py::test_a_stopped_analytic_leaves_the_others_and_no_workers[pcst-repair]",
-    "engine/test_against_networkx.py::test_state_machine[2-True]",
+    "engine/test_against_networkx.py::test_state_machine[expiring-2-True]",
     "engine/test_against_networkx.py::test_hard_cases[a reused number starts clean-2-False]",
     "engine/rdcmst/test_feasibility.py::test_tiny_graphs[edges-2]",
     "engine/rdcmst/test_feasibility.py::test_churning_points[square-2-star]",

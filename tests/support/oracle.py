@@ -2,15 +2,18 @@
 
 import itertools
 import json
+import math
 
 import networkx as nx
 import numpy as np
 
 from tidegraph.connectors.events import decode
+from tidegraph.connectors.schema import schema_for
 
 
-def columns(events):
-    decoded = decode([json.dumps(event).encode() for event in events])
+def columns(events, time_unit=None):
+    documents = [json.dumps(event).encode() for event in events]
+    decoded = decode(documents, schema=schema_for(time_unit))
     assert not decoded.rejected
     return decoded.columns
 
@@ -31,6 +34,14 @@ def remove_vertex(id):
     return {"op": "remove_vertex", "id": id}
 
 
+def add_label(id, label):
+    return {"op": "add_label", "id": id, "label": label}
+
+
+def remove_label(id, label):
+    return {"op": "remove_label", "id": id, "label": label}
+
+
 def apply_event(graph, event, reject_missing=False):
     """Returns whether the event was accepted."""
     if event["op"].endswith("edge"):
@@ -46,6 +57,8 @@ def apply_event(graph, event, reject_missing=False):
     if event["op"] == "remove_vertex":
         graph.remove_nodes_from([vertex])
         return True
+    if event["op"].endswith("label"):
+        return _apply_label(graph, vertex, event, reject_missing)
     listed = [(vertex, str(target), weight) for target, weight in event.get("edges", [])]
     if reject_missing and any(end not in graph and end != vertex for _, end, _ in listed):
         return False
@@ -54,6 +67,72 @@ def apply_event(graph, event, reject_missing=False):
         graph.remove_edges_from(list(graph.edges(vertex)))
         graph.add_weighted_edges_from(listed)
     return True
+
+
+def _apply_label(graph, vertex, event, reject_missing):
+    adds = event["op"] == "add_label"
+    if vertex not in graph and (reject_missing or not adds):
+        return not adds
+    graph.add_node(vertex)
+    before, label = graph.nodes[vertex].pop("labels", set()), {str(event["label"])}
+    if after := before | label if adds else before - label:
+        graph.nodes[vertex]["labels"] = after
+    return True
+
+
+class Window:
+    """Expiry as the manual states it, an event at a time."""
+
+    def __init__(self, graph, ttl):
+        self.graph, self.ttl, self.now = graph, ttl, -math.inf
+        self.deadlines, self.declared = {}, set(graph)
+
+    def key(self, src, dst):
+        ends = str(src), str(dst)
+        return ends if self.graph.is_directed() else tuple(sorted(ends))
+
+    def apply(self, event, reject_missing=False):
+        """Returns "applied", "late" or "rejected". The clock follows the event's time."""
+        if event["op"] == "add_edge":
+            edges = [self.key(event["src"], event["dst"])]
+        elif event["op"] == "add_vertex" and "edges" in event:
+            edges = [self.key(event["id"], target) for target, _ in event["edges"]]
+        else:
+            return self._apply(event, [], None, reject_missing)
+        time, ttl = event.get("time", self.now), event.get("ttl", self.ttl)
+        if time == -math.inf and ttl != "never":
+            return "rejected"
+        deadline = math.inf if ttl == "never" else time + ttl
+        if deadline > self.now:
+            outcome = self._apply(event, edges, deadline, reject_missing)
+        else:
+            outcome = "late"
+            if event["op"] == "add_vertex":
+                self._apply({k: v for k, v in event.items() if k != "edges"}, [], None, False)
+        self.advance(time)
+        return outcome
+
+    def _apply(self, event, edges, deadline, reject_missing):
+        held = {self.key(*edge) for edge in self.graph.edges}
+        if not apply_event(self.graph, event, reject_missing):
+            return "rejected"
+        for edge in edges:
+            keeps = event["op"] == "add_edge" and edge in held
+            before = self.deadlines.get(edge, math.inf) if keeps else -math.inf
+            self.deadlines[edge] = max(before, deadline)
+        self.declared |= {str(event["id"])} if event["op"] == "add_vertex" else set()
+        self.declared -= {str(event["id"])} if event["op"] == "remove_vertex" else set()
+        self.deadlines = {e: at for e, at in self.deadlines.items() if self.graph.has_edge(*e)}
+        return "applied"
+
+    def advance(self, now):
+        self.now = max(self.now, now)
+        for edge in [edge for edge, deadline in self.deadlines.items() if deadline <= self.now]:
+            del self.deadlines[edge]
+            self.graph.remove_edge(*edge)
+            for end in set(edge) - self.declared:
+                if not self.graph.degree(end) and "labels" not in self.graph.nodes[end]:
+                    self.graph.remove_node(end)
 
 
 def distances(graph, source, weighted):

@@ -18,7 +18,8 @@ from ...bsp.messages import Channel, Totals, listing
 from ...graph.master import Delta, Graph
 from ...ids import IdColumn, hash_name
 from ...jit import allocating_kernel, scramble
-from ...store.partition import NO_CHANGES, Partition
+from ...store.mutations import NO_CHANGES
+from ...store.partition import Partition
 from ..base import Analytic, ProgramMaster, require
 from .forest import LABEL, Forest, cuts_of, drain, flood, invalidate, mirror
 

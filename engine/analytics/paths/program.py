@@ -18,7 +18,8 @@ from ...bsp.host import Step
 from ...bsp.messages import NO_MESSAGES, Channel, Totals, counter, joined, keep_least, vertex_list
 from ...graph.master import Delta, Graph
 from ...ids import Id, check_id
-from ...store.partition import NO_CHANGES, Partition
+from ...store.mutations import NO_CHANGES
+from ...store.partition import Partition
 from ..base import Analytic, ProgramMaster, require
 from .direction_optimizing import Queue, expand, frontier
 from .distance_labels import Labels, drain, trace

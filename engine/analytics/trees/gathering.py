@@ -6,7 +6,8 @@ from ...arrays import MESSAGE, Records, Vertices
 from ...bsp.host import Step
 from ...bsp.messages import Channel
 from ...jit import allocating_kernel
-from ...store.adjacency import Adjacency, edges_of, update, weight_between
+from ...store.adjacency import Adjacency, edges_of, weight_between
+from ...store.edge_table import EdgeTable
 from ...store.mutations import ABSENT
 from ...store.partition import Partition, Shard
 
@@ -29,7 +30,9 @@ def set_edges(whole: Adjacency, edges: Records) -> tuple[Adjacency, Records]:
     """Set or remove edges, given one way, in an undirected copy. Gives the changes at both ends."""
     halves = edges.repeat(2)  # side by side, since an edge may be removed and then set
     halves["to"][1::2], halves["sender"][1::2] = edges["sender"], edges["to"]
-    return update(whole, halves, inward=True)
+    table = EdgeTable(whole)
+    changes = table.update(halves, report=True)
+    return table.adjacency, changes
 
 
 @allocating_kernel

@@ -1,0 +1,1 @@
+"""Edges that go at their deadline: the clock, and what its steps do to a batch."""

@@ -1,0 +1,328 @@
+"""Changing an `Adjacency`, and the columns of numbers that lie beside it, slot for slot.
+
+Runs have a power of two slots, and freed ones wait in a list for each size. The columns that are
+kept are the rows of one array, the weights first, so an edge moves with all that it has.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ..arrays import NO_VERTEX, Floats, Ints, Records, Vertices
+from ..jit import LOOKAHEAD, allocating_kernel, inline, kernel, prefetch
+from ..pages import paged_zeros
+from .adjacency import (
+    EDGES,
+    FREE_LISTS,
+    LOOPS,
+    NO_RUN,
+    USED,
+    WANTED,
+    Adjacency,
+    home_of,
+    probe,
+    row_of,
+    weight_at,
+)
+from .deadline_index import DeadlineIndex, note_deadline, note_run
+from .edge_columns import DEADLINE, EDGE_COLUMNS, NO_VALUE, WEIGHT, EdgeColumn
+from .mutations import ABSENT, EDGE_CHANGE
+
+_SMALLEST_RUN = 2  # a freed run holds a 64-bit link to the next
+_CROWDED_RUN = 8  # runs up to this size may fill completely
+_NONE: Floats = np.empty(0)
+
+
+class _Pools(NamedTuple):
+    adjacency: Adjacency
+    columns: Floats  # its `weights` and the index's `deadlines` are views of this
+    due: DeadlineIndex
+
+
+class EdgeTable:
+    def __init__(self, adjacency: Adjacency) -> None:
+        weights = adjacency.weights
+        self.kept: tuple[EdgeColumn, ...] = (WEIGHT,) if len(weights) else ()
+        self._adopt(adjacency, weights.reshape(len(self.kept), len(adjacency.neighbours)))
+
+    def _adopt(self, adjacency: Adjacency, columns: Floats) -> None:
+        self._by_column = dict(zip(self.kept, columns, strict=True))
+        self.adjacency = adjacency._replace(weights=self._by_column.get(WEIGHT, _NONE))
+        self.index = DeadlineIndex.over(adjacency, self._by_column.get(DEADLINE, _NONE))
+        self._pools = _Pools(self.adjacency, columns, self.index)
+
+    def weighed_by(self, column: EdgeColumn) -> Adjacency:
+        """The edges with a kept column in place of their weights, for any kernel to read."""
+        return self.adjacency._replace(weights=self._by_column[column])
+
+    def reserve(self, rows: int) -> None:
+        self.adjacency = self.adjacency.with_rows(rows)
+        self._pools = self._pools._replace(adjacency=self.adjacency)
+
+    def keep(self, wanted: set[EdgeColumn]) -> None:
+        """Start to keep these columns, and forget the others."""
+        if wanted == set(self.kept):
+            return
+        adjacency, used = self.adjacency, self.adjacency.counts[USED]
+        self.kept = tuple(column for column in EDGE_COLUMNS if column in wanted)
+        columns = _new_columns(len(self.kept), len(adjacency.neighbours))
+        for column, values in zip(self.kept, columns, strict=True):
+            if column in self._by_column:
+                values[:used] = self._by_column[column][:used]
+            else:
+                _fill(adjacency, values, column.default)
+        self._adopt(adjacency, columns)
+
+    def update(self, edges: Records, report: bool) -> Records:
+        """Give each edge its weight, or remove it for ABSENT, in the run of the vertex it is `to`.
+
+        Returns the changes, if `report` asks for them. The adjacency may have moved.
+        """
+        changes = np.empty(len(edges) if report else 0, EDGE_CHANGE)
+        done, changed = _update(self._pools, edges, 0, changes, 0)
+        while done < len(edges):
+            if WEIGHT in self.kept or edges["value"][done] in (1.0, ABSENT):
+                self._make_room(len(edges) - done)
+            else:
+                self.keep({WEIGHT, *self.kept})
+            done, changed = _update(self._pools, edges, done, changes, changed)
+        return changes[:changed]
+
+    def assign(self, column: EdgeColumn, edges: Records) -> None:
+        """Set a kept column for those of these edges that exist. They are addressed as in `update`.
+
+        Where the column only grows, NO_VALUE lets the next value count whatever it is.
+        """
+        _assign(self._pools, self._by_column[column], edges, column.only_grows)
+
+    def presize(self, vertices: Vertices, degrees: Vertices) -> None:
+        """Give vertices without edges their runs at once, so that loading never has to move one."""
+        sizes = _sizes_for(degrees)
+        self.adjacency.counts[WANTED] = sizes.sum()
+        self._make_room(0)
+        _give_runs(self._pools, vertices, sizes)
+
+    def _make_room(self, coming: int) -> None:
+        old = self.adjacency
+        live = int(old.runs["size"].sum())
+        size = 2 * (live + int(old.counts[WANTED])) + 4 * coming + len(old.runs)
+        pool, columns = paged_zeros(size, np.int32, fast=True), _new_columns(len(self.kept), size)
+        _repack(self._pools, pool, columns)
+        self._adopt(old._replace(neighbours=pool), columns)
+
+
+def _new_columns(count: int, slots: int) -> Floats:
+    return paged_zeros(count * slots, np.float64, fast=True).reshape(count, slots)
+
+
+@kernel
+def _fill(adjacency: Adjacency, values: Floats, default: float) -> None:
+    for slot in range(adjacency.counts[USED]):
+        values[slot] = NO_VALUE
+    for run in adjacency.runs:
+        for slot in range(run["start"], run["start"] + run["size"]):
+            if adjacency.neighbours[slot] != NO_VERTEX:
+                values[slot] = default
+
+
+@inline
+def _clear(pools: _Pools, start: int, stop: int) -> None:
+    for slot in range(start, stop):
+        pools.adjacency.neighbours[slot] = NO_VERTEX
+    for column in range(len(pools.adjacency.weights) > 0, len(pools.columns)):
+        for slot in range(start, stop):
+            pools.columns[column, slot] = NO_VALUE
+
+
+@inline
+def _move(pools: _Pools, source: int, target: int) -> None:
+    pools.adjacency.neighbours[target] = pools.adjacency.neighbours[source]
+    for column in range(len(pools.columns)):
+        pools.columns[column, target] = pools.columns[column, source]
+    note_deadline(pools.due, target)
+
+
+@inline
+def _vacate(pools: _Pools, start: int, size: int, slot: int) -> None:
+    """Empty a slot, and move up the entries that had probed past it."""
+    pool, mask = pools.adjacency.neighbours, size - 1
+    pool[slot] = NO_VERTEX
+    hole = slot - start
+    at = (hole + 1) & mask
+    while pool[start + at] != NO_VERTEX:
+        if (at - home_of(pool[start + at], size)) & mask >= (at - hole) & mask:
+            _move(pools, start + at, start + hole)
+            pool[start + at] = NO_VERTEX
+            hole = at
+        at = (at + 1) & mask
+    _clear(pools, start + hole, start + hole + 1)
+
+
+@inline
+def _size_for(degree: int, size: int) -> int:
+    """The size of run that suits a degree; `size` itself unless it is too tight or too loose."""
+    if degree == 0:
+        return 0
+    if degree > (size if size <= _CROWDED_RUN else size - size // 4):
+        return max(2 * size, _SMALLEST_RUN)
+    return size // 2 if 8 * degree <= size else size
+
+
+@allocating_kernel
+def _sizes_for(degrees: Vertices) -> Ints:
+    """The sizes that runs would have grown to."""
+    sizes = np.zeros(len(degrees), np.int64)
+    for at in range(len(degrees)):
+        size = 0
+        while _size_for(degrees[at], size) > size:
+            size = _size_for(degrees[at], size)
+        sizes[at] = size
+    return sizes
+
+
+@kernel
+def _give_runs(pools: _Pools, vertices: Vertices, sizes: Ints) -> None:
+    for at, vertex in enumerate(vertices):
+        _resize(pools, row_of(pools.adjacency, vertex), sizes[at])
+
+
+@inline
+def _free_list(size: int) -> int:
+    index = FREE_LISTS
+    while size > 1:
+        size >>= 1
+        index += 1
+    return index
+
+
+@inline
+def _allocate(pools: _Pools, size: int) -> int:
+    """The start of an empty run, or NO_RUN if the pool has no room."""
+    counts, pool = pools.adjacency.counts, pools.adjacency.neighbours
+    start: int = counts[_free_list(size)]
+    if start != NO_RUN:
+        counts[_free_list(size)] = np.int64(pool[start]) << 31 | pool[start + 1]
+    elif counts[USED] + size <= len(pool):
+        start = counts[USED]
+        counts[USED] += size
+    else:
+        counts[WANTED] = size
+        return NO_RUN
+    _clear(pools, start, start + size)
+    return start
+
+
+@kernel
+def _resize(pools: _Pools, row: int, size: int) -> bool:
+    """Move a vertex's edges to a run of another size. False if the pool has no room."""
+    adjacency = pools.adjacency
+    run, pool = adjacency.runs[row], adjacency.neighbours
+    start = _allocate(pools, size) if size else 0
+    if start == NO_RUN:
+        return False
+    note_run(pools.due, row, start, size)
+    for slot in range(run["start"], run["start"] + run["size"]):
+        if pool[slot] != NO_VERTEX:
+            _move(pools, slot, probe(adjacency, start, size, pool[slot]))
+    if run["size"]:
+        if len(pools.due.deadlines):  # a sweep looks at freed runs too
+            _clear(pools, run["start"], run["start"] + run["size"])
+        following = adjacency.counts[_free_list(run["size"])]
+        pool[run["start"]], pool[run["start"] + 1] = following >> 31, following & 0x7FFFFFFF
+        adjacency.counts[_free_list(run["size"])] = run["start"]
+    run["start"], run["size"] = start, size
+    return True
+
+
+@inline
+def _prefetch_for(pools: _Pools, edges: Records, at: int) -> None:
+    """Load a run's header well ahead of its edge, and then the edge's slot."""
+    adjacency = pools.adjacency
+    if 0 <= at + 2 * LOOKAHEAD < len(edges):
+        prefetch(adjacency.runs, row_of(adjacency, edges[at + 2 * LOOKAHEAD]["to"]))
+    if 0 <= at + LOOKAHEAD < len(edges):
+        edge = edges[at + LOOKAHEAD]
+        run = adjacency.runs[row_of(adjacency, edge["to"])]
+        slot = run["start"] + (home_of(edge["sender"], run["size"]) if run["size"] else 0)
+        prefetch(adjacency.neighbours, slot)
+        for column in range(len(pools.columns)):
+            prefetch(pools.columns, column * len(adjacency.neighbours) + slot)
+
+
+@kernel
+def _update(
+    pools: _Pools, edges: Records, first: int, changes: Records, changed: int
+) -> tuple[int, int]:
+    """Apply `edges[first:]` until room runs out. Returns how far it got, and `changed` anew."""
+    adjacency = pools.adjacency
+    for at in range(first - 2 * LOOKAHEAD, len(edges)):
+        _prefetch_for(pools, edges, at)
+        if at < first:
+            continue
+        vertex, neighbour, new = edges[at]["to"], edges[at]["sender"], edges[at]["value"]
+        row = row_of(adjacency, vertex)
+        run = adjacency.runs[row]
+        slot = probe(adjacency, run["start"], run["size"], neighbour)
+        found = slot >= 0 and adjacency.neighbours[slot] == neighbour
+        old = weight_at(adjacency, slot) if found else ABSENT
+        if old == new:
+            continue
+        if new == ABSENT:
+            _vacate(pools, run["start"], run["size"], slot)
+            size = _size_for(run["degree"] - 1, run["size"])
+            if size != run["size"]:
+                _resize(pools, row, size)  # without room it just stays loose
+        else:
+            if new != 1.0 and not len(adjacency.weights):
+                return at, changed
+            size = _size_for(run["degree"] + 1, run["size"])
+            if not found and size > run["size"]:
+                if not _resize(pools, row, size):
+                    return at, changed
+                slot = probe(adjacency, run["start"], size, neighbour)
+            adjacency.neighbours[slot] = neighbour
+            if len(adjacency.weights):
+                adjacency.weights[slot] = new
+        gained = (new != ABSENT) - found
+        run["degree"] += gained
+        adjacency.counts[EDGES] += gained
+        adjacency.counts[LOOPS] += gained * (vertex == neighbour)
+        if len(changes):
+            change = changes[changed]
+            change["vertex"], change["neighbour"] = vertex, neighbour
+            change["old"], change["new"] = old, new
+            changed += 1
+    return len(edges), changed
+
+
+@kernel
+def _assign(pools: _Pools, values: Floats, edges: Records, only_grows: bool) -> None:
+    adjacency = pools.adjacency
+    for at in range(-2 * LOOKAHEAD, len(edges)):
+        _prefetch_for(pools, edges, at)
+        if at < 0:
+            continue
+        edge = edges[at]
+        run = adjacency.runs[row_of(adjacency, edge["to"])]
+        slot = probe(adjacency, run["start"], run["size"], edge["sender"])
+        found = slot >= 0 and adjacency.neighbours[slot] == edge["sender"]
+        if found and not (only_grows and values[slot] >= edge["value"]):
+            values[slot] = edge["value"]
+            note_deadline(pools.due, slot)
+
+
+@kernel
+def _repack(old: _Pools, pool: Vertices, columns: Floats) -> None:
+    """Copy every run to the front of new pools, leaving the freed ones behind."""
+    used, counts = 0, old.adjacency.counts
+    for run in old.adjacency.runs:
+        for offset in range(run["size"]):
+            pool[used + offset] = old.adjacency.neighbours[run["start"] + offset]
+        for column in range(len(columns)):
+            for offset in range(run["size"]):
+                columns[column, used + offset] = old.columns[column, run["start"] + offset]
+        run["start"] = used
+        used += run["size"]
+    counts[USED] = used
+    for index in range(FREE_LISTS, len(counts)):
+        counts[index] = NO_RUN
