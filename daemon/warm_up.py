@@ -43,6 +43,8 @@ def warm_up(kind: type[Analytic], partitions: int) -> None:
         core.reader.search("a", target, weighted, limit=None)
     core.reader.features(IdColumn.of(["a"]), IdColumn.of(["e"]))
     core.reader.vertex("c")
+    core.reader.neighbours("a", direction="both", limit=2)  # which ranks, as `top` does
+    core.reader.neighbours("a", depth=0)  # which probes for a hub's edges
     core.reader.copy(True).features(IdColumn.of(["a"]), IdColumn.of(["e"]))
     core.reader.copy(True).search("a", "e", False, limit=None)
     core.copy(1)

@@ -1,4 +1,4 @@
-"""The table of routes, and how errors become answers."""
+"""The table of routes and their query parameters, and how errors become answers."""
 
 import errno
 from urllib.parse import quote_from_bytes
@@ -12,15 +12,21 @@ from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
 from ...engine.analytics.analytic_set import UnknownAnalyticError
 from ...engine.bsp.backend import PartitionLostError
+from ...engine.queries.filters import ValueKindError
 from ..daemon import Daemon
 from ..pipeline.injector import LimitError, UnavailableError
 from .access import Access
+from .analytic_queries import AnalyticQueries
 from .changes import ChangeStream
+from .downloads import Downloads
+from .graph_queries import GraphQueries
 from .page import page_routes
-from .queries import Queries
+from .parameters import warnings_of
+from .query_runner import QueryRunner
 from .requests import answer
 from .status import Status
 from .updates import Updates
+from .writer import Writer
 
 _SAFE_HEADERS = [
     (b"x-content-type-options", b"nosniff"),
@@ -32,7 +38,9 @@ _SAFE_HEADERS = [
 
 
 def make_app(daemon: Daemon) -> ASGIApp:
-    status, queries, updates = Status(daemon), Queries(daemon), Updates(daemon)
+    status, updates, changes = Status(daemon), Updates(daemon), ChangeStream(daemon)
+    shared = daemon, QueryRunner(daemon), Writer(Downloads(daemon.memory))
+    graph, analytics = GraphQueries(*shared), AnalyticQueries(*shared)
     routes = [
         *page_routes(),
         Route("/healthz", status.health),
@@ -41,21 +49,36 @@ def make_app(daemon: Daemon) -> ASGIApp:
         Route("/openapi.json", status.openapi),
         Route("/v1/status", status.status),
         Route("/v1/events", updates.events, methods=["POST"]),
-        Route("/v1/vertices/{id:path}", queries.vertex),
+        Route("/v1/vertices/{id:path}", graph.vertex),
         Route("/v1/analytics/{name}", status.analytic),
         Route("/v1/analytics/{name}", updates.put_analytic, methods=["PUT"]),
         Route("/v1/analytics/{name}", updates.delete_analytic, methods=["DELETE"]),
-        Route("/v1/analytics/{name}/vertices/{id:path}", queries.value),
-        Route("/v1/analytics/{name}/values", queries.values),
-        Route("/v1/analytics/{name}/tree", queries.tree),
-        Route("/v1/analytics/{name}/histogram", queries.histogram),
-        Route("/v1/search", queries.search),
-        Route("/v1/features", queries.features, methods=["POST"]),
-        Route("/v1/changes", ChangeStream(daemon), methods=["GET"]),
+        Route("/v1/analytics/{name}/vertices/{id:path}", graph.value),
+        Route("/v1/analytics/{name}/values", analytics.values),
+        Route("/v1/analytics/{name}/top", analytics.top),
+        Route("/v1/analytics/{name}/tree", analytics.tree),
+        Route("/v1/analytics/{name}/histogram", analytics.histogram),
+        Route("/v1/search", graph.search),
+        Route("/v1/neighbours", graph.neighbours),
+        Route("/v1/features", graph.features, methods=["POST"]),
+        Route("/v1/changes", changes, methods=["GET"]),
         Route("/v1/sources/{name}/reset", updates.reset_source, methods=["POST"]),
         Route("/v1/checkpoint", updates.checkpoint, methods=["POST"]),
     ]
+    parameters: dict[object, tuple[str, ...]] = {
+        graph.vertex: ("id", "edges"),
+        graph.value: ("id",),
+        graph.search: ("source", "target", "weighted", "max_depth"),
+        graph.neighbours: ("id", "depth", "direction", "limit", "labels"),
+        analytics.values: ("min", "max", "equals", "label"),
+        analytics.top: ("k", "order", "label"),
+        analytics.tree: ("format",),
+        analytics.histogram: ("scale",),
+        changes: ("analytic",),
+        updates.reset_source: ("to",),
+    }
     expected = (
+        ValueKindError,
         HTTPException,
         UnknownAnalyticError,
         UnavailableError,
@@ -73,6 +96,9 @@ def make_app(daemon: Daemon) -> ASGIApp:
         async def send_safely(message: Message) -> None:
             if message["type"] == "http.response.start":
                 message["headers"] = [*message["headers"], *_SAFE_HEADERS]
+                if scope["query_string"] and "endpoint" in scope:  # which the router has put there
+                    known = parameters.get(scope["endpoint"], ())
+                    message["headers"] += warnings_of(scope["query_string"], known)
             await send(message)
 
         scope = {**scope, "path": quote_from_bytes(scope["raw_path"], "/%")}  # see `path_part`
@@ -88,6 +114,8 @@ async def _error(request: Request, error: Exception) -> Response:
             return answer({"error": f"there is no route {route}"}, error.status_code)
         case HTTPException():
             return answer({"error": error.detail}, error.status_code)
+        case ValueKindError():
+            return answer({"error": str(error)}, 400)
         case UnknownAnalyticError():
             return answer({"error": str(error)}, 404)
         case UnavailableError() | PartitionLostError():

@@ -11,7 +11,8 @@ from starlette.types import Receive, Scope, Send
 from ...connectors.sink import each_change
 from ..daemon import Daemon
 from ..pipeline.followers import Follower
-from .requests import Query, first_of, hang_up
+from .parameters import Query
+from .requests import first_of, hang_up
 
 _HEADERS = [
     (b"content-type", b"text/event-stream"),
@@ -29,7 +30,7 @@ class ChangeStream:
 
     async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
         request = Request(scope)
-        only = Query(request, "analytic").text("analytic", "")
+        only = Query(request).text("analytic", "")
         if last_id := request.headers.get("last-event-id"):  # a browser gives up for good at a 503
             await first_of(self._until_ready(), hang_up(receive))
         with self._daemon.followers.join(only) as follower:

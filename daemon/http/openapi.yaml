@@ -2,7 +2,9 @@ openapi: 3.1.0
 info:
   title: Tidegraph
   version: "1"
-  description: Incremental analytics on a streaming, dynamic graph. Each answer reflects one whole epoch.
+  description: >-
+    Incremental analytics on a streaming, dynamic graph. Each answer reflects one whole epoch.
+    An unknown query parameter is ignored, and the answer's Warning header names the nearest known one.
 security: [{}, {token: []}]
 paths:
   /healthz:
@@ -43,8 +45,22 @@ paths:
                   vertices: *count
                   edges: *count
                   paused: {type: [string, "null"]}
-                  sources: &connectors {type: object, additionalProperties: {$ref: "#/components/schemas/Connector"}}
-                  sinks: *connectors
+                  expiry:
+                    type: [object, "null"]
+                    description: Null unless edges expire
+                    required: [mode, ttl, clock, lag, held_by]
+                    properties:
+                      mode: {enum: [wall, event]}
+                      ttl: {type: [number, "null"], description: In seconds}
+                      clock: {type: [number, "null"], description: "That of the latest epoch, in Unix seconds"}
+                      lag: {type: [number, "null"], description: Seconds behind the wall clock}
+                      held_by: {type: [string, "null"], description: The source or partition that keeps it back}
+                  sources:
+                    type: object
+                    additionalProperties:
+                      allOf: [&connector {$ref: "#/components/schemas/Connector"}, &tally {$ref: "#/components/schemas/Tally"}]
+                  posted: *tally
+                  sinks: {type: object, additionalProperties: *connector}
                   analytics: {type: object, additionalProperties: {$ref: "#/components/schemas/Analytic"}}
         default: *error
   /v1/events:
@@ -69,11 +85,15 @@ paths:
                   epoch: *count
                   accepted: *count
                   rejected: {type: array, items: {type: object, properties: {index: *count, error: *text}}}
+                  late: {type: integer, description: "Where edges expire: the accepted adds that were already past their deadline"}
         default: *error
   /v1/vertices/{id}:
-    parameters: [&id {name: id, in: path, required: true, schema: *text}]
+    parameters:
+      - &id {name: id, in: path, required: true, schema: *text}
+      - &idInQuery {name: id, in: query, description: "Used if the path has none, since browsers drop . and .. there", schema: *text}
+      - {name: edges, in: query, description: Whether to list edges and in_edges, schema: {type: boolean, default: true}}
     get:
-      summary: A vertex's attributes, out-edges and values
+      summary: A vertex's attributes, labels, edges and values
       responses:
         "200":
           description: OK
@@ -81,14 +101,41 @@ paths:
             application/json:
               schema:
                 type: object
-                required: [epoch, id, attributes, edges, in_degree, values]
+                required: [epoch, id, attributes, labels, in_degree, out_degree, values]
                 properties:
                   epoch: *count
                   id: *text
                   attributes: {type: object, additionalProperties: &number {type: number}}
-                  edges: {type: array, items: {type: array, prefixItems: [*text, *number]}}
+                  labels: {type: array, items: *text}
+                  edges: &edges {type: array, items: {type: array, prefixItems: [*text, *number]}}
+                  in_edges: *edges
                   in_degree: *count
+                  out_degree: *count
                   values: {type: object}
+        default: *error
+  /v1/neighbours:
+    parameters:
+      - {name: id, in: query, required: true, schema: *text}
+      - {name: depth, in: query, schema: {type: integer, minimum: 0, default: 1}}
+      - {name: direction, in: query, schema: {enum: [out, in, both], default: out}}
+      - {name: limit, in: query, description: "Of vertices, itself included", schema: {type: integer, minimum: 1, default: 1000}}
+      - {name: labels, in: query, description: Whether to list their labels, schema: {type: boolean, default: false}}
+    get:
+      summary: The vertices within some hops of one, nearest first and then by id, and the edges among them
+      responses:
+        "200":
+          description: OK
+          content:
+            application/json:
+              schema:
+                type: object
+                required: [epoch, vertices, edges, truncated]
+                properties:
+                  epoch: *count
+                  vertices: {type: array, items: {type: object, required: [id, hops], properties: {id: *text, hops: *count}}}
+                  edges: {type: array, items: {type: array, prefixItems: [*text, *text, *number]}}
+                  truncated: {type: boolean}
+                  labels: {type: array, items: {type: array, prefixItems: [*text, *text]}}
         default: *error
   /v1/analytics/{name}:
     parameters: [&name {name: name, in: path, required: true, schema: *text}]
@@ -113,7 +160,7 @@ paths:
       summary: Drop an analytic
       responses: *analytic
   /v1/analytics/{name}/vertices/{id}:
-    parameters: [*name, *id]
+    parameters: [*name, *id, *idInQuery]
     get:
       summary: One value, and its path where there is one
       responses:
@@ -127,17 +174,42 @@ paths:
                 properties: {epoch: *count, id: *text, value: {}, path: {type: array, items: *text}}
         default: *error
   /v1/analytics/{name}/values:
-    parameters: [*name]
+    parameters:
+      - *name
+      - {name: min, in: query, schema: *number}
+      - {name: max, in: query, schema: *number}
+      - {name: equals, in: query, description: "A number; or an id, such as a component's", schema: *text}
+      - &label {name: label, in: query, schema: *text}
     get:
-      summary: A line of id and value for every vertex
+      summary: A line of id and value for every vertex that passes the filters
       responses:
         "200":
           description: OK
           headers: &epoch {Tidegraph-Epoch: {schema: *count}}
           content: {application/x-ndjson: {schema: *text}}
         default: *error
+  /v1/analytics/{name}/top:
+    parameters:
+      - *name
+      - {name: k, in: query, schema: {type: integer, minimum: 0, default: 10}}
+      - {name: order, in: query, schema: {enum: [desc, asc], default: desc}}
+      - *label
+    get:
+      summary: The greatest or least numbers, with ties by id; 400 if the values are ids
+      responses:
+        "200":
+          description: OK
+          content:
+            application/json:
+              schema:
+                type: object
+                required: [epoch, rows]
+                properties:
+                  epoch: *count
+                  rows: {type: array, items: {type: object, required: [id, value], properties: {id: *text, value: *number}}}
+        default: *error
   /v1/analytics/{name}/histogram:
-    parameters: [*name]
+    parameters: [*name, {name: scale, in: query, schema: {enum: [linear, log], default: linear}}]
     get:
       summary: How numeric values are spread
       responses:
@@ -251,6 +323,14 @@ components:
         skipped: {type: object, description: "Of a source with a map, since the start", properties: {no_match: *count, null_id: *count}}
         unsendable: {type: integer, description: "Of a sink: records for which a stand-in was sent"}
         lag: *count
+    Tally:
+      type: object
+      description: What has become of a source's events since the daemon started
+      properties:
+        applied: *count
+        rejected: *count
+        late: *count
+        last_rejection: {type: [object, "null"], properties: {origin: *text, reason: *text}}
     Analytic:
       type: object
       required: [kind, summary]
@@ -259,7 +339,16 @@ components:
       oneOf:
         - type: object
           required: [op, src, dst]
-          properties: {op: {enum: [add_edge, remove_edge]}, src: *anId, dst: *anId, weight: *amount}
+          properties:
+            op: {enum: [add_edge, remove_edge]}
+            src: *anId
+            dst: *anId
+            weight: *amount
+            time: &time {type: [number, string, "null"], description: "Where edges expire: a Unix time, or RFC 3339"}
+            ttl: &ttl {type: [number, string, "null"], description: "Where edges expire: seconds, a duration, or never"}
+        - type: object
+          required: [op, id, label]
+          properties: {op: {enum: [add_label, remove_label]}, id: *anId, label: *anId}
         - type: object
           required: [op, id]
           properties:
@@ -272,3 +361,5 @@ components:
             prize: *amount
             value: *number
             edges: {type: array, items: {type: array, prefixItems: [*anId, *amount]}}
+            time: *time
+            ttl: *ttl

@@ -3,7 +3,6 @@
 import asyncio
 import gzip
 import io
-import math
 import zlib
 from collections.abc import Coroutine
 from typing import Any
@@ -16,7 +15,6 @@ from starlette.responses import Response
 from starlette.types import Receive
 
 from ...connectors.units import show_size
-from ..config.loading import nearest
 
 _BODY_SECONDS = 60
 
@@ -76,35 +74,3 @@ async def first_of(*work: Coroutine[Any, Any, object]) -> None:
         for task in tasks:
             task.cancel()
     done.pop().result()
-
-
-class Query:
-    """A query string. A parameter that is empty counts as absent, and an unknown one is refused."""
-
-    def __init__(self, request: Request, *known: str) -> None:
-        self._given = {name: value for name, value in request.query_params.items() if value}
-        for name in self._given.keys() - known:
-            raise HTTPException(400, f'unknown parameter "{name}"; {nearest(name, known)}')
-
-    def text(self, name: str, default: str | None = None) -> str:
-        value = self._given.get(name, default)
-        if value is None:
-            raise HTTPException(400, f'the parameter "{name}" is missing')
-        return value
-
-    def flag(self, name: str) -> bool:
-        value = self.text(name, "false").lower()
-        if value not in ("true", "1", "yes", "false", "0", "no"):
-            raise HTTPException(400, f'{name} is "{value}"; it must be true or false')
-        return value in ("true", "1", "yes")
-
-    def amount(self, name: str) -> float | None:
-        if name not in self._given:
-            return None
-        try:
-            value = float(self._given[name])
-        except ValueError:
-            value = math.nan
-        if not value >= 0:
-            raise HTTPException(400, f'{name} is "{self._given[name]}"; it must be 0 or more')
-        return value

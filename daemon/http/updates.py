@@ -19,7 +19,8 @@ from ...engine.kinds import KINDS, AnyAnalytic
 from ..daemon import Daemon
 from ..pipeline.injector import Receipt, UnavailableError
 from ..warm_up import warm_up
-from .requests import Query, answer, path_part, read_body
+from .parameters import Query
+from .requests import answer, path_part, read_body
 
 _BODIES_IN_MEMORY = 8
 
@@ -82,7 +83,7 @@ class Updates:
         return answer({"epoch": await asyncio.wrap_future(self._daemon.checkpoint())})
 
     async def reset_source(self, request: Request) -> Response:
-        name, to = path_part(request, "name"), Query(request, "to").text("to")
+        name, to = path_part(request, "name"), Query(request).text("to")
         if not (source := self._daemon.sources.get(name)):
             raise HTTPException(404, f'there is no source named "{name}"')
         if to not in ("earliest", "latest"):

@@ -73,6 +73,13 @@ class ProgramMaster(ABC):
     @abstractmethod
     def values(self, vertices: Vertices) -> Floats: ...
 
+    def all_values(self) -> Floats | None:
+        """Every value by vertex number, if it has a faster way to those than `values`.
+
+        This may be a view. A null is not finite there, and a number not in use may hold anything.
+        """
+        return None
+
     @abstractmethod
     def summary(self) -> dict[str, Any]: ...
 

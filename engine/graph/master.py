@@ -157,10 +157,6 @@ class Graph:
         if delta.edge_changes > _LARGE_CHANGE:
             self._job.ask_all(GraphWorker.forget_changes)
 
-    def vertex(self, vertex: int) -> tuple[Floats, Records, int]:
-        """A vertex's attributes, out-edges and in-degree."""
-        return self._job.ask(self._job.owner(vertex), GraphWorker.vertex, vertex)
-
     def attributes(self, vertices: Vertices) -> Floats:
         """A row for each vertex, with NaN for what is not set."""
         return self._gather(

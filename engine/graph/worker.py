@@ -164,12 +164,6 @@ class GraphWorker:
     def forget_changes(self) -> None:
         self._partition.changes = NO_CHANGES
 
-    def vertex(self, vertex: int) -> tuple[Floats, Records, int]:
-        """A vertex's attributes, out-edges and in-degree."""
-        only = np.array([vertex], np.int32)
-        out, into, _ = self._partition.shard
-        return self._partition.attributes(only)[0], edges_of(out, only), int(into.degrees(only)[0])
-
     def attributes(self, vertices: Vertices) -> Floats:
         return self._partition.attributes(vertices)
 

@@ -19,8 +19,8 @@ def in_slices(count: int) -> Iterator[slice]:
 
 
 class Values(NamedTuple):
-    ids: IdColumn  # by vertex
-    vertices: Vertices
+    ids: IdColumn
+    vertices: Vertices  # as rows of `ids`, and so are values that name a vertex
     values: Floats
     kind: ValueKind
 
@@ -34,17 +34,24 @@ class Values(NamedTuple):
         return {id_: value for chunk in self.chunks() for id_, value in zip(*chunk, strict=True)}
 
 
-class VertexView(NamedTuple):
-    attributes: dict[str, float]
-    targets: IdColumn
-    weights: Floats
-    in_degree: int
-    values: dict[str, Any]  # by analytic
+class Edges(NamedTuple):
+    """One vertex's edges in one direction."""
 
-    def edges(self) -> Iterator[tuple[str, float]]:
-        """Each out-edge's target and weight, in the order of the ids."""
+    neighbours: IdColumn
+    weights: Floats
+
+    def by_id(self) -> Iterator[tuple[str, float]]:
+        """Each edge's other end and weight, in the order of the ids."""
         runs = [
-            sorted(zip(self.targets.strings(rows), self.weights[rows].tolist(), strict=True))
+            sorted(zip(self.neighbours.strings(rows), self.weights[rows].tolist(), strict=True))
             for rows in in_slices(len(self.weights))
         ]
-        return heapq.merge(*runs)
+        yield from heapq.merge(*runs)
+
+
+class VertexView(NamedTuple):
+    attributes: dict[str, float]
+    labels: list[str]
+    in_degree: int
+    out_degree: int
+    values: dict[str, Any]  # by analytic

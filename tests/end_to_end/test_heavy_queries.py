@@ -62,6 +62,14 @@ def test_long_paths_and_hubs_are_answered_whole_and_in_order(daemon):
         assert (found["distance"], found["path"]) == (RING, path)
     assert daemon.vertex("hub")["edges"] == sorted([str(e["dst"]), e["weight"]] for e in spokes)
 
+    targets = sorted(map(str, range(100_000)))
+    around = daemon.get("/v1/neighbours", id="hub", depth=10**30, limit=10**30)
+    assert [each["id"] for each in around["vertices"]] == ["hub", *targets]
+    assert around["edges"] == [["hub", target, int(target) % 7] for target in targets]
+    assert daemon.get("/v1/neighbours", id="hub")["vertices"] == around["vertices"][:1000]
+    top = daemon.get("/v1/analytics/reach/top", k=10**30)["rows"]
+    assert [row["id"] for row in top] == path[::-1]
+
 
 def long_ids(first, count):
     return [f"{at:0>1000}" for at in range(first, first + count)]

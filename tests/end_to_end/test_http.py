@@ -1,11 +1,12 @@
 """The HTTP API of a running daemon."""
 
+import json
 from urllib.parse import quote
 
 import pytest
 
 from tests.support.daemon import Daemon
-from tests.support.oracle import add, add_vertex, remove, remove_vertex
+from tests.support.oracle import add, add_label, add_vertex, remove, remove_vertex
 
 pytestmark = pytest.mark.xdist_group("http")
 
@@ -73,9 +74,67 @@ def test_an_id_may_hold_any_character(api, id):
 
 def test_a_vertex_shows_its_attributes_edges_and_values(api):
     api.post([add_vertex("b", lat=50, lon=8, prize=2), add_vertex("b", value=7)])
+    api.post([add_label("b", "vip"), add_label("b", "fraud")])
     vertex = api.vertex("b")
     assert vertex["attributes"] == {"x": 8, "y": 50, "lat": 50, "lon": 8, "prize": 2, "value": 7}
     assert (vertex["edges"], vertex["in_degree"], vertex["values"]) == ([["c", 5]], 1, {"reach": 1})
+    assert (vertex["in_edges"], vertex["labels"]) == ([["a", 5]], ["fraud", "vip"])
+    del vertex["edges"], vertex["in_edges"]
+    assert api.get("/v1/vertices/", id="b", edges=False) == vertex
+
+
+def test_the_top_and_filtered_values(api):
+    def values(**params):
+        response = api.request("GET", "/v1/analytics/reach/values", params=params)
+        assert response.headers["Tidegraph-Epoch"] == str(epoch)
+        return {row["id"]: row["value"] for row in map(json.loads, response.text.splitlines())}
+
+    epoch = api.post([add_label(id, "odd") for id in "bex"])["epoch"]
+    rows = [{"id": "c", "value": 2}, {"id": "e", "value": 2}, {"id": "b", "value": 1}]
+    assert api.get("/v1/analytics/reach/top", k=3) == {"epoch": epoch, "rows": rows}
+    assert api.get("/v1/analytics/reach/top", order="asc", label="odd")["rows"] == rows[:0:-1]
+    assert values(min=1, max=1.5) == values(equals=1) == {"b": 1, "d": 1}
+    assert values(label="odd") == {"b": 1, "e": 2, "x": None}
+    assert values(label="unused") == {}
+
+
+def test_neighbours(api):
+    assert api.get("/v1/neighbours", id="c", direction="in", depth=2, limit=4) == {
+        "epoch": api.status()["epoch"],
+        "vertices": [
+            {"id": id, "hops": hops} for id, hops in zip("cbea", (0, 1, 1, 2), strict=True)
+        ],
+        "edges": [["b", "c", 5], ["e", "c", 1], ["a", "b", 5]],
+        "truncated": True,
+    }
+    assert [each["id"] for each in api.get("/v1/neighbours", id="a")["vertices"]] == ["a", "b", "d"]
+    api.post([add_label("b", "fraud"), add_label("c", "fraud")])
+    assert api.get("/v1/neighbours", id="a", labels=True)["labels"] == [["b", "fraud"]]
+
+
+def test_an_unknown_parameter_is_ignored_with_a_warning(api):
+    def warnings(path):
+        return api.request("GET", path).headers.get_list("Warning")
+
+    assert warnings("/v1/search?source=a&target=b&weigted=1") == [
+        r'299 tidegraph "unknown parameter \"weigted\" is ignored; did you mean \"weighted\"?"'
+    ]
+    assert "k, order, label" in warnings("/v1/analytics/reach/top?n=3")[0]
+    (hostile,) = warnings("/v1/status?%0D%0AX:%22%5C%C3%A9" + "x" * 5000)
+    assert r"\"%0D%0AX%3A%22%5C%C3%A9xx" in hostile
+    assert len(hostile) < 200
+    assert len(warnings("/healthz?" + "&".join(map(str, range(500))))) == 5
+    with api.http.stream("GET", "/v1/changes?analytics=reach") as changes:
+        assert r"mean \"analytic\"" in changes.headers["Warning"]
+
+
+def test_no_documented_parameter_gets_a_warning(api):
+    for path, item in api.get("/openapi.json")["paths"].items():
+        given = {each["name"]: "" for each in item.get("parameters", []) if each["in"] == "query"}
+        method, address = "GET" if "get" in item else "POST", path.format(name="reach", id="a")
+        if given:
+            with api.http.stream(method, address, params=given) as response:
+                assert "Warning" not in response.headers, path
 
 
 def test_search(api):
@@ -120,6 +179,9 @@ def test_a_histogram_of_depths(api):
     histogram = api.get("/v1/analytics/reach/histogram")
     assert [(each["from"], each["count"]) for each in histogram["bins"]] == [(0, 1), (1, 2), (2, 2)]
     assert histogram["nulls"] == 2
+    bins = api.get("/v1/analytics/reach/histogram", scale="log")["bins"]
+    assert [each["count"] for each in bins] == [1, 2, *[0] * 37, 2]
+    assert [each["to"] / each["from"] for each in bins[1:]] == pytest.approx([2 ** (1 / 39)] * 39)
 
 
 def test_analytics_come_and_go(api):
@@ -147,7 +209,12 @@ def test_analytics_come_and_go(api):
         ("PUT", "/v1/analytics/x%20y", b'{"kind": "bfs", "source": 1}', 400, "letters"),
         ("GET", "/v1/search?source=a", None, 400, '"target" is missing'),
         ("GET", "/v1/search?source=a&target=b&max_depth=nan", None, 400, "0 or more"),
-        ("GET", "/v1/search?source=a&target=b&weigted=1", None, 400, 'mean "weighted"'),
+        ("GET", "/v1/neighbours?id=nobody", None, 404, 'no vertex "nobody"'),
+        ("GET", "/v1/neighbours?id=a&direction=up", None, 400, "out, in or both"),
+        ("GET", "/v1/neighbours?id=a&limit=0", None, 400, "whole number, 1 or more"),
+        ("GET", "/v1/analytics/reach/top?k=1.5", None, 400, 'k is "1.5"'),
+        ("GET", "/v1/analytics/reach/values?min=nan", None, 400, "must be a number"),
+        ("GET", "/v1/analytics/reach/values?equals=a", None, 400, '"reach" are numbers'),
         ("POST", "/v1/events", b"{not json", 400, "not valid JSON"),
         pytest.param("POST", "/v1/events", b" " * 2**21, 413, "1 MiB", id="large"),
         ("GET", "/v1/events", None, 405, "no route"),

@@ -133,6 +133,7 @@ def test_the_openapi_document_is_valid_and_true(daemon):
     validate(document)
     routes = re.findall(r'Route\("([^"]+)"', (CHECKOUT / "daemon/http/app.py").read_text())
     assert {route.replace(":path", "") for route in routes} == set(document["paths"])
+    queries = {"/v1/search": {"source": "a", "target": "b"}, "/v1/neighbours": {"id": "a"}}
     bodies = {
         "/v1/events": add("a", "b"),
         "/v1/features": {"pairs": [["a", "b"]]},
@@ -142,7 +143,7 @@ def test_the_openapi_document_is_valid_and_true(daemon):
         for method in [
             each for each in ("post", "put", "get") if each in item and path != "/v1/changes"
         ]:
-            query = {"source": "a", "target": "b"} if path == "/v1/search" else {}
+            query = queries.get(path)
             response = daemon.http.request(
                 method, path.format(name="reach", id="b"), params=query, json=bodies.get(path)
             )

@@ -13,7 +13,7 @@ import pytest
 from tests.support import oracle
 from tests.support.files import values
 from tests.support.oracle import add, remove, remove_vertex
-from tidegraph.daemon.http.queries import _histogram
+from tidegraph.daemon.http.histogram import histogram as histogram_of
 from tidegraph.engine import Bfs, Components, Pagerank, Sssp
 from tidegraph.engine.core import Core
 
@@ -164,13 +164,14 @@ def test_a_search_agrees_with_sssp_on_a_chain(partitions, events):
 
 @palettes
 @pytest.mark.parametrize("signs", [(1,), (1, -1)])  # a program's values may be negative
-def test_a_histogram_counts_each_value_in_its_bin(palette, signs):
+@pytest.mark.parametrize("logarithmic", [False, True])
+def test_a_histogram_counts_each_value_in_its_bin(palette, signs, logarithmic):
     rng = random.Random(palette)
     for _ in range(200):
         known = [rng.choice(signs) * float(each) for each in rng.choices(WEIGHTS[palette], k=3)]
         known = known[: rng.randint(1, 3)]
         known += [math.nextafter(known[0], 0)] * rng.randrange(2)
-        histogram = _histogram(np.array([*known, math.nan]), whole=False)
+        histogram = histogram_of(np.array([*known, math.nan]), False, logarithmic)
         bins = histogram["bins"]
         assert histogram["nulls"] == 1
         assert len(bins) <= 40

@@ -108,4 +108,6 @@ def test_a_cluster_of_its_own_runs_users_programs_and_queries(daemon, tmp_path):
     daemon.start().post([add("a", "c", 4)])
     assert daemon.vertex("c")["values"] == {"reach": 1, "wide": 4, "hops": 1}
     assert daemon.get("/v1/search", source="a", target="c", weighted=True)["distance"] == 4
+    assert daemon.get("/v1/analytics/reach/top", k=1)["rows"] == [{"id": "b", "value": 1}]
+    assert len(daemon.get("/v1/neighbours", id="c", direction="in")["edges"]) == 3
     daemon.stop()

@@ -94,6 +94,13 @@ class _Master(ProgramMaster):
         mass: Floats = np.fmax.reduce(self.job.ask_all(Worker.mass, vertices))
         return mass / (self._scale or 1.0)
 
+    def all_values(self) -> Floats:
+        shares = self.job.ask_all(Worker.own_mass)
+        ranks = np.empty(sum(map(len, shares)))
+        for partition, mass in enumerate(shares):
+            np.divide(mass, self._scale or 1.0, out=ranks[partition :: len(shares)])
+        return ranks
+
     def summary(self) -> dict[str, Any]:
         return {"error_bound": self._error_bound()}
 

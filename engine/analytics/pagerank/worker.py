@@ -84,5 +84,10 @@ class Worker:
         own = (vertices % partition.partitions == partition.index) & partition.exist(vertices)
         return np.where(own, self._fitted().mass[vertices], np.nan)
 
+    def own_mass(self) -> Floats:
+        """A view, with an item for each vertex number that falls to this partition."""
+        partition = self._partition
+        return self._fitted().mass[partition.index : partition.capacity : partition.partitions]
+
     def state(self) -> tuple[Floats, Floats, Floats]:
         return self._fitted()[:3]

@@ -148,6 +148,9 @@ class _Distances(ProgramMaster):
         distances[distances == np.inf] = np.nan
         return distances
 
+    def all_values(self) -> Floats:
+        return self.job.ask(0, _Worker.distances, slice(None))
+
     def path(self, vertex: int) -> Vertices | None:
         if np.isnan(self.values(np.array([vertex], np.int32))[0]):
             return None
@@ -241,7 +244,7 @@ class _Worker:
                 step.announce(FOUND, frontier(labels, queue))
         self._report(step)
 
-    def distances(self, vertices: Vertices) -> Floats:
+    def distances(self, vertices: Vertices | slice) -> Floats:
         return self._fitted().distance[vertices]
 
     def parents(self) -> Vertices:

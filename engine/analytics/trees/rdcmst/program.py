@@ -129,7 +129,8 @@ class _Master(TreeMaster):
             return None
         if self._analytic.over == "edges":
             return EDGES, 0, 0
-        row = dict(zip(ATTRIBUTES, self._graph.vertex(root)[0].tolist(), strict=True))
+        attributes = self._graph.attributes(np.array([root], np.int32))[0]
+        row = dict(zip(ATTRIBUTES, attributes.tolist(), strict=True))
         if np.isnan([row["x"], row["y"]]).any():
             return None
         metric = self._analytic.metric
