@@ -50,19 +50,17 @@ def _recovery(folder: Path) -> None:
         daemon.kill()
 
 
-def _churn(folder: Path) -> None:
-    """A window of ever-new ids, moved on by 20 times its size."""
-    daemon, step, samples = Daemon(folder, state={"checkpoint_interval": "1h"}), 5000, []
+def _churn(folder: Path, expires: bool) -> None:
+    """A window of ever-new ids, moved on by 50 times its size: by removals, or by expiry."""
+    graph = {"expiry": {"ttl": f"{WINDOW}s", "clock": "event"}} if expires else {}
+    daemon = Daemon(folder, graph=graph, state={"checkpoint_interval": "1h"})
+    step, samples = 5000, []
     try:
         daemon.start()
-        for window in range(21):
+        for window in range(51):
             times = []
             for first in range(window * WINDOW, (window + 1) * WINDOW, step):
-                body = "".join(
-                    f'{{"op":"add_edge","src":"{f"v{n - 7}" if n % 50 else "a"}","dst":"v{n}"}}\n'
-                    f'{{"op":"remove_vertex","id":"v{n - WINDOW}"}}\n'
-                    for n in range(first, first + step)
-                )
+                body = "".join(_churning(n, expires) for n in range(first, first + step))
                 times.append(timed(partial(daemon.request, "POST", "/v1/events", content=body)))
             daemon.checkpoint()
             disk = sum(path.stat().st_size for path in daemon.state.rglob("*") if path.is_file())
@@ -73,10 +71,18 @@ def _churn(folder: Path) -> None:
         daemon.kill()
     for what, series in zip(("memory", "disk", "latency"), zip(*samples, strict=True), strict=True):
         ratio = statistics.median(series[-5:]) / statistics.median(series[3:8])
-        row(f"Churn of 20 windows: {what} at the end over early on", "", ratio, "<= 1.2")
+        how = "expiry" if expires else "removals"
+        row(f"50 windows by {how}: {what} at the end over early on", "", ratio, "<= 1.2")
+
+
+def _churning(n: int, expires: bool) -> str:
+    add = f'{{"op":"add_edge","src":"{f"v{n - 7}" if n % 50 else "a"}","dst":"v{n}"'
+    if expires:
+        return f'{add},"time":{n}}}\n'
+    return f'{add}}}\n{{"op":"remove_vertex","id":"v{n - WINDOW}"}}\n'
 
 
 def main() -> None:
-    for part in (_recovery, _churn):
+    for part in (_recovery, partial(_churn, expires=False), partial(_churn, expires=True)):
         with tempfile.TemporaryDirectory() as folder:
             part(Path(folder))

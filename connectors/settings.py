@@ -70,6 +70,7 @@ AnySource: TypeAlias = KafkaSourceSettings | FilesSourceSettings
 class KafkaSinkSettings(Cluster, frozen=True, tag="kafka", tag_field="kind"):
     name: Name | None = None
     topic: Name = "graph-changes"
+    analytics: Annotated[tuple[Name, ...], msgspec.Meta(min_length=1)] | None = None
     tombstones: bool = False
     transactional_id: str | None = None
 

@@ -30,6 +30,7 @@ from .pipeline.pause import Pause, Work, work_of
 from .pipeline.publisher import Publisher
 from .pipeline.shared_engine import SharedEngine
 from .pipeline.watchdog import Watchdog
+from .state.feeds import Feed
 from .state.folder import StateFolder
 from .state.journal import DamageError
 from .state.recovery import Recovery, recover
@@ -66,7 +67,9 @@ class Daemon:
             name: source.open(name, settings.graph.directed, settings.graph.time_unit)
             for name, source in by_name(settings.sources).items()
         }
-        self.metrics = Metrics([*self.sources, HTTP_SOURCE], self.status)
+        self.metrics = Metrics(
+            [*self.sources, HTTP_SOURCE], self.status, lambda: self._engine.overview.watched
+        )
 
     @property
     def engine(self) -> SharedEngine:
@@ -221,15 +224,15 @@ class Daemon:
     def _start_sinks(self) -> None:
         settings, configured = self.settings, self._engine.state.configured.sinks
         sinks = [
-            (sink.open(name), configured[name][1]) for name, sink in by_name(settings.sinks).items()
+            (sink.open(name), configured[name]) for name, sink in by_name(settings.sinks).items()
         ]
         letters = settings.dead_letters.open(
             DEAD_LETTERS, self._folder.path, settings.limits.dead_letters_size
         )
-        sinks.append((letters, 0))
-        for sink, since in sinks:
+        sinks.append((letters, Feed.of_everything("", 0)))
+        for sink, feed in sinks:
             self._publishers.append(
-                Publisher(sink, self._folder, since, self._engine.overview.epoch)
+                Publisher(sink, self._folder, feed, self._engine.overview.epoch)
             )
             self._spawn(str(sink), self._publishers[-1].run)
 

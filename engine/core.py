@@ -9,7 +9,8 @@ from typing import Any, NamedTuple
 
 from .analytics.analytic_set import AnalyticSet, Repair
 from .analytics.base import Analytic
-from .analytics.failure import Failure, Supervisor
+from .analytics.failure import Supervisor
+from .analytics.watching import watched
 from .arrays import Array, Bools, Ints
 from .bsp.backend import MakeBackend
 from .bsp.threads import Threads
@@ -26,6 +27,7 @@ from .numbering import Numbering
 from .queries.reader import Reader
 from .renumbering import Renumbering
 from .resolver import MissingVertex, Resolver
+from .snapshot import Snapshot
 from .store.edge_columns import DEADLINE
 
 MAX_PARTITIONS = 256
@@ -38,20 +40,6 @@ class Epoch(NamedTuple):
     repairs: dict[str, Repair]  # by analytic
     changes: dict[str, Changes]  # by analytic, if they are tracked
     late: Ints = NONE_LATE  # the events that were already past their deadline
-
-
-class Snapshot(NamedTuple):
-    """With the graph's parts, all that an engine of any number of partitions needs to start."""
-
-    epoch: int
-    directed: bool
-    ids: IdColumn
-    declared: Bools | None  # by vertex; see PRUNE_END. None stands for all.
-    analytics: Mapping[str, Analytic]
-    saved: Mapping[str, dict[str, Array]]
-    failures: Mapping[str, Failure]
-    labels: dict[str, Any] | None = None
-    clock: float | None = None
 
 
 class Core:
@@ -137,10 +125,16 @@ class Core:
         """Compute an analytic in place of any other of that name; or for None, drop that."""
         if analytic is None:
             self._analytics.drop(name)
+        elif self._analytics.differs_only_in_watch(name, analytic):
+            self._analytics.parameters[name] = analytic
         else:
             self._analytics.add(name, analytic, {})
         if self._tracker:
             self._tracker.stale.add(name)
+
+    def watched(self, name: str) -> dict[str, float]:
+        """The values of the vertices in an analytic's `watch`, as a gauge can hold them."""
+        return watched(self.analytics[name].watch, self._analytics[name], self.graph.numbering)
 
     def verify(self, name: str) -> None:
         """Check an analytic's invariant. Raises AssertionError."""

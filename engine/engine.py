@@ -2,16 +2,20 @@
 
 import datetime
 import math
+import os
 import time
+from pathlib import Path
 from typing import TYPE_CHECKING, Any, get_args
 
+from . import saving
 from .analytics.base import Analytic
+from .arrays import Array
 from .batch import Batch
 from .columns import Columns
 from .core import Core
 from .expiry.steps import MAX_AHEAD, UNKNOWN, as_seconds, in_event_time
 from .ids import Id
-from .interchange import batch_from_networkx, graph_to_networkx
+from .interchange import as_arrays, batch_from_networkx, graph_to_networkx
 from .resolver import MissingVertex
 from .results import Applied, Route
 
@@ -85,6 +89,44 @@ class Engine:
         engine = Engine(graph.is_directed(), partitions)
         engine.apply(batch_from_networkx(graph))
         return engine
+
+    @staticmethod
+    def load(path: str | os.PathLike[str], partitions: int | None = None) -> "Engine":
+        """The engine that `save` wrote. The classes that its `Program`s name are imported.
+
+        Args:
+            path: The file.
+            partitions: As for `Engine`. By default, as many as it had.
+
+        Raises:
+            OSError: If the file cannot be read.
+            ValueError: If it is damaged, is no saved engine, or is from a newer release.
+
+        >>> import pathlib, tempfile
+        >>> engine = Engine()
+        >>> _ = engine.apply(Batch.from_edges(["a"], ["b"]))
+        >>> with tempfile.TemporaryDirectory() as folder:
+        ...     engine.save(pathlib.Path(folder, "graph.tg"))
+        ...     Engine.load(pathlib.Path(folder, "graph.tg")).edge_count
+        1
+        """
+        core, settings = saving.load(Path(path), partitions)
+        engine = Engine(core.graph.directed, **settings)
+        engine._core = core
+        return engine
+
+    def save(self, path: str | os.PathLike[str]) -> None:
+        """Write the graph, its labels, deadlines and analytics to the file `path`, for `load`.
+
+        Raises:
+            OSError: If it cannot be written. An earlier file is then left as it was.
+
+        >>> import pathlib, tempfile
+        >>> with tempfile.TemporaryDirectory() as folder:
+        ...     Engine().save(pathlib.Path(folder, "graph.tg"))
+        """
+        settings = {"on_missing_vertex": self._on_missing_vertex, "ttl": self._ttl}
+        saving.save(Path(path), self._core, settings)
 
     def to_networkx(self) -> "nx.Graph[str]":
         """A copy of the graph, as a `DiGraph` or a `Graph`. Labelled vertices have `labels`.
@@ -266,6 +308,23 @@ class Engine:
         {'a': 0, 'b': 1, 'c': 2}
         """
         return self._core.reader.values(name).by_id()
+
+    def arrays(self, name: str) -> tuple[Array, Array]:
+        """Every vertex's id and its value in the analytic called `name`, as two NumPy arrays.
+
+        The ids are 64-bit integers if all of them are integers, and otherwise strings. Numbers
+        are floats, with NaN for None. Values that are ids have the ids' type, unless one is None.
+
+        Raises:
+            KeyError: If there is no analytic of that name.
+
+        >>> engine = Engine()
+        >>> engine.add_analytic("reach", Bfs(source=7))
+        >>> _ = engine.apply(Batch.from_edges([7, 9], [8, 8]))
+        >>> engine.arrays("reach")
+        (array([7, 8, 9]), array([ 0.,  1., nan]))
+        """
+        return as_arrays(self._core.graph, *self._core.reader.raw_values(name))
 
     def labels(self, id: Id) -> list[str]:
         """A vertex's labels, sorted; none if it is absent.

@@ -1,17 +1,23 @@
-"""To and from NetworkX, which is slow to import and so is imported only here, on use."""
+"""To and from other libraries' types. NetworkX is slow to import, and so is imported on use."""
 
+import re
 from numbers import Real
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from .analytics.base import ValueKind, render
+from .arrays import Array, Floats
 from .batch import Batch
 from .columns import ATTRIBUTES, Columns, named_attributes
 from .graph.master import Graph
 from .graph.parts import exported_edges
+from .ids import IdColumn
 
 if TYPE_CHECKING:
     import networkx as nx
+
+_NEGATIVE = re.compile("-[1-9][0-9]{0,18}")
 
 
 def batch_from_networkx(graph: "nx.Graph[Any]") -> Batch:
@@ -51,3 +57,28 @@ def graph_to_networkx(graph: Graph) -> "nx.Graph[str]":
     for id_, label in zip(ids.strings(vertices), labels.strings(), strict=True):
         copy.nodes[id_].setdefault("labels", set()).add(label)
     return copy
+
+
+def as_arrays(graph: Graph, kind: ValueKind, values: Floats) -> tuple[Array, Array]:
+    """The ids of the vertices in use, and these values of theirs."""
+    vertices = graph.numbering.in_use()
+    ids = _id_array(graph.numbering.ids.take(vertices))
+    if kind == "json":
+        return ids, np.fromiter(render(values, kind, graph.numbering.ids), object, len(values))
+    if kind != "vertex":
+        return ids, values
+    known = ~np.isnan(values)
+    named = ids[np.searchsorted(vertices, values[known])]
+    if known.all():
+        return ids, named
+    with_nulls = np.full(len(values), None)
+    with_nulls[known] = named
+    return ids, with_nulls
+
+
+def _id_array(ids: IdColumn) -> Array:
+    names = ids.strings(ids.keys < 0)
+    if all(_NEGATIVE.fullmatch(name) and int(name) >= -(2**63) for name in names):
+        ids.keys[ids.keys < 0] = list(map(int, names))
+        return ids.keys
+    return np.array(ids.strings() if len(names) < len(ids.keys) else names, object)

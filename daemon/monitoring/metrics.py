@@ -19,10 +19,15 @@ _SECONDS = (0.0001, 0.0005, 0.001, 0.0025, 0.005, 0.01, 0.025, 0.05, 0.1, 0.25, 
 class Metrics(Collector):
     """Counts what happens. The gauges are read from the status, so the two cannot disagree."""
 
-    def __init__(self, sources: Iterable[str], status: Callable[[], dict[str, Any]]) -> None:
+    def __init__(
+        self,
+        sources: Iterable[str],
+        status: Callable[[], dict[str, Any]],
+        watched: Callable[[], dict[str, dict[str, float]]],
+    ) -> None:
         prometheus.disable_created_metrics()  # type: ignore[no-untyped-call]
         self.registry = prometheus.CollectorRegistry()
-        self._status = status
+        self._status, self._watched = status, watched
         self._checkpoint = -1, time.time()
         self.tallies = {source: Tally(source) for source in sources}
         self._visibility = self._histogram(
@@ -81,12 +86,11 @@ class Metrics(Collector):
         yield events
         if not status["ready"]:
             return
-        if (expiry := status["expiry"]) and expiry["clock"] is not None:
-            yield _gauge("expiry_clock_seconds", "The epoch's clock, in Unix time", expiry["clock"])
-        if expiry and expiry["lag"] is not None:
-            yield _gauge(
-                "expiry_lag_seconds", "How far expiry is behind the present", expiry["lag"]
-            )
+        expiry = status["expiry"] or {}
+        yield _gauge("expiry_clock_seconds", "The epoch's clock, in Unix time", expiry.get("clock"))
+        yield _gauge(
+            "expiry_lag_seconds", "How far expiry is behind the present", expiry.get("lag")
+        )
         yield _gauge("epoch", "The epoch that queries see", status["epoch"])
         yield _gauge("vertices", "Vertices in the graph", status["vertices"])
         yield _gauge("edges", "Edges in the graph", status["edges"])
@@ -154,9 +158,19 @@ class Metrics(Collector):
                 if isinstance(value, int | float):
                     summary.add_metric([name, field], value)
         yield summary
+        watched = GaugeMetricFamily(
+            "tidegraph_value",
+            "A watched vertex's value, or +Inf for null",
+            labels=["analytic", "id"],
+        )
+        for name, values in self._watched().items():
+            for id_, value in values.items():
+                watched.add_metric([name, id_], value)
+        yield watched
 
 
-def _gauge(name: str, meaning: str, value: float) -> Metric:
+def _gauge(name: str, meaning: str, value: float | None) -> Metric:
+    """It has no sample for None."""
     return GaugeMetricFamily(f"tidegraph_{name}", meaning, value)
 
 

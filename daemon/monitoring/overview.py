@@ -18,11 +18,13 @@ class Overview(NamedTuple):
     summaries: dict[str, dict[str, Any]]
     positions: dict[str, Position]
     clock: float | None
+    watched: dict[str, dict[str, float]]  # by analytic and id
 
     @staticmethod
     def of(state: State) -> "Overview":
         core = state.core
         summaries = {name: core.reader.summary(name) for name in core.analytics}
+        watched = {name: core.watched(name) for name, each in core.analytics.items() if each.watch}
         return Overview(
             core.epoch,
             core.statistics(),
@@ -30,6 +32,7 @@ class Overview(NamedTuple):
             summaries,
             state.positions,
             core.clock,
+            watched,
         )
 
     def describe(self, name: str) -> dict[str, Any]:
@@ -39,6 +42,8 @@ class Overview(NamedTuple):
         parameters = msgspec.structs.asdict(self.analytics[name])
         parameters.pop("tree", None)  # as long as the graph
         parameters.pop("params", None)  # which may hold secrets
+        if not parameters["watch"]:
+            del parameters["watch"]
         parameters = {name.rstrip("_"): value for name, value in parameters.items()}
         return {
             "kind": self.analytics[name].kind,

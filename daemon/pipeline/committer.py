@@ -28,6 +28,7 @@ from ..errors import FatalError
 from ..monitoring.metrics import Metrics
 from ..monitoring.overview import Overview
 from ..state.checkpoints import Configured
+from ..state.feeds import Feed
 from ..state.folder import StateFolder
 from ..state.machine import Record
 from ..state.recovery import Recovery
@@ -83,8 +84,12 @@ class Committer:
         changes_expiry = self._announce_expiry()
         record, sinks = self._record([]), {}
         for name, sink in by_name(self._settings.sinks).items():
-            topic, since = before.sinks.get(name, (None, 0))
-            sinks[name] = sink.topic, since if topic == sink.topic else record.epoch
+            feed = before.sinks.get(name)
+            if not feed or feed.topic != sink.topic:
+                feed = Feed.of_everything(sink.topic, record.epoch)
+            sinks[name] = feed.choosing(sink.analytics, record.epoch)
+            for absent in sorted(set(sink.analytics or ()) - wanted.keys() - running.keys()):
+                log.warning('the sink %s names the analytic "%s", which there is not', name, absent)
         if Configured(wanted, sinks) != before or record.epoch == 0 or changes_expiry:
             requests = self._engine.state.core.requests()
             record = record._replace(

@@ -8,6 +8,7 @@ import msgspec
 
 from ...connectors.sink import CannotGoOnError, Note, Outcome, ReconnectError, Sink
 from ..state import disk
+from ..state.feeds import Feed
 from ..state.folder import StateFolder
 from ..state.journal import DamageError
 from ..state.machine import outcome_from
@@ -20,10 +21,10 @@ _FIRST_RETRY_SECONDS, _LONGEST_RETRY_SECONDS = 1.0, 10.0
 class Publisher:
     """A note in the state folder says how far the sink has got, unless the sink knows better."""
 
-    def __init__(self, sink: Sink, folder: StateFolder, since: int, epoch: int) -> None:
-        """The sink was first configured at the epoch `since`; the daemon starts at `epoch`."""
-        self.sink, self._outbox = sink, folder.outbox
-        self._since, self._retry_seconds = since, _FIRST_RETRY_SECONDS
+    def __init__(self, sink: Sink, folder: StateFolder, feed: Feed, epoch: int) -> None:
+        """The daemon starts at `epoch`."""
+        self.sink, self._outbox, since = sink, folder.outbox, feed.since
+        self._feed, self._retry_seconds = feed, _FIRST_RETRY_SECONDS
         self._identity = f"{folder.identity}-{sink.name}-{since}"
         path = folder.sink_notes / f"{sink.name}.json"
         note = {"identity": self._identity, "epoch": since - 1}
@@ -108,9 +109,7 @@ class Publisher:
         outcomes: list[Outcome] = []
         rows, reached = 0, self.published
         while rows < self.sink.together and (stored := tail.next()):
-            outcome = outcome_from(stored)
-            if outcome.epoch == self._since:
-                outcome = outcome._replace(changes=outcome.baseline or {})
+            outcome = self._feed.share_of(outcome_from(stored))
             if self.sink.wants(outcome):
                 outcomes.append(outcome)
                 rows += outcome.rows()

@@ -5,18 +5,16 @@ import shutil
 from pathlib import Path
 from typing import Any, NamedTuple
 
-import msgspec
-
 from ...connectors.source import Position
+from ...engine import frames
 from ...engine.analytics.base import Analytic
-from ...engine.analytics.failure import Failure
 from ...engine.arrays import Array
 from ...engine.changes.published import Changes
-from ...engine.core import Core, Snapshot
+from ...engine.core import Core
 from ...engine.graph.parts import Part
-from ...engine.ids import IdColumn
-from ...engine.kinds import AnyAnalytic
-from . import disk, frames
+from ...engine.snapshot import Snapshot, analytics_from
+from . import disk
+from .feeds import Feed
 from .journal import DamageError
 
 _KEPT = 2
@@ -26,13 +24,14 @@ class Configured(NamedTuple):
     """What the configuration said when it was last read."""
 
     analytics: dict[str, Analytic]
-    sinks: dict[str, tuple[str, int]]  # each one's topic, and the epoch at which it started
+    sinks: dict[str, Feed]
 
     @staticmethod
     def from_stored(stored: list[Any]) -> "Configured":
         analytics, sinks = stored
         return Configured(
-            analytics_from(analytics), {name: tuple(at) for name, at in sinks.items()}
+            analytics_from(analytics),
+            {name: Feed.from_stored(each) for name, each in sinks.items()},
         )
 
 
@@ -42,10 +41,6 @@ class Checkpoint(NamedTuple):
     positions: dict[str, Position]  # by source
     configured: Configured
     published: dict[str, Changes]  # the values that a restart might not give again
-
-
-def analytics_from(stored: Any) -> Any:
-    return msgspec.convert(stored, dict[str, AnyAnalytic | None])
 
 
 class Checkpoints:
@@ -58,17 +53,8 @@ class Checkpoints:
     def write(self, checkpoint: Checkpoint, core: Core) -> None:
         """Each partition writes its own part, and the folder is renamed once all are there."""
         snapshot, draft = checkpoint.snapshot, self.folder / "draft"
-        manifest = {
-            "epoch": snapshot.epoch,
-            "directed": snapshot.directed,
-            "ids": snapshot.ids,
-            "declared": snapshot.declared,
-            "labels": snapshot.labels,
-            "clock": snapshot.clock,
+        manifest = snapshot._asdict() | {
             "tables": checkpoint.tables,
-            "analytics": snapshot.analytics,
-            "saved": snapshot.saved,
-            "failures": snapshot.failures,
             "positions": checkpoint.positions,
             "configured": checkpoint.configured,
             "told": checkpoint.published,
@@ -103,17 +89,7 @@ class Checkpoints:
     @staticmethod
     def read(path: Path) -> tuple[Checkpoint, list[Part]]:
         manifest = _read_frame(path / "manifest")
-        snapshot = Snapshot(
-            manifest["epoch"],
-            manifest["directed"],
-            IdColumn(*manifest["ids"]),
-            manifest.get("declared"),
-            analytics_from(manifest["analytics"]),
-            manifest["saved"],
-            {name: Failure(*each) for name, each in manifest.get("failures", {}).items()},
-            manifest.get("labels"),
-            manifest.get("clock"),
-        )
+        snapshot = Snapshot.from_stored(manifest)
         configured = Configured.from_stored(manifest["configured"])
         files = [path.absolute() / f"part-{index}" for index in range(manifest["parts"])]
         for file in files:

@@ -15,7 +15,8 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
-from . import disk, frames
+from ...engine import frames
+from . import disk
 
 log = logging.getLogger(__name__)
 

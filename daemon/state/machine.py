@@ -14,9 +14,10 @@ from ...engine.columns import Columns
 from ...engine.core import Core, Epoch
 from ...engine.expiry.steps import Steps
 from ...engine.resolver import MissingVertex
+from ...engine.snapshot import analytics_from
 from ...engine.tables.changes import RowChanges
 from ...engine.tables.tables import Tables
-from .checkpoints import Checkpoint, Configured, analytics_from
+from .checkpoints import Checkpoint, Configured
 from .failures import FailureLog
 
 
@@ -93,7 +94,7 @@ class State:
             for name, changes in epoch.changes.items()
             if sinks or (name in analytics and analytics[name].refines)
         }
-        starting = any(since == epoch.number for _, since in sinks.values())
+        starting = any(feed.has_start_at(epoch.number) for feed in sinks.values())
         baseline = self.tracker.baseline() if starting else None
         return (
             Outcome(epoch.number, changes, letters, baseline)

@@ -2,7 +2,8 @@
 
 from typing import Any
 
-from . import disk, frames
+from ...engine import frames
+from . import disk
 from .journal import MARK, DamageError, Journal
 
 

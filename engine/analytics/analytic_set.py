@@ -6,6 +6,8 @@ import time
 from collections.abc import Callable, Iterator, Mapping
 from typing import Any, NamedTuple, TypeVar
 
+import msgspec
+
 from ..arrays import Array, Vertices
 from ..bsp.backend import PartitionLostError
 from ..columns import Columns
@@ -65,6 +67,13 @@ class AnalyticSet:
             self.suspended[name] = saved
         else:
             self._start(name, saved)
+
+    def differs_only_in_watch(self, name: str, analytic: Analytic) -> bool:
+        """If so, the one of that name need not start again, and lose what it has refined."""
+        running = self.parameters.get(name)
+        if not running or running.watch == analytic.watch or name in self.failures():
+            return False
+        return msgspec.structs.replace(running, watch=analytic.watch) == analytic
 
     def drop(self, name: str) -> None:
         if name not in self.parameters:

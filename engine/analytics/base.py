@@ -1,7 +1,7 @@
 """What the engine asks of an analytic."""
 
 from abc import ABC, abstractmethod
-from typing import Any, ClassVar, Literal, TypeAlias
+from typing import Annotated, Any, ClassVar, Literal, TypeAlias
 
 import msgspec
 import numpy as np
@@ -14,9 +14,13 @@ from ..ids import IdColumn
 from ..renumbering import Renumbering
 
 ValueKind: TypeAlias = Literal["number", "integer", "vertex", "json"]
+MOST_WATCHED = 1000
+_Watched: TypeAlias = Annotated[str, msgspec.Meta(min_length=1)] | int
 
 
-class Analytic(msgspec.Struct, frozen=True, tag_field="kind", forbid_unknown_fields=True):
+class Analytic(
+    msgspec.Struct, frozen=True, kw_only=True, tag_field="kind", forbid_unknown_fields=True
+):
     """An analytic's parameters. Configuration, the API and checkpoints all spell them so."""
 
     is_exact: ClassVar[bool] = False
@@ -24,6 +28,9 @@ class Analytic(msgspec.Struct, frozen=True, tag_field="kind", forbid_unknown_fie
     refines: ClassVar[bool] = False
     """Whether its values depend on when it had time to refine. If so it must be able to start
     from `saved["values"]`, by vertex; they are newer than the rest if "replayed" is there too."""
+
+    watch: Annotated[tuple[_Watched, ...], msgspec.Meta(max_length=MOST_WATCHED)] = ()
+    """The ids whose values the daemon gives as metrics."""
 
     def _own_time_limit(self) -> float | None:
         """The seconds that it allows itself in one epoch, if it keeps such a limit."""

@@ -26,7 +26,7 @@ GOOD = b'{"op": "add_edge", "src": "a", "dst": "b"}'
     ],
 )
 def test_every_layout_gives_the_same_columns(documents):
-    columns, _, _, rejected = decode(documents)
+    columns, _, _, rejected, _ = decode(documents)
     assert (rejected, columns.event_count()) == ([], 3)
     assert columns.ends.strings() == ["a", "1", "b", "b", "b", "c", "1", "é"]
     assert columns.weights.tolist() == [2.5, 1, 3, 1]

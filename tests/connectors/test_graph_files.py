@@ -143,3 +143,25 @@ def test_a_single_file_can_be_watched(watcher):
     (watcher.folder / "graph.txt").write_text("a b\n")
     watcher.wait_for(lambda: watcher.batches)
     assert watcher.edges() == {"ab"}
+
+
+@given(
+    st.lists(st.tuples(st.integers(0, 1), st.lists(st.tuples(ids, ids | st.just("")))), max_size=6)
+)
+def test_the_labels_are_those_that_any_table_of_vertices_gives(changes):
+    core, parsed, said = Core(True, 1), {}, {}
+    options = ReadOptions(columns=("id", "label"), header=False, delimiter="comma")
+    for name, rows in changes:
+        text = "".join(f"{id},{label}\n" for id, label in rows).encode()
+        data = GraphData.from_stored(parse_graph(text, Path(), options, True)[0].stored())
+        core.apply(difference(parsed.pop(name, GraphData.empty()), data, parsed.values(), True))
+        parsed[name], said[name], expected = data, rows, nx.DiGraph()
+        for id, label in (row for rows in said.values() for row in rows):
+            event = oracle.add_label(id, label) if label else oracle.add_vertex(id)
+            oracle.apply_event(expected, event)
+        oracle.assert_same_graph(graph_to_networkx(core.graph), expected)
+
+
+def test_a_column_headed_label_gives_none_unless_it_is_named():
+    data, _ = parse_graph(b"id,label\na,Alice\n", Path(), ReadOptions(), True)
+    assert (data.ids.strings(), len(data.labelled)) == (["a"], 0)

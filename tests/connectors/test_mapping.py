@@ -6,7 +6,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from tests.support.oracle import add, add_vertex, remove, remove_vertex
+from tests.support.oracle import add, add_label, add_vertex, remove, remove_label, remove_vertex
 from tests.support.records import decoder_of, events_of, record, source_settings
 from tidegraph.daemon.errors import FatalError
 
@@ -213,7 +213,7 @@ def test_a_row_needs_a_key_and_may_hold_events_that_add(mapped):
     ("text", "message"),
     [
         ("map: []", "map: the list must not be empty"),
-        ("map: [{when: {a: 1}}]", "map[0]: a rule gives either an `edge` or a `vertex`"),
+        ("map: [{when: {a: 1}}]", "map[0]: a rule gives either an `edge`, a `vertex` or a `label`"),
         ("map: [{edge: {src: a, dst: b}}, {edge: {src: a}}]", "map[1].edge: `dst` is missing"),
         ("map: [{egde: {}}]", 'map[0]: unknown key "egde"; did you mean "edge"?'),
         ("map:\n- vertex:\n    id: {a}", "line 5: sources[0].map[0].vertex.id: expected a single"),
@@ -245,3 +245,68 @@ def test_the_spelling_of_a_key_does_not_make_another_row(tmp_path):
     )
     assert first == same != other
     assert json.loads(first) == keys[0]
+
+
+def test_rules_give_and_take_labels(mapped):
+    label = {"id": "acct:{a}", "label": "{verdict}"}
+    rules = [
+        {"label": label},
+        {"when": {"ok": True}, "remove": True, "label": label | {"label": "x"}},
+    ]
+    events, reasons = mapped(
+        rules, {"a": 1, "verdict": 7}, {"a": 2, "ok": True}, {"a": 3, "verdict": ""}
+    )
+    assert events == [add_label("acct:1", "7"), remove_label("acct:2", "x")]
+    assert ['"{verdict}"' in reason for reason in reasons] == [True]
+
+
+TIMED = {"edge": {"src": "a", "dst": "b", "time": "{at}", "ttl": "{for}"}}
+
+
+@pytest.mark.parametrize(
+    ("fields", "expected"),
+    [
+        ({"at": 1500, "for": 2}, {"time": "1970-01-01T00:00:01.500000Z", "ttl": 2}),
+        ({"at": "2000", "for": "1.5h"}, {"time": "1970-01-01T00:00:02Z", "ttl": 5400}),
+        ({"at": "2024-01-01t01:00:00.000000001+01:00"}, {"time": "2024-01-01T00:00:00Z"}),
+        ({"at": "2024-01-01 00:00:00"}, {"time": "2024-01-01T00:00:00Z"}),
+        ({"for": "never"}, {"time": "2023-11-14T22:13:20Z", "ttl": "never"}),
+        ({"at": "noon"}, "{at} is 'noon', but a time"),
+        ({"at": True}, "{at} is True"),
+        ({"at": 10**400}, "{at} is"),
+        ({"for": 0}, "{for} is 0, but a ttl"),
+        ({"for": [1]}, "{for} is [1]"),
+    ],
+)
+def test_times_and_ttls_count_only_where_edges_expire(mapped, fields, expected):
+    events, reasons = mapped([TIMED], fields, time_unit="ms")
+    if isinstance(expected, dict):
+        assert (events, reasons) == ([add("a", "b") | expected], [])
+    else:
+        assert (events, [expected in reason for reason in reasons]) == ([], [True])
+    assert mapped([TIMED], fields) == ([add("a", "b")], [])
+
+
+def test_kafkas_timestamp_is_in_milliseconds_whatever_the_unit(mapped):
+    [event], _ = mapped([{"edge": TIMED["edge"] | {"time": "{$timestamp}"}}], {}, time_unit="us")
+    assert event["time"] == "2023-11-14T22:13:20Z"
+
+
+def test_each_event_of_a_record_has_its_timestamp_and_its_partition(tmp_path):
+    listed = add_vertex("v", edges=[["w", 1]])
+    polled = [
+        [record([add(1, 2), remove(1, 2), listed], timestamp=1000), record(b"{", timestamp=2000)],
+        [
+            record(add(3, 4) | {"time": 9}, partition=1),
+            record(add(5, 6), partition=1, timestamp=-1),
+        ],
+    ]
+    parcel = decoder_of(tmp_path, "s").parcel(polled)
+    seconds = [event.get("time", "--")[-3:] for event in events_of(parcel.columns)]
+    assert seconds == ["01Z", "--", "01Z", "09Z", "--"]
+    assert [lane[:2] for lane in parcel.lanes] == [("t/0", 3), ("t/1", 5)]
+
+
+def test_a_tables_rules_take_no_time(mapped):
+    with pytest.raises(FatalError, match=r"map\[0\].*no `time`"):
+        mapped([TIMED], {}, mode="table")

@@ -23,6 +23,7 @@ RULES = [
     {"when": {"open": True}, "edge": {"src": "{a}", "dst": "{b}", "weight": "{w}"}},
     {"each": "more", "edge": {"src": "{b}", "dst": "{item}"}},
     {"vertex": {"id": "{site}", "prize": "{prize}"}},
+    {"label": {"id": "{b}", "label": "{tag}"}},
 ]
 IDS = st.sampled_from([0, 1, "1", 2**40, -3, "x", "é"])
 ROWS = st.fixed_dictionaries(
@@ -31,6 +32,7 @@ ROWS = st.fixed_dictionaries(
         "w": st.sampled_from([0, 2, "3.5", 7, "bad"]),
         "more": st.lists(IDS, max_size=3),
         "site": IDS,
+        "tag": IDS,
         "prize": st.integers(0, 3),
     },
 )
@@ -52,6 +54,8 @@ def rebuilt(rows, directed):
             add_edge(row["a"], row["b"], float(row.get("w", 1)))
         for other in row.get("more", ()):
             add_edge(row["b"], other, 1)
+        if "tag" in row:
+            oracle.apply_event(graph, oracle.add_label(row["b"], row["tag"]))
         if "site" in row:
             graph.add_node(str(row["site"]))
             if "prize" in row:

@@ -13,9 +13,10 @@ from pathlib import Path
 
 from tests.support.broker import Broker
 from tests.support.daemon import Daemon, lines
-from tests.support.oracle import add, add_vertex, remove
+from tests.support.oracle import add, add_label, add_vertex, remove
 from tests.support.records import record
 from tests.support.soak import replay_feed
+from tidegraph.daemon.state.folder import FORMAT
 
 ANALYTICS = {
     "bfs": {"kind": "bfs", "source": "a"},
@@ -42,9 +43,15 @@ class History(VertexProgram):
 """
 # Records and lines: those that are published, those of the checkpoint, and those of the journal.
 ROUNDS = [
-    ([add("a", "b", 2), add("b", "c", 3), add_vertex("c", prize=9)], [add("a", "d", 4)]),
+    (
+        [add("a", "b", 2), add("b", "c", 3), add_vertex("c", prize=9), add_label("c", "l")],
+        [add("a", "d", 4)],
+    ),
     ([add("c", "e", 2), add("a", "e", 5), remove("a", "d")], [add("x", "y"), add("b", "d")]),
-    ([add_vertex("e", prize=8), add("d", "é", 0.5)], [add("y", "z"), remove("x", "y")]),
+    (
+        [add_vertex("e", prize=8), add("d", "é", 0.5), add_label("e", "l")],
+        [add("y", "z"), remove("x", "y")],
+    ),
 ]
 # A table's rows, by key, in the same rounds. The last two that stand give one edge.
 ROWS = [
@@ -68,8 +75,10 @@ def send(broker, topic, records):
             producer.send(topic, each.value, each.key, timestamp_ms=each.timestamp).get(30)
 
 
-def configure(daemon, broker, updates, changes, rows):
+def configure(daemon, broker, updates, changes, rows, version=FORMAT):
     daemon.settings = {"analytics": ANALYTICS, "graph": {"directed": False, "partitions": 2}}
+    if version >= 3:
+        daemon.settings["graph"]["expiry"] = {"ttl": "36500d"}
     daemon.read_from(broker, updates).publish_to(broker, changes)
     daemon.settings["sources"].append({"kind": "files", "path": "inbox"})
     table = {"name": "table", "topics": [rows], "mode": "table", "map": RULES}

@@ -33,7 +33,7 @@ def test_a_released_state_goes_on_exactly_once(daemon, broker, version, monkeypa
     send(broker, updates, map(record, read))
     broker.send(changes, published)
     send(broker, rows, [record(row, key) for some in ROWS * has_table for key, row in some])
-    configure(daemon, broker, *topics)
+    configure(daemon, broker, *topics, version)
 
     settle(daemon.start(command=COMMAND))
     assert daemon.metric("tidegraph_checkpoint_epoch") == expected["checkpoint"] < expected["epoch"]
@@ -61,6 +61,7 @@ def test_a_released_state_goes_on_exactly_once(daemon, broker, version, monkeypa
         daemon.wait_for(lambda: daemon.vertex("shared")["edges"] == [["c", 2]])
         send(broker, rows, [record(None, "l")])
         daemon.wait_for(lambda: "shared" not in daemon.values("bfs"))
+    assert [daemon.vertex(id)["labels"] for id in "ce"] == [["l"] * (version >= 3)] * 2
     assert json.loads((daemon.state / "format.json").read_text())["format"] == FORMAT
 
     daemon.kill()

@@ -11,6 +11,8 @@ from tidegraph.daemon.errors import FatalError
 from tidegraph.daemon.state.folder import FORMAT, StateFolder
 from tidegraph.daemon.state.journal import DamageError
 from tidegraph.daemon.state.recovery import recover
+from tidegraph.engine.columns import Columns
+from tidegraph.engine.expiry.steps import Steps
 from tidegraph.engine.interchange import graph_to_networkx
 
 FIXTURES = Path(__file__).parent / "states"
@@ -50,6 +52,15 @@ def test_a_folder_of_each_released_format_opens_whole(version):
     }
     assert state.positions["files"]["log.jsonl"]["log"]["line"] == 3
     assert state.positions["files"]["graph.txt"]["graph"]["sources"].tolist() == [0]
+
+
+def test_deadlines_and_labels_of_format_3_in_its_checkpoint_and_its_journal():
+    core = opened(FIXTURES / "format-3", partitions=3)[3].core
+    graph = graph_to_networkx(core.graph)
+    assert (core.clock, graph.nodes["f"], graph.nodes["g"]) == (20, *[{"labels": {"l"}}] * 2)
+    for now, gone in [(109.0, []), (110.0, [("a", "7")]), (1e9, [("a", "7"), ("é", "z")])]:
+        core.apply(Columns.empty(), steps=Steps(now, 1.0))
+        assert sorted(graph.edges - graph_to_networkx(core.graph).edges) == gone
 
 
 @settings(max_examples=200)

@@ -110,3 +110,22 @@ def test_every_alert_has_a_case_a_runbook_and_keeps_to_its_job():
         assert not re.search(
             r'\b(tidegraph_\w+|process_\w+|up)\b(?!\{job="tidegraph")', rule["expr"]
         )
+
+
+def test_the_example_rule_names_the_service_that_is_cut_off(tmp_path):
+    series = [
+        {
+            "series": f'tidegraph_value{{job="tidegraph",analytic="needed_by_web",id="{id}"}}',
+            "values": values,
+        }
+        for id, values in {"cart": "1x9", "orders": "2 2" + " +Inf" * 8}.items()
+    ]
+    firing = {
+        "expr": 'count by (id) (ALERTS{alertstate="firing"})',
+        "eval_time": "9m",
+        "exp_samples": [{"labels": '{id="orders"}', "value": 1}],
+    }
+    test = {"interval": "1m", "input_series": series, "promql_expr_test": [firing]}
+    rules = [str(ALERTS.with_name("cut-off.yml"))]
+    (tmp_path / "test.yml").write_text(yaml.dump({"rule_files": rules, "tests": [test]}))
+    run("promtool", "test", "rules", tmp_path / "test.yml")

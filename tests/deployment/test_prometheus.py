@@ -54,6 +54,9 @@ def test_the_rules_and_the_dashboard_work_on_scraped_metrics(daemon, tmp_path):
     daemon.settings["http"] = {"token_file": "token"}  # which scraping does not need
     daemon.settings["sources"] = [{"kind": "files", "path": "inbox"}]
     daemon.settings["analytics"]["grid"] = {"kind": "rdcmst", "root": "a", "max_distance": 1}
+    hostile = 'x"\\\n} 1'
+    daemon.settings["analytics"]["reach"]["watch"] = ["c", hostile, 7, "7"]
+    daemon.settings["analytics"]["grid"]["watch"] = ["b", "c"]
     daemon.start().http.headers["Authorization"] = "Bearer sesame"
     daemon.post([{"op": "add_edge", "src": src, "dst": dst} for src, dst in ("ab", "bc")])
     daemon.checkpoint()
@@ -78,6 +81,17 @@ def test_the_rules_and_the_dashboard_work_on_scraped_metrics(daemon, tmp_path):
         assert daemon.wait_for(lambda: result("tidegraph_edges"))[0]["value"][1] == "2"
         for query in (*selectors, *queries):
             wait_until(partial(result, query), explain=partial(str, query))
+
+        watched = daemon.wait_for(lambda: result("tidegraph_value"))
+        assert {
+            (it["metric"]["analytic"], it["metric"]["id"], it["value"][1]) for it in watched
+        } == {
+            ("reach", "c", "2"),
+            ("reach", hostile, "+Inf"),
+            ("reach", "7", "+Inf"),
+            ("grid", "b", "1"),
+            ("grid", "c", "+Inf"),
+        }
 
         daemon.post([{"op": "nonsense"}])
 

@@ -101,3 +101,19 @@ def test_a_slow_reader_is_dropped_and_ingest_goes_on(daemon):
 
         daemon.wait_for(flip)
         assert daemon.metric("tidegraph_followers") == 0
+
+
+def test_a_sink_publishes_the_analytics_that_it_names_each_from_all_its_values(daemon, broker):
+    topic = broker.create_topic()
+    daemon.settings["analytics"] |= {name: {"kind": "sssp", "source": "b"} for name in "xy"}
+    daemon.publish_to(broker, topic, analytics=["reach", "typo"], tls={})  # so it falls behind
+    daemon.start().post([add("a", "b"), add("b", "c")])
+    assert '"typo"' in daemon.log()
+    for names, events in ((["x", "reach"], [add("c", "d")]), (None, [remove("b", "c")])):
+        daemon.kill()
+        daemon.settings["sinks"][0] |= {"analytics": names, "tls": names and {}}
+        epoch = daemon.start().post(events)["epoch"]
+    epochs = dict(replay_feed(caught_up(daemon, broker, topic, epoch)))
+    published = ["".join(sorted({name for name, _ in values})) for values in epochs.values()]
+    assert published == ["reach", "reachx", "reachx", "reachxy", "reachxy"]
+    assert epochs[epoch] == {("reach", "a"): 0, ("reach", "b"): 1, ("x", "b"): 0, ("y", "b"): 0}

@@ -178,3 +178,15 @@ def test_a_window_over_college_messages_across_kills(daemon, shared_data):
     assert json.loads(done.stdout)["summary"]["count"] == nx.number_weakly_connected_components(
         graph
     )
+
+
+def test_expiry_goes_on_while_a_source_is_paused_for_memory(daemon, tmp_path):
+    expiring(daemon, ttl="1h", clock="event", idle_after="500ms").start()
+    daemon.post([at(time.time() - 3598, "a", "b")])
+    daemon.kill()
+    (tmp_path / "log.jsonl").write_bytes(lines([add("b", "c")]))
+    daemon.settings["sources"] = [{"kind": "files", "path": "log.jsonl"}]
+    daemon.settings["limits"] = {"memory": "20MiB"}
+    expiring(daemon, ttl="1h", idle_after="500ms").start().wait_for(lambda: not daemon.values())
+    assert daemon.status()["paused"]
+    assert daemon.source("files")["lag"]

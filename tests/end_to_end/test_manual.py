@@ -18,6 +18,7 @@ from tests.support.oracle import add
 from tidegraph.connectors.events import decode
 from tidegraph.connectors.formats.options import Format, ReadOptions
 from tidegraph.connectors.formats.reading import parse_graph
+from tidegraph.connectors.schema import schema_for
 from tidegraph.daemon.config.settings import Settings
 
 CHECKOUT = Path(__file__).parents[2]
@@ -49,7 +50,7 @@ def test_the_readme_from_a_kafka_update_to_its_answer(daemon, broker):
     daemon.wait_for(lambda: answer.split(",", 1)[1] in subprocess.getoutput(query))
 
 
-@pytest.mark.parametrize("name", ["api", "rdcmst"])
+@pytest.mark.parametrize("name", ["api", "expiry", "rdcmst"])
 def test_python_examples(name):
     failed, attempted = doctest.testfile(
         str(CHECKOUT / "docs" / f"{name}.md"), module_relative=False
@@ -94,8 +95,9 @@ def test_each_format_has_an_example_that_is_recognised(format):
 
 
 def test_the_example_events_are_good():
-    decoded = decode([block.encode() for block in blocks(page("events"), "jsonl")])
-    assert (decoded.columns.event_count(), decoded.rejected) == (4, [])
+    examples = blocks(page("events") + page("expiry"), "jsonl")
+    decoded = decode([block.encode() for block in examples], schema=schema_for("s"))
+    assert (decoded.columns.event_count(), decoded.rejected) == (9, [])
 
 
 def test_links_lead_somewhere():

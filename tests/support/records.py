@@ -37,8 +37,9 @@ def source_settings(folder, text):
     return load_settings(path).sources[0]
 
 
-def decoder_of(folder, **settings):
-    return RecordDecoder(source_settings(folder, yaml.safe_dump({"name": "s"} | settings)))
+def decoder_of(folder, time_unit=None, **settings):
+    layout = source_settings(folder, yaml.safe_dump({"name": "s"} | settings))
+    return RecordDecoder(layout, time_unit=time_unit)
 
 
 def events_of(columns):

@@ -12,7 +12,7 @@ from typing import IO, Any
 import msgspec
 import numpy as np
 
-from ...engine.arrays import Array
+from .arrays import Array
 
 _MAGIC = b"TGF1"
 _FIELDS = struct.Struct("<4sQQII")  # magic; the sizes of value and arrays; their checksums
