@@ -23,7 +23,9 @@ settings.register_profile("unshrunk", settings.get_profile("tidegraph"), phases=
 settings.register_profile("few", settings.get_profile("unshrunk"), max_examples=6)
 settings.load_profile(os.environ.get("HYPOTHESIS_PROFILE", "tidegraph"))
 
-pytest.register_assert_rewrite("tests.support.oracle", "tests.support.trees")
+pytest.register_assert_rewrite(
+    "tests.support.oracle", "tests.support.paths_oracle", "tests.support.trees"
+)
 
 
 @pytest.hookimpl(wrapper=True)

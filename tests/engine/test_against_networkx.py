@@ -9,13 +9,14 @@ from hypothesis import settings
 from hypothesis import strategies as st
 from hypothesis.stateful import (
     RuleBasedStateMachine,
+    initialize,
     invariant,
     precondition,
     rule,
     run_state_machine_as_test,
 )
 
-from tests.support import oracle
+from tests.support import oracle, paths_oracle
 from tests.support.files import values
 from tests.support.oracle import add, add_label, add_vertex, remove, remove_label, remove_vertex
 from tests.support.ray_cluster import backend
@@ -47,7 +48,15 @@ timings = st.fixed_dictionaries(
 )
 timed_events = st.builds(lambda event, timing: event | timing, events, timings)
 TTL = 3
-analytics = st.builds(Bfs, ids) | st.builds(Sssp, ids)
+analytics = st.builds(
+    lambda kind, start, **rest: kind(**start, **rest),
+    st.sampled_from([Bfs, Sssp]),
+    st.fixed_dictionaries({"label": labels})
+    | st.fixed_dictionaries({"sources": st.lists(ids, min_size=1, max_size=4)})
+    | st.fixed_dictionaries({"source": ids}),
+    direction=st.sampled_from(["both", "in", "out"]),
+    max_distance=st.sampled_from([None, None, 0, 1, 2, 2.5]),
+)
 layouts = pytest.mark.parametrize(
     ("partitions", "directed"),
     [(count, directed) for count in (1, 2, 5) for directed in (True, False)],
@@ -95,7 +104,7 @@ class Pair:
         for name, analytic in core.analytics.items():
             core.verify(name)
             if isinstance(analytic, Bfs | Sssp):
-                self.check_paths(name, analytic.source, isinstance(analytic, Sssp))
+                paths_oracle.check(core, name, graph, most_paths=20)
         self.check_components()
         ranks, bound = values(core, "rank"), core.reader.summary("rank")["error_bound"]
         assert sum(abs(ranks[v] - rank) for v, rank in oracle.ranks(graph).items()) <= bound <= 1e-3
@@ -118,19 +127,6 @@ class Pair:
         columns = (IdColumn.of(ends) for ends in zip(*pairs, strict=True))
         assert self.core.reader.copy(False).features(*columns).rows() == rows
 
-    def check_paths(self, name, source, weighted):
-        expected = oracle.distances(self.graph, source, weighted)
-        assert values(self.core, name) == expected
-        reached = sum(value is not None for value in expected.values())
-        assert self.core.reader.summary(name) == {"reached": reached}
-        for vertex, distance in list(expected.items())[:20]:
-            path = self.core.reader.path(name, vertex)
-            assert (path is None) == (distance is None)
-            if path:
-                oracle.assert_is_path(
-                    self.graph, path.strings(), source, vertex, distance, weighted
-                )
-
     def check_search(self, source, target, weighted, limit):
         distance = oracle.distances(self.graph, source, weighted).get(str(target))
         for searcher in (self.core.reader, self.core.reader.copy(weighted)):
@@ -150,6 +146,11 @@ def test_state_machine(partitions, directed, expires):
             super().__init__()
             self.pair = Pair(partitions, directed, expires)
 
+        @initialize(analytic=analytics)
+        def vary_an_analytic(self, analytic):
+            """It takes the place of the plain one of its kind."""
+            self.pair.core.set_analytic("hops" if isinstance(analytic, Bfs) else "cost", analytic)
+
         @rule(
             batch=st.lists(timed_events if expires else events, max_size=12),
             policy=st.sampled_from(["create", "create", "reject"]),
@@ -167,6 +168,17 @@ def test_state_machine(partitions, directed, expires):
             if edges := list(self.pair.graph.edges):
                 chosen = data.draw(st.lists(st.sampled_from(edges), min_size=1, max_size=3))
                 self.pair.apply([remove(*e) if weight is None else add(*e, weight) for e in chosen])
+
+        @rule(data=st.data(), label=labels)
+        def toggle_labels(self, data, label):
+            if vertices := dict(self.pair.graph.nodes(data="labels", default=())):
+                chosen = data.draw(st.lists(st.sampled_from([*vertices]), min_size=1, max_size=3))
+                self.pair.apply(
+                    [
+                        (remove_label if str(label) in vertices[v] else add_label)(v, label)
+                        for v in chosen
+                    ]
+                )
 
         @rule(ring=st.lists(ids, min_size=2, max_size=5), entry=ids, weight=weights)
         def hang_a_cycle(self, ring, entry, weight):

@@ -1,1 +1,1 @@
-"""`bfs` and `sssp`: incremental shortest paths from a source. See `program`."""
+"""`bfs` and `sssp`: incremental shortest paths from the nearest source. See `program`."""

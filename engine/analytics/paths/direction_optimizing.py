@@ -14,6 +14,7 @@ from ...jit import LOOKAHEAD, allocating_kernel, inline, kernel
 from ...store.adjacency import degree, prefetch_edges, slots
 from ...store.partition import Shard, owns
 from .distance_labels import Labels
+from .metric import Metric, can_extend, oriented, ways
 
 _LEVEL, _END = range(2)
 _UNREACHED, _FOUND, _EXPANDED = range(3)
@@ -46,7 +47,13 @@ def _discover(
 
 @kernel
 def expand(
-    shard: Shard, labels: Labels, queue: Queue, found: Records, pull: bool, push_limit: int
+    shard: Shard,
+    labels: Labels,
+    metric: Metric,
+    queue: Queue,
+    found: Records,
+    pull: bool,
+    push_limit: int,
 ) -> int:
     """Add others' discoveries to the frontier and advance it. Returns its own out-edges.
 
@@ -59,19 +66,18 @@ def expand(
         first, stop = queue.bounds[_LEVEL], queue.bounds[_END]
         queue.bounds[_LEVEL] = stop
         depth = labels.distance[queue.vertices[first]]
+        if not can_extend(metric, depth):
+            break
         for at in range(first, stop):
             queue.marks[queue.vertices[at]] = _EXPANDED
-        if pull:
-            _pull(shard, labels, queue, depth)
-        else:
-            for at in range(first, stop):
-                if at + LOOKAHEAD < stop and owns(shard, queue.vertices[at + LOOKAHEAD]):
-                    prefetch_edges(shard.out, queue.vertices[at + LOOKAHEAD])
-                _push(shard, labels, queue, queue.vertices[at], depth)
+        for way in ways(metric):
+            if pull:
+                _pull(oriented(shard, way), labels, queue, depth)
+            else:
+                _push(oriented(shard, way), labels, queue, first, stop, depth)
         edges = 0
-        for at in range(stop, queue.bounds[_END]):
-            if owns(shard, queue.vertices[at]):
-                edges += degree(shard.out, queue.vertices[at])
+        for way in ways(metric):
+            edges += _frontier_edges(oriented(shard, way), queue)
         if shard.out.partitions > 1 or edges >= push_limit:
             return edges
         pull = False
@@ -79,12 +85,25 @@ def expand(
 
 
 @inline
-def _push(shard: Shard, labels: Labels, queue: Queue, vertex: int, depth: float) -> None:
-    if owns(shard, vertex):
-        for slot in slots(shard.out, vertex):
-            neighbour = shard.out.neighbours[slot]
-            if queue.marks[neighbour] == _UNREACHED:
-                _discover(shard, labels, queue, neighbour, depth + 1, vertex)
+def _frontier_edges(shard: Shard, queue: Queue) -> int:
+    edges = 0
+    for at in range(queue.bounds[_LEVEL], queue.bounds[_END]):
+        if owns(shard, queue.vertices[at]):
+            edges += degree(shard.out, queue.vertices[at])
+    return edges
+
+
+@inline
+def _push(shard: Shard, labels: Labels, queue: Queue, first: int, stop: int, depth: float) -> None:
+    for at in range(first, stop):
+        if at + LOOKAHEAD < stop and owns(shard, queue.vertices[at + LOOKAHEAD]):
+            prefetch_edges(shard.out, queue.vertices[at + LOOKAHEAD])
+        vertex = queue.vertices[at]
+        if owns(shard, vertex):
+            for slot in slots(shard.out, vertex):
+                neighbour = shard.out.neighbours[slot]
+                if queue.marks[neighbour] == _UNREACHED:
+                    _discover(shard, labels, queue, neighbour, depth + 1, vertex)
 
 
 @inline

@@ -1,4 +1,4 @@
-"""Distance labels: what one partition knows of the paths from one vertex.
+"""Distance labels: what one partition knows of the paths from the sources.
 
 A partition labels every vertex, not only its own. Its label on another's vertex is a *mirror*,
 written only from messages, so kernels can look across an edge without asking. Whatever a kernel
@@ -22,7 +22,7 @@ _MOST_TURNS = 64
 
 class Labels(NamedTuple):
     distance: Floats  # infinite where unreached
-    parent: Vertices  # where reached; the source is its own
+    parent: Vertices  # where reached; a source is its own
     pending: Heap  # own vertices that still have to be looked at
     dirty: VertexSet
     reached: Ints  # the count of own vertices with a distance
@@ -44,7 +44,7 @@ class Labels(NamedTuple):
 
 
 def trace(job: Job, parents_of: Callable[..., Vertices], vertex: int, *arguments: Any) -> Vertices:
-    """The path from a reached vertex back to the source. `parents_of` is a worker's method.
+    """The path from a reached vertex back to its source. `parents_of` is a worker's method.
 
     Each owner in turn climbs as far as it can, until it is cheaper to gather all the parents.
     """
@@ -73,7 +73,7 @@ def _climb(
 
 @inline
 def improve(shard: Shard, labels: Labels, vertex: int, distance: float, parent: int) -> None:
-    """Give a vertex a distance that is shorter than the one it has."""
+    """Give a vertex a distance that is shorter than the one it has, or make it a source."""
     if owns(shard, vertex):
         labels.reached[0] += labels.distance[vertex] == np.inf
         push(labels.pending, vertex, distance)
@@ -83,9 +83,11 @@ def improve(shard: Shard, labels: Labels, vertex: int, distance: float, parent: 
 
 @inline
 def accept(shard: Shard, labels: Labels, offers: Records) -> None:
+    """A vertex's offer to itself makes it a source, even if another one reaches it at 0."""
     for offer in offers:
-        if offer["value"] < labels.distance[offer["to"]]:
-            improve(shard, labels, offer["to"], offer["value"], offer["sender"])
+        vertex, parent = offer["to"], offer["sender"]
+        if offer["value"] < labels.distance[vertex] or vertex == parent != labels.parent[vertex]:
+            improve(shard, labels, vertex, offer["value"], parent)
 
 
 @allocating_kernel

@@ -13,6 +13,7 @@ from ....store.adjacency import edges_of
 from ....store.mutations import ABSENT
 from ....store.partition import Shard
 from ...paths.distance_labels import Labels, drain
+from ...paths.metric import Metric
 from ...paths.repair import invalidate, relax
 from .cones import CONES, PointIndex, nearest_in_cones
 from .network import Network, lengths, places_of
@@ -65,9 +66,11 @@ class EdgeSites(Sites):
         self._labels = labels = self._labels.fitted(capacity)
         self.shortest = Shortest(labels.distance, labels.parent)
         shard = Shard(self.network.near, self.network.near, 0)
-        invalidate(shard, labels, False, changes, NO_MESSAGES, sys.maxsize)
+        invalidate(shard, labels, Metric(), changes, NO_MESSAGES, sys.maxsize)
         reset = drain(shard, labels)[0]["to"].copy()
-        relax(shard, labels, False, changes, reset, np.array([(self.root, self.root, 0)], MESSAGE))
+        relax(
+            shard, labels, Metric(), changes, reset, np.array([(self.root, self.root, 0)], MESSAGE)
+        )
         touched = np.union1d(reset, drain(shard, labels)[0]["to"])
         flipped = touched[(labels.distance[touched] <= self.limit) != self.served[touched]]
         left, arrived = flipped[self.served[flipped]], flipped[~self.served[flipped]]

@@ -1,0 +1,145 @@
+"""One partition's share of `bfs` and `sssp`: its distance labels, and the phases of an epoch."""
+
+import numpy as np
+
+from ...arrays import NO_VERTICES, Floats, Records, Vertices
+from ...bsp.host import Step
+from ...bsp.messages import (
+    NO_MESSAGES,
+    Channel,
+    by_owner,
+    counter,
+    joined,
+    keep_least,
+    listing,
+    vertex_list,
+)
+from ...store.mutations import EDGE_CHANGE, NO_CHANGES
+from ...store.partition import Partition
+from .direction_optimizing import Queue, expand, frontier
+from .distance_labels import Labels, drain
+from .metric import Metric
+from .repair import invalidate, mirror, relax
+
+MIRRORS = Channel("labels for the mirrors")
+SUSPECTS = Channel("vertices that may have lost their path")
+OFFERS = Channel("shorter paths", keep_least)
+FOUND = Channel("a level's discoveries")
+CHANGES = Channel("changed edges, at the end where paths arrive")
+
+TOUCHED = vertex_list("touched")
+RESETS = counter("resets")
+GAINED = counter("change in the count of reached vertices")
+FRONTIER_EDGES = counter("frontier edges")
+RECEIVERS = listing("partitions that were sent changes")
+
+_ADDRESSED_CHANGE = np.dtype([("to", np.int32), *EDGE_CHANGE.descr[1:]])
+
+
+class Worker:
+    def __init__(self, partition: Partition, metric: Metric) -> None:
+        self._partition, self._metric = partition, metric
+        self._labels, self._queue = Labels.empty(0), Queue.empty(0)
+        self._reset: list[Vertices] = []
+        self._reported = 0
+
+    def clear(self, step: Step) -> None:
+        self._labels = Labels.empty(self._partition.capacity)
+        self._reset, self._reported = [], 0
+
+    def invalidate(self, step: Step, changed: list[int], budget: int) -> None:
+        shard, labels = self._partition.shard, self._update_mirrors(step)
+        changes = self._changes(step, changed)
+        invalidate(shard, labels, self._metric, changes, step.received(SUSPECTS), budget)
+        if labels.dirty.size[0]:
+            self._reset.append(self._publish(step, SUSPECTS))
+            step.aggregate(RESETS, len(self._reset[-1]))
+
+    def relax(self, step: Step, changed: list[int]) -> None:
+        shard, labels = self._partition.shard, self._update_mirrors(step)
+        reset, self._reset = joined(self._reset or [NO_VERTICES]), []
+        changes = self._changes(step, changed)
+        relax(shard, labels, self._metric, changes, reset, step.received(OFFERS))
+        if labels.dirty.size[0]:
+            self._publish(step, OFFERS)
+
+    def begin_search(self) -> None:
+        """Before the first `expand`, while no vertex is reached."""
+        self._queue = Queue.empty(len(self._fitted().distance))
+
+    def expand(self, step: Step, pull: bool, push_limit: int) -> None:
+        shard, labels, queue = self._partition.shard, self._labels, self._queue
+        edges = expand(shard, labels, self._metric, queue, step.received(FOUND), pull, push_limit)
+        step.aggregate(FRONTIER_EDGES, edges)
+        if queue.bounds[0] < queue.bounds[1]:
+            step.stay_awake()
+            if self._partition.partitions > 1:
+                step.announce(FOUND, frontier(labels, queue))
+        self._report(step)
+
+    def discovered(self) -> Vertices:
+        """All that the latest search reached, in any partition."""
+        return self._queue.vertices[: self._queue.bounds[1]]
+
+    def distances(self, vertices: Vertices | slice) -> Floats:
+        return self._fitted().distance[vertices]
+
+    def parents(self) -> Vertices:
+        return self._fitted().parent
+
+    def _fitted(self) -> Labels:
+        self._labels = self._labels.fitted(self._partition.capacity)
+        return self._labels
+
+    def _changes(self, step: Step, changed: list[int]) -> Records:
+        return self._partition.changes if self._partition.index in changed else NO_CHANGES
+
+    def _update_mirrors(self, step: Step) -> Labels:
+        labels = self._fitted()
+        if (updates := step.received(MIRRORS)) is not NO_MESSAGES:
+            mirror(labels, updates)
+        return labels
+
+    def _publish(self, step: Step, to_owners: Channel) -> Vertices:
+        """Send the dirty labels where they are needed. Returns the own vertices among them."""
+        own, others = drain(self._partition.shard, self._labels)
+        step.announce(MIRRORS, own)
+        step.send(to_owners, others)
+        vertices: Vertices = own["to"].copy()
+        step.aggregate(TOUCHED, vertices)
+        self._report(step)
+        return vertices
+
+    def _report(self, step: Step) -> None:
+        reached = self._labels.reached.item()
+        step.aggregate(GAINED, reached - self._reported)
+        self._reported = reached
+
+
+class BackwardWorker(Worker):
+    """For paths that may go against the edges, and so arrive at an edge's source.
+
+    The store reports a change only at the edge's target, so an epoch begins with `reverse`.
+    """
+
+    _kept = NO_CHANGES  # from the first `invalidate` to the first `relax`
+
+    def reverse(self, step: Step) -> None:
+        """Send the partition's changes to their other ends."""
+        partition, changes = self._partition, self._partition.changes
+        turned = np.empty(len(changes), _ADDRESSED_CHANGE)
+        turned["to"], turned["neighbour"] = changes["neighbour"], changes["vertex"]
+        turned["old"], turned["new"] = changes["old"], changes["new"]
+        shares = list(enumerate(by_owner(turned, partition.partitions)))
+        if self._metric.forward:
+            shares.append((partition.index, changes))
+        for owner, share in shares:
+            if len(share):
+                step.tell(owner, CHANGES, share.view(EDGE_CHANGE))
+                step.aggregate(RECEIVERS, owner)
+
+    def _changes(self, step: Step, changed: list[int]) -> Records:
+        if self._partition.index not in changed:
+            return NO_CHANGES
+        kept, self._kept = self._kept, step.received(CHANGES, NO_CHANGES)
+        return self._kept if len(self._kept) else kept
