@@ -63,7 +63,10 @@ def _bytes_an_edge(expires: bool, directed: bool) -> float:
     warm_up_expiry(1)
     stream = Stream(large_rmat())
     before, window = private_bytes(), Window(stream, expires, directed).fill(1)
-    sizes = [window.fill(0.1) and private_bytes() - before for _ in range(10)]
+    sizes = []
+    for _ in range(10):
+        window.fill(0.1)
+        sizes.append(private_bytes() - before)
     return statistics.mean(sizes) / window.engine.edge_count
 
 

@@ -32,7 +32,7 @@ def as_time(value: Any, unit: TimeUnit) -> float:
     if number is None and isinstance(value, str):
         with contextlib.suppress(ValueError):
             return as_seconds(datetime.datetime.fromisoformat(value.strip().upper()))
-    raise ValueError(f"is {reprlib.repr(value)}, but a time is a number, or text in RFC 3339")
+    raise ValueError(f"is {reprlib.repr(value)}, but a time is a number, or like 2024-05-13T09:30Z")
 
 
 def as_ttl(value: Any) -> float:

@@ -16,6 +16,8 @@ from .core import Core
 from .expiry.steps import MAX_AHEAD, UNKNOWN, as_seconds, in_event_time
 from .ids import Id
 from .interchange import as_arrays, batch_from_networkx, graph_to_networkx
+from .queries.neighbourhood import Direction
+from .queries.ranking import Order
 from .resolver import MissingVertex
 from .results import Applied, Route
 
@@ -325,6 +327,52 @@ class Engine:
         (array([7, 8, 9]), array([ 0.,  1., nan]))
         """
         return as_arrays(self._core.graph, *self._core.reader.raw_values(name))
+
+    def top(
+        self, name: str, k: int = 10, order: Order = "desc", label: Id | None = None
+    ) -> list[tuple[str, Any]]:
+        """The ids and values of the vertices that rank first. Ties go by id; None is left out.
+
+        Args:
+            name: The analytic's name.
+            k: How many to give, at most.
+            order: "desc" for the greatest values, or "asc" for the least.
+            label: Only vertices that have this label.
+
+        Raises:
+            KeyError: If there is no analytic of that name.
+            ValueError: If its values are ids, or `k` or `order` is out of range.
+
+        >>> engine = Engine()
+        >>> engine.add_analytic("reach", Bfs(source="a"))
+        >>> _ = engine.apply(Batch.from_edges(["a", "b"], ["b", "c"]))
+        >>> engine.top("reach", 2)
+        [('c', 2), ('b', 1)]
+        """
+        return list(self._core.reader.top(name, k, order, label).rows())
+
+    def neighbours(
+        self, id: Id, depth: int = 1, direction: Direction = "out", limit: int | None = None
+    ) -> dict[str, int]:
+        """The hops to each vertex near one, by id: nearest first, and from the vertex itself at 0.
+
+        Args:
+            id: The vertex. If it is absent, the answer is empty.
+            depth: The most hops.
+            direction: Along the edges ("out"), against them ("in"), or "both".
+            limit: The most vertices to give. By default there is no limit.
+
+        Raises:
+            ValueError: If `depth`, `direction` or `limit` is out of range.
+
+        >>> engine = Engine()
+        >>> _ = engine.apply(Batch.from_edges(["a", "b"], ["b", "c"]))
+        >>> engine.neighbours("c", depth=2, direction="in")
+        {'c': 0, 'b': 1, 'a': 2}
+        """
+        most = self.vertex_count + 1 if limit is None else limit
+        found = self._core.reader.neighbours(id, depth, direction, most)
+        return dict(found.vertices()) if found else {}
 
     def labels(self, id: Id) -> list[str]:
         """A vertex's labels, sorted; none if it is absent.

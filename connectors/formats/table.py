@@ -7,7 +7,7 @@ import numpy as np
 from ...engine.arrays import Floats, Ints
 from ...engine.columns import NO_WEIGHTS
 from ...engine.ids import IdColumn
-from ..times import PER_SECOND, TimeUnit, as_time
+from ..times import NUMBER, PER_SECOND, TimeUnit, as_time
 from . import adjacency
 from .data import BOUNDS, GraphData
 from .fields import Fields
@@ -127,8 +127,11 @@ def _labels(fields: Fields, column: Ints) -> tuple[Ints, IdColumn]:
 def _times(fields: Fields, column: Ints, unit: TimeUnit) -> Floats:
     if (missing := (column < 0) | (fields.stops[column] == fields.starts[column])).any():
         raise fields.text.error(fields.offset(int(missing.argmax())), "the time is missing")
-    if not re.match(r"\d{4}-", fields.word(column[0])):
-        return fields.numbers(column, "time") / PER_SECOND[unit]
+    if NUMBER.fullmatch(fields.word(column[0]).replace(",", ".")):
+        times = fields.numbers(column, "time") / PER_SECOND[unit]
+        if times.max() < _UNIX_TIMES[0]:  # a spreadsheet's days, perhaps, or 20240513
+            fields.text.note(None, f"the times are read in {unit}, though they are no Unix times")
+        return times
     times = np.empty(len(column))
     for row, field in enumerate(column.tolist()):
         try:

@@ -165,7 +165,7 @@ def _size_for(degree: int, size: int) -> int:
         return 0
     if degree > (size if size <= _CROWDED_RUN else size - size // 4):
         return max(2 * size, _SMALLEST_RUN)
-    return size // 2 if 8 * degree <= size else size
+    return size // 2 if 4 * degree <= size else size
 
 
 @allocating_kernel
