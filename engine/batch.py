@@ -1,12 +1,10 @@
 """Batches: the updates that one epoch applies."""
 
-from collections.abc import Sequence
-from typing import Any
-
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .arrays import Array, Bytes, Floats
+from .array_likes import Ids, flags_of, ids_of, numbers_of, seconds_of
+from .arrays import Bytes
 from .columns import (
     ADD_EDGE,
     ADD_LABEL,
@@ -19,12 +17,14 @@ from .columns import (
     REMOVE_VERTEX,
     Columns,
 )
-from .expiry.steps import as_seconds
 from .ids import Id, IdColumn
 
 
 class Batch:
     """Updates in order. Make one with a `from_` method, and join several with `+`.
+
+    A column of ids or values is a list, a NumPy array, or a column of pandas, Polars or Arrow. It
+    is read by position, whatever its index. A null number counts as NaN; a null id is refused.
 
     >>> batch = Batch.from_edges(["a", "b"], ["b", "c"]) + Batch.from_vertices(["a"], remove=True)
     >>> len(batch)
@@ -38,8 +38,8 @@ class Batch:
 
     @staticmethod
     def from_edges(
-        src: Sequence[Id] | Array,
-        dst: Sequence[Id] | Array,
+        src: Ids,
+        dst: Ids,
         weight: ArrayLike | None = None,
         remove: ArrayLike | None = None,
         *,
@@ -49,7 +49,7 @@ class Batch:
         """Add each edge `src[i] -> dst[i]`, or remove it where `remove` is true.
 
         Args:
-            src: The ids of the edges' sources, as a list or an array.
+            src: The ids of the edges' sources.
             dst: The ids of their targets.
             weight: One weight for each edge, or one for all. The default is 1.
             remove: One boolean for each edge, or one for all.
@@ -69,19 +69,19 @@ class Batch:
         ops = _ops(len(src), remove, ADD_EDGE, REMOVE_EDGE)
         weights = NO_WEIGHTS
         if weight is not None:
-            weights = np.where(ops == ADD_EDGE, _column("weight", weight, len(ops)), 1.0)
+            weights = np.where(ops == ADD_EDGE, numbers_of("weight", weight, len(ops)), 1.0)
             bad = ~((weights >= 0) & (weights < np.inf))
             if bad.any():
                 row = bad.argmax()
                 raise ValueError(f"weight[{row}] is {weights[row]}; it must be finite and >= 0")
-        columns = Columns(ops, _pair_up(IdColumn.of(src), IdColumn.of(dst)), weights)
+        columns = Columns(ops, _pair_up(ids_of("src", src), ids_of("dst", dst)), weights)
         if time is not None:
-            times = np.where(ops == ADD_EDGE, _column("time", _seconds(time), len(ops)), np.nan)
+            times = np.where(ops == ADD_EDGE, seconds_of("time", time, len(ops)), np.nan)
             if np.isinf(times).any():
                 raise ValueError(f"time[{np.isinf(times).argmax()}] is not finite")
             columns = columns._replace(times=times)
         if ttl is not None:
-            ttls = np.where(ops == ADD_EDGE, _column("ttl", _seconds(ttl), len(ops)), np.nan)
+            ttls = np.where(ops == ADD_EDGE, seconds_of("ttl", ttl, len(ops)), np.nan)
             if (ttls <= 0).any():
                 raise ValueError(f"ttl[{(ttls <= 0).argmax()}] is not above 0")
             columns = columns._replace(ttls=ttls)
@@ -89,7 +89,7 @@ class Batch:
 
     @staticmethod
     def from_vertices(
-        ids: Sequence[Id] | Array,
+        ids: Ids,
         *,
         x: ArrayLike | None = None,
         y: ArrayLike | None = None,
@@ -103,7 +103,7 @@ class Batch:
         out, or NaN, keeps the value that it had.
 
         Args:
-            ids: The vertices' ids, as a list or an array.
+            ids: The vertices' ids.
             x: The first coordinate in the plane.
             y: The second coordinate.
             prize: What `Pcst` forgoes by leaving the vertex out.
@@ -121,27 +121,25 @@ class Batch:
         attributes = np.full((len(ops), len(ATTRIBUTES)), KEEP)
         for name, given in {"x": x, "y": y, "prize": prize, "value": value}.items():
             if given is not None:
-                column = _column(name, given, len(ops))
+                column = numbers_of(name, given, len(ops))
                 if np.isinf(column).any():
                     raise ValueError(f"{name}[{np.isinf(column).argmax()}] is not finite")
                 if name == "prize" and (column < 0).any():
                     raise ValueError(f"prize[{(column < 0).argmax()}] is negative")
                 attributes[:, ATTRIBUTES.index(name)] = column
         attributes[~np.isnan(attributes[:, :2]).all(axis=1), ATTRIBUTES.index("geographic")] = 0
-        packed = IdColumn.of(ids)
+        packed = ids_of("ids", ids)
         ends = IdColumn(packed.keys.repeat(2), packed.text)
         return Batch(Columns(ops, ends, NO_WEIGHTS, attributes[ops == ADD_VERTEX]))
 
     @staticmethod
-    def from_labels(
-        ids: Sequence[Id] | Array, label: Id | Sequence[Id] | Array, remove: ArrayLike | None = None
-    ) -> "Batch":
+    def from_labels(ids: Ids, label: Id | Ids, remove: ArrayLike | None = None) -> "Batch":
         """Give each vertex a label, or take it away where `remove` is true.
 
         A missing vertex is created, as an edge's ends are.
 
         Args:
-            ids: The vertices' ids, as a list or an array.
+            ids: The vertices' ids.
             label: One label for each vertex, or one for all. It is a string or an integer.
             remove: One boolean for each vertex, or one for all.
 
@@ -157,9 +155,9 @@ class Batch:
         elif len(label) != len(ids):
             raise ValueError(f"there are {len(ids)} ids and {len(label)} labels; they must pair up")
         else:
-            labels = IdColumn.of(label)
+            labels = ids_of("label", label)
         ops = _ops(len(ids), remove, ADD_LABEL, REMOVE_LABEL)
-        return Batch(Columns(ops, _pair_up(IdColumn.of(ids), labels)))
+        return Batch(Columns(ops, _pair_up(ids_of("ids", ids), labels)))
 
     def __len__(self) -> int:
         return self._columns.event_count()
@@ -171,28 +169,8 @@ class Batch:
 def _ops(count: int, remove: ArrayLike | None, adding: int, removing: int) -> Bytes:
     ops = np.full(count, adding, np.uint8)
     if remove is not None:
-        np.copyto(ops, removing, where=_sized("remove", np.asarray(remove, np.bool_), count))
+        np.copyto(ops, removing, where=flags_of("remove", remove, count))
     return ops
-
-
-def _column(name: str, values: ArrayLike, count: int) -> Floats:
-    return np.broadcast_to(_sized(name, np.asarray(values, np.float64), count), count)
-
-
-def _seconds(values: Any) -> Any:
-    """Datetimes as Unix seconds, in UTC unless they have a zone; and timedeltas as seconds."""
-    array = np.asarray(values)
-    if array.dtype.kind == "O":
-        return np.vectorize(as_seconds, otypes=[np.float64])(array)
-    if array.dtype.kind == "M":
-        array = array - np.datetime64(0, "s")
-    return array / np.timedelta64(1, "s") if array.dtype.kind == "m" else array
-
-
-def _sized(name: str, values: Array, count: int) -> Array:
-    if values.shape not in ((), (count,)):
-        raise ValueError(f"{name} has the shape {values.shape}; give {count} values, or one")
-    return values
 
 
 def _pair_up(sources: IdColumn, targets: IdColumn) -> IdColumn:

@@ -3,12 +3,9 @@
 import contextlib
 import copy
 import functools
-import hashlib
-import inspect
 import time
 from abc import abstractmethod
-from pathlib import Path
-from typing import Annotated, Any
+from typing import TYPE_CHECKING, Annotated, Any, TypeAlias
 
 import msgspec
 import numpy as np
@@ -21,27 +18,36 @@ from ..graph.master import Delta, Graph
 from ..store.mutations import EXISTS, WIPED
 from .api import ArrayProgram, GraphView, Master, VertexProgram
 from .cursor import REQUESTS, RERUNS
-from .loading import guarded, load_class, program_error
+from .loading import checked_class, guarded, load_class, name_of, program_error, version_of
 from .vertices import PARTS, EpochChanges, VertexWorker, to_json
 
 _SUPERSTEPS = 10_000  # or twice the vertices, if that is more
 
+if TYPE_CHECKING:
+    _ClassOrName: TypeAlias = str | type[VertexProgram] | type[ArrayProgram]
+else:
+    _ClassOrName = str  # as it is stored and decoded
 
-class Program(Analytic, frozen=True, tag="program", rename={"class_": "class"}):
+
+class Program(Analytic, frozen=True, dict=True, tag="program", rename={"class_": "class"}):
     """Runs your own `VertexProgram` or `ArrayProgram` as an analytic.
 
     The program fails if it cannot be loaded, raises, or passes one of its limits. The engine
     raises nothing then: the values become None, and the summary holds the error.
 
+    A class may be defined anywhere, also in a notebook or a function. Saved state holds only its
+    name. If that cannot be imported when the state is loaded, the program fails; add it again.
+
     Args:
-        class_: The program's class, as "module:Name".
+        class_: The program's class, or its name as "module:Name". The attribute is the name.
         params: Keyword arguments for its constructor.
         time_limit: The seconds that it may take in one epoch.
         max_supersteps: The supersteps that a vertex program may take in one epoch. The default
             is 10,000, or twice the number of vertices if that is more.
 
     Raises:
-        ValueError: If a parameter has the wrong type, or is out of range.
+        ValueError: If a parameter has the wrong type or is out of range, or if a class is given
+            that is not a program.
 
     >>> from tidegraph.engine import Batch, Engine, Program
     >>> from tidegraph.engine.programs import VertexProgram
@@ -50,27 +56,34 @@ class Program(Analytic, frozen=True, tag="program", rename={"class_": "class"}):
     ...         vertex.value = len(vertex.edges)
     ...         vertex.vote_to_halt()
     >>> engine = Engine()
-    >>> engine.add_analytic("degree", Program("__main__:Degree"))
+    >>> engine.add_analytic("degree", Program(Degree))
     >>> _ = engine.apply(Batch.from_edges(["a", "a"], ["b", "c"]))
     >>> engine.value("degree", "a"), engine.summary("degree")["state"]
     (2, 'ok')
     """
 
-    class_: str
+    class_: _ClassOrName
     params: dict[str, Any] = {}  # noqa: RUF012 - msgspec copies it
     time_limit: Annotated[float, Meta(gt=0, le=1e6)] = 60.0
     max_supersteps: Annotated[int, Meta(ge=1, le=10**15)] | None = None
 
     def __post_init__(self) -> None:
+        if isinstance(given := self.class_, type):
+            vars(self)["_given"] = checked_class(name_of(given), given, VertexProgram, ArrayProgram)
+            msgspec.structs.force_setattr(self, "class_", name_of(given))
+        elif isinstance(given, VertexProgram | ArrayProgram):
+            raise ValueError(
+                f"give the class {type(given).__name__}, not an instance; arguments go in params"
+            )
         self._check_fields()
 
     def load(self) -> Any:
-        """Import the class that `class_` names, and return it.
+        """Return the class that was given, or else import the one that `class_` names.
 
         Raises:
             ValueError: If it cannot be imported, or is not a program.
         """
-        return load_class(self.class_, VertexProgram, ArrayProgram)
+        return vars(self).get("_given") or load_class(str(self.class_), VertexProgram, ArrayProgram)
 
     def _own_time_limit(self) -> float:
         return self.time_limit
@@ -170,14 +183,14 @@ class _OverVertices(_Guarded):
         analytic, everyone = self._analytic, self._graph.numbering.in_use()
         self._values: dict[int, bytes | None] = {}
         self._program: VertexProgram = analytic.load()(**copy.deepcopy(analytic.params))
-        self._version = _version_of(type(self._program))
+        self._version = version_of(type(self._program))
         self.job = self._graph.runtime.start(
-            functools.partial(VertexWorker, name=analytic.class_, params=analytic.params)
+            functools.partial(VertexWorker, load=analytic.load, params=analytic.params)
         )
         labelled = everyone[self._graph.labels.are_labelled(everyone)]
         self._announce(everyone, NO_VERTICES, labelled, NO_VERTICES, [])
         stored = msgspec.msgpack.decode(saved["stored"].tobytes()) if saved else None
-        if stored and stored["version"] == self._version:
+        if stored and stored["version"] == self._version:  # other code's values do not carry over
             self._summary = msgspec.json.decode(stored["summary"])
             self._aggregated = {name: self._summary[name] for name in self._program.aggregators}
             self.job.ask_all(VertexWorker.restore, stored["parts"])
@@ -285,11 +298,3 @@ class _OverVertices(_Guarded):
         return {"stored": np.frombuffer(msgspec.msgpack.encode(stored), np.uint8)} | (
             self.requests.arrays() if self.requests else {}
         )
-
-
-def _version_of(program: type) -> str:
-    """Values that other code computed are not carried over."""
-    try:
-        return hashlib.sha256(Path(inspect.getfile(program)).read_bytes()).hexdigest()
-    except (OSError, TypeError):
-        return ""

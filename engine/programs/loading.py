@@ -2,10 +2,15 @@
 
 import contextlib
 import ctypes
+import functools
+import hashlib
 import importlib
+import inspect
 import threading
 import time
 from collections.abc import Iterator
+from pathlib import Path
+from types import CodeType
 from typing import Any
 
 from ..analytics.failure import Failure, FailureError
@@ -24,15 +29,42 @@ def load_class(name: str, *bases: type) -> Any:
     module, _, attribute = name.partition(":")
     if not module or not attribute:
         raise ValueError(f'"{name}" is not of the form module:Class')
+    if "<locals>" in attribute:
+        raise ValueError(f'cannot load "{name}": it was defined inside a function')
     try:
-        found = getattr(importlib.import_module(module), attribute)
+        found = functools.reduce(getattr, attribute.split("."), importlib.import_module(module))
     except Exception as error:
         raise ValueError(f'cannot load "{name}": {type(error).__name__}: {error}') from error
+    return checked_class(name, found, *bases)
+
+
+def checked_class(name: str, found: object, *bases: type) -> Any:
     if not isinstance(found, type) or (bases and not issubclass(found, bases)):
         raise ValueError(
             f'"{name}" is not a {" or ".join(base.__name__ for base in bases) or "class"}'
         )
     return found
+
+
+def name_of(class_: type) -> str:
+    return f"{class_.__module__}:{class_.__qualname__}"
+
+
+def version_of(class_: type) -> str:
+    """A digest of the file that defines a class; or as in a notebook, of its methods' code."""
+    try:
+        return hashlib.sha256(Path(inspect.getfile(class_)).read_bytes()).hexdigest()
+    except (OSError, TypeError):
+        methods = inspect.getmembers(class_, inspect.isfunction)
+        code = [(name, _essence(method.__code__)) for name, method in methods]
+        return hashlib.sha256(repr(code).encode()).hexdigest()
+
+
+def _essence(constant: object) -> object:
+    """Code or one of its constants, without what differs from one process or cell to the next."""
+    if isinstance(constant, CodeType):
+        return constant.co_code, constant.co_names, list(map(_essence, constant.co_consts))
+    return sorted(map(repr, constant)) if isinstance(constant, frozenset) else constant
 
 
 @contextlib.contextmanager

@@ -2,7 +2,7 @@
 
 import copy
 from collections import defaultdict
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from typing import Any, NamedTuple
 
 import msgspec
@@ -14,7 +14,7 @@ from ..store.mutations import ABSENT
 from ..store.partition import Partition
 from .api import Change, Master, VertexProgram
 from .cursor import Cursor
-from .loading import guarded, load_class
+from .loading import guarded
 
 MAIL = Channel("pairs of a vertex and its messages")
 PARTS = listing("aggregates")
@@ -41,8 +41,10 @@ class EpochChanges(NamedTuple):
 
 
 class VertexWorker:
-    def __init__(self, partition: Partition, name: str, params: dict[str, Any]) -> None:
-        self._partition, self._name, self._params = partition, name, params
+    def __init__(
+        self, partition: Partition, load: Callable[[], Any], params: dict[str, Any]
+    ) -> None:
+        self._partition, self._load, self._params = partition, load, params
         self._ids: dict[int, str] = {}  # of the whole graph
         self._numbers: dict[str, int] = {}
         self._values: dict[int, Any] = {}
@@ -92,7 +94,7 @@ class VertexWorker:
             self._values, self._states, self._changes = {}, defaultdict(dict), defaultdict(Change)
         if afresh or not hasattr(self, "_program"):
             with guarded(deadline, self._partition.stop_flag):
-                self._program: VertexProgram = load_class(self._name)(**copy.deepcopy(self._params))
+                self._program: VertexProgram = self._load()(**copy.deepcopy(self._params))
 
     def superstep(self, step: Step, master: Master, deadline: float) -> None:
         program, changes, self._changes = self._program, self._changes, defaultdict(Change)
