@@ -44,7 +44,8 @@ class Analytic(
         """Hold values given in Python to the types and bounds that a decoder holds them to."""
         for field in msgspec.structs.fields(self):
             value = getattr(self, field.name)
-            value = value.item() if isinstance(value, np.generic) else value
+            if isinstance(value, np.generic):  # which could not be stored
+                msgspec.structs.force_setattr(self, field.name, value := value.item())
             try:
                 msgspec.convert(value, field.type)
             except msgspec.ValidationError as error:

@@ -193,7 +193,7 @@ def test_the_path_starts_at_the_source_even_against_the_edges():
 
 def test_parameters_are_stored_without_their_defaults():
     assert msgspec.json.encode(Bfs("a")) == b'{"kind":"bfs","source":"a"}'
-    analytic = Sssp(sources=np.array([1, 2]), direction="in", max_distance=2)
+    analytic = Sssp(sources=np.array([1, 2]), direction="in", max_distance=np.float64(2))
     assert analytic.sources == (1, 2)
     assert msgspec.json.decode(msgspec.json.encode(analytic), type=AnyAnalytic) == analytic
 
