@@ -5,6 +5,7 @@ from functools import partial
 
 import numpy as np
 
+from tidegraph.daemon.warm_up import warm_up
 from tidegraph.engine import Batch, Bfs, Sssp
 from tidegraph.engine.arrays import Ints
 from tidegraph.engine.core import Core
@@ -62,6 +63,7 @@ def _list_of_one(core: Core, stream: Stream, kind: type[Bfs | Sssp]) -> None:
 
 def measure(edges: Ints) -> None:
     for kind, limit in ((Bfs, 2), (Sssp, 20)):
+        warm_up(kind, 1)
         stream = Stream(edges, weighted=kind is Sssp)
         core = _loaded(stream)
         _labelling(core, stream, kind(label="seed"))
