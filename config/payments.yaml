@@ -18,11 +18,17 @@ sources:
       - when: {state: [settled, held]}
         edge: {src: "account:{payer}", dst: "account:{payee}", weight: "{amount}"}
       - edge: {src: "account:{payer}", dst: "device:{device}"}  # skipped if the device is null
+      - when: {state: fraud}
+        label: {id: "account:{payee}", label: fraud}
 
 limits:
   outbox_size: 1GiB
   dead_letters_size: 64MiB
 
 analytics:
+  # Which accounts are within two hops of any known fraud?   tidegraph get near_fraud
+  near_fraud: {kind: bfs, label: fraud, max_distance: 2}
+  # Who is in this ring?   GET /v1/analytics/rings/values?equals=VALUE, with a member's value
   rings: {kind: components}
-  near_suspect: {kind: bfs, source: "account:1"}
+  # Who ranks highest?   tidegraph top influence
+  influence: {kind: pagerank, tolerance: 0.0001}

@@ -17,8 +17,8 @@ from .schema import (
     RemoveEdge,
     RemoveLabel,
     RemoveVertex,
-    TimedEdge,
-    TimedVertex,
+    WholeEdge,
+    WholeVertex,
 )
 
 _ROWS_AT_A_TIME = 1 << 14
@@ -37,10 +37,10 @@ def to_events(columns: Columns, in_seconds: bool = False) -> Iterator[Event]:
         rows = slice(first, first + _ROWS_AT_A_TIME)
         ends = columns.ends.strings(slice(2 * rows.start, 2 * rows.stop))
         ops, values = columns.ops[rows].tolist(), [each[rows].tolist() for each in numbers]
-        for op, src, dst, weight, time, ttl in zip(
+        for op, src, dst, weight, time, ttl, delay in zip(
             ops, ends[::2], ends[1::2], *values, strict=True
         ):
-            if op == layout.LISTED_EDGE and isinstance(event, TimedVertex):
+            if op == layout.LISTED_EDGE and isinstance(event, WholeVertex):
                 event.edges = event.edges or []
                 event.edges.append(Listed(dst, weight))
                 continue
@@ -48,7 +48,8 @@ def to_events(columns: Columns, in_seconds: bool = False) -> Iterator[Event]:
                 yield event
             match op:
                 case layout.ADD_EDGE:
-                    event = TimedEdge(src, dst, weight, *_expiry(time, ttl, in_seconds))
+                    event = WholeEdge(src, dst, weight, *_expiry(time, ttl, in_seconds))
+                    event.delay = None if math.isnan(delay) else delay
                 case layout.REMOVE_EDGE:
                     event = RemoveEdge(src, dst)
                 case layout.REMOVE_VERTEX:
@@ -70,7 +71,7 @@ def _expiry(time: float, ttl: float, in_seconds: bool) -> tuple[Any, Any]:
     return shown, "never" if ttl == layout.NEVER else None if math.isnan(ttl) else ttl
 
 
-def _vertex(id_: str, row: list[float]) -> TimedVertex:
+def _vertex(id_: str, row: list[float]) -> WholeVertex:
     named = {name: value for name, value in zip(ATTRIBUTES, row, strict=True) if np.isfinite(value)}
     aliases = {"x": "lon", "y": "lat"} if named.pop("geographic", 0) else {}
-    return TimedVertex(id_, **{aliases.get(name, name): value for name, value in named.items()})  # type: ignore[arg-type]
+    return WholeVertex(id_, **{aliases.get(name, name): value for name, value in named.items()})  # type: ignore[arg-type]

@@ -63,7 +63,7 @@ class Policy(Protocol):
 def apply_policy(policy: Policy, parcel: Parcel, vertices: Vertices) -> None:
     """Rewrite a parcel's events."""
     documents, places, describe = [], [], parcel.reject
-    schema = schema_for(None if parcel.lanes is None else "s")
+    schema = schema_for(None if parcel.lanes is None else "s", len(parcel.columns.delays) > 0)
     for place, event in enumerate(to_events(parcel.columns, in_seconds=True)):
         given = msgspec.json.decode(encode(event))
         if given["op"] == "add_edge":

@@ -23,6 +23,7 @@ class _Event(msgspec.Struct, tag_field="op", gc=False, omit_defaults=True):
     code: ClassVar[int]
     time: ClassVar[Any] = None
     ttl: ClassVar[Any] = None
+    delay: ClassVar[Any] = None
 
 
 class AddEdge(_Event, tag="add_edge"):
@@ -96,12 +97,15 @@ class RemoveLabel(_LabelEvent, tag="remove_label"):
     code = layout.REMOVE_LABEL
 
 
-class TimedEdge(AddEdge, tag="add_edge"):
+class WholeEdge(AddEdge, tag="add_edge"):
+    """With all the fields that some graph takes."""
+
     time: Time | None = None  # type: ignore[misc]
     ttl: float | str | None = None  # type: ignore[misc]
+    delay: Weight | None = None  # type: ignore[misc]
 
 
-class TimedVertex(AddVertex, tag="add_vertex"):
+class WholeVertex(AddVertex, tag="add_vertex"):
     time: Time | None = None  # type: ignore[misc]
     ttl: float | str | None = None  # type: ignore[misc]
 
@@ -112,32 +116,43 @@ OPS = ("add_edge", "remove_edge", "add_vertex", "remove_vertex", "add_label", "r
 
 
 class Schema:
-    """The events that a graph takes. Unless its edges expire, `time` and `ttl` are ignored."""
+    """The events that a graph takes. A field of no use to it is ignored, whatever it holds."""
 
-    def __init__(self, time_unit: TimeUnit | None) -> None:
-        self.time_unit = time_unit
-        event: Any = TimedEdge | TimedVertex | _Timeless if time_unit else Event
+    def __init__(self, time_unit: TimeUnit | None, delays: bool) -> None:
+        """`time_unit` is None unless edges expire."""
+        self.time_unit, self.delays = time_unit, delays
+        used = ["time", "ttl"] * bool(time_unit) + ["delay"] * delays
+        event = _with(AddEdge, WholeEdge, used) | _with(AddVertex, WholeVertex, used) | _Timeless
         self.decode_one = msgspec.json.Decoder(event).decode
         self.decode_array = msgspec.json.Decoder(list[event]).decode
 
     def to_columns(self, events: Sequence[Event]) -> Columns:
         """Raises ValueError if an event has a `fault`."""
         columns = _to_columns(events)
-        if not self.time_unit:
-            return columns
-        times = times_of(list(map(attrgetter("time"), events)), self.time_unit)
-        ttls = ttls_of(list(map(attrgetter("ttl"), events)))
-        if len(events) < len(columns.ops):
+        optional = {}
+        if self.time_unit:
+            optional["times"] = times_of(list(map(attrgetter("time"), events)), self.time_unit)
+            optional["ttls"] = ttls_of(list(map(attrgetter("ttl"), events)))
+        if self.delays:
+            optional["delays"] = np.array(list(map(attrgetter("delay"), events)), np.float64)
+        if len(events) < len(columns.ops) and optional:
             rows = columns.events_of_rows()
-            times, ttls = (each[rows] if len(each) else each for each in (times, ttls))
-        if len(times) and layout.ADD_VERTEX in columns.ops:  # without edges, it has no time
-            times[columns.ops == layout.ADD_VERTEX] = np.nan
-        return columns._replace(times=times, ttls=ttls)
+            optional = {name: each[rows] for name, each in optional.items() if len(each)}
+        if len(times := optional.get("times", layout.NO_WEIGHTS)):
+            times[columns.ops == layout.ADD_VERTEX] = np.nan  # without edges, it has no time
+        return columns._replace(**optional)  # type: ignore[arg-type]
+
+
+def _with(plain: type[_Event], whole: type[_Event], used: list[str]) -> Any:
+    """An event's type, with those of its optional fields that are used."""
+    fields = [(it.name, it.type, None) for it in msgspec.structs.fields(whole) if it.name in used]
+    tag = plain.__struct_config__.tag
+    return msgspec.defstruct(plain.__name__, fields, bases=(plain,), tag=tag) if fields else plain
 
 
 @functools.cache
-def schema_for(time_unit: TimeUnit | None) -> Schema:
-    return Schema(time_unit)
+def schema_for(time_unit: TimeUnit | None, delays: bool = False) -> Schema:
+    return Schema(time_unit, delays)
 
 
 PLAIN = schema_for(None)

@@ -13,10 +13,9 @@ from .kafka.layout import RecordLayout
 from .mapping.documents import JsonRecords
 from .mapping.mapper import Mapper
 from .mapping.rules import Rules, adds_edges
-from .schema import schema_for
+from .schema import PLAIN, Schema
 from .sink import Sink
 from .source import Name, Source
-from .times import TimeUnit
 from .units import Duration
 
 
@@ -25,10 +24,10 @@ class KafkaSourceSettings(RecordLayout, frozen=True, tag="kafka", tag_field="kin
     topics: Annotated[tuple[Name, ...], msgspec.Meta(min_length=1)] = ("graph-updates",)
     group: str = "tidegraph"
 
-    def open(self, name: str, directed: bool, time_unit: TimeUnit | None = None) -> Source:
+    def open(self, name: str, directed: bool, schema: Schema = PLAIN) -> Source:
         from .kafka.source import KafkaSource  # slow to import, and not everybody needs it
 
-        return KafkaSource(name, self, self.topics, self.group or None, time_unit)
+        return KafkaSource(name, self, self.topics, self.group or None, schema)
 
 
 class FilesSourceSettings(ReadOptions, frozen=True, tag="files", tag_field="kind"):
@@ -48,20 +47,20 @@ class FilesSourceSettings(ReadOptions, frozen=True, tag="files", tag_field="kind
     def has_records(self) -> bool:
         return self.map is not None
 
-    def decoding(self, time_unit: TimeUnit | None) -> tuple[Decode, Mapper | None]:
+    def decoding(self, schema: Schema) -> tuple[Decode, Mapper | None]:
         """How the lines of its logs become events."""
         if not self.map:
-            return functools.partial(decode, schema=schema_for(time_unit)), None
-        records = JsonRecords(Mapper(self.map, time_unit))
+            return functools.partial(decode, schema=schema), None
+        records = JsonRecords(Mapper(self.map, schema))
         return records.decode, records.mapper
 
-    def open(self, name: str, directed: bool, time_unit: TimeUnit | None = None) -> Source:
+    def open(self, name: str, directed: bool, schema: Schema = PLAIN) -> Source:
         from .files.folder import Folder
         from .files.source import FilesSource
 
         folder = Folder(Path(self.path), self.include, self.settle, self.poll)
-        tells_time = bool(time_unit) and adds_edges(self.map)
-        return FilesSource(name, folder, self, *self.decoding(time_unit), directed, tells_time)
+        tells_time = bool(schema.time_unit) and adds_edges(self.map)
+        return FilesSource(name, folder, self, *self.decoding(schema), directed, tells_time)
 
 
 AnySource: TypeAlias = KafkaSourceSettings | FilesSourceSettings

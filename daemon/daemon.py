@@ -64,7 +64,7 @@ class Daemon:
         self._threads: dict[str, threading.Thread] = {}
         self.followers = Followers(settings.limits.followers, settings.limits.follower_backlog)
         self.sources = {
-            name: source.open(name, settings.graph.directed, settings.graph.time_unit)
+            name: source.open(name, settings.graph.directed, settings.graph.schema)
             for name, source in by_name(settings.sources).items()
         }
         self.metrics = Metrics(

@@ -45,6 +45,7 @@ class Batch:
         *,
         time: ArrayLike | None = None,
         ttl: ArrayLike | None = None,
+        delay: ArrayLike | None = None,
     ) -> "Batch":
         """Add each edge `src[i] -> dst[i]`, or remove it where `remove` is true.
 
@@ -56,10 +57,11 @@ class Batch:
             time: For an engine with a `ttl`: when each edge happened, in Unix seconds or as
                 datetimes. Where it is left out, or NaN, it is the engine's clock.
             ttl: Each edge's seconds to live, in place of the engine's. Infinity keeps it.
+            delay: A second length, which `Rdcmst` can limit. Left out, or NaN, it is the weight.
 
         Raises:
-            ValueError: If the lengths differ, an id is invalid, or an added edge has a weight
-                that is negative or not finite, an infinite time, or a ttl that is not above 0.
+            ValueError: If the lengths differ, an id is invalid, or an added edge has a weight or
+                a delay that is negative or not finite, an infinite time, or a ttl of 0 or less.
 
         >>> len(Batch.from_edges(["a", "b"], ["b", "c"], weight=2.5, remove=[False, True]))
         2
@@ -85,6 +87,12 @@ class Batch:
             if (ttls <= 0).any():
                 raise ValueError(f"ttl[{(ttls <= 0).argmax()}] is not above 0")
             columns = columns._replace(ttls=ttls)
+        if delay is not None:
+            delays = np.where(ops == ADD_EDGE, numbers_of("delay", delay, len(ops)), np.nan)
+            if (bad := (delays < 0) | (delays == np.inf)).any():
+                row = bad.argmax()
+                raise ValueError(f"delay[{row}] is {delays[row]}; it must be finite and >= 0")
+            columns = columns._replace(delays=delays)
         return Batch(columns)
 
     @staticmethod

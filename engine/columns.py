@@ -36,7 +36,7 @@ KEEP = np.nan
 UNSET = np.inf
 NEVER = np.inf
 """As a ttl or a deadline."""
-OPTIONAL = {"weights": 1.0, "times": np.nan, "ttls": np.nan}
+OPTIONAL = {"weights": 1.0, "times": np.nan, "ttls": np.nan, "delays": np.nan}
 """The columns with a number for each row, or with none if all would be this one."""
 
 NO_WEIGHTS: Floats = np.empty(0)
@@ -55,6 +55,7 @@ class Columns(NamedTuple):
     attributes: Floats = NO_ATTRIBUTES  # for each ADD_ or REPLACE_VERTEX: numbers, KEEP or UNSET
     times: Floats = NO_WEIGHTS  # in seconds. An edge that reaches the engine without one stays.
     ttls: Floats = NO_WEIGHTS  # in place of the graph's own
+    delays: Floats = NO_WEIGHTS  # NaN stands for the weight
 
     @staticmethod
     def empty() -> "Columns":

@@ -17,6 +17,7 @@ from .bsp.threads import Threads
 from .changes.published import Changes
 from .changes.tracker import ChangeTracker
 from .columns import NEVER, Columns
+from .delays import with_delays
 from .expiry.steps import Steps
 from .expiry.window import NONE_LATE, Admitted
 from .graph.master import Graph, Statistics
@@ -28,7 +29,7 @@ from .queries.reader import Reader
 from .renumbering import Renumbering
 from .resolver import MissingVertex, Resolver
 from .snapshot import Snapshot
-from .store.edge_columns import DEADLINE
+from .store.edge_columns import DEADLINE, DELAY
 
 MAX_PARTITIONS = 256
 _WORTH_COMPACTING = 1 << 14  # vertices and edges
@@ -87,13 +88,17 @@ class Core:
         self._analytics.grant(batch)
         for name, analytic in (analytics or {}).items():
             self.set_analytic(name, analytic)
-        self._set_clock(steps and steps.now)
-        ops, late, amend, mistimed = batch.ops, NONE_LATE, None, {}
+        if steps or self.clock is not None:
+            self._set_clock(steps and steps.now)
+        ops, late, amendments, mistimed = batch.ops, NONE_LATE, [], {}
         if steps:
             admitted = Admitted.of(batch, steps)
             ops, late, mistimed = admitted.ops, admitted.late, admitted.rejected
-            amend = functools.partial(admitted.expire, self.graph)
-        mutations, rejected = self._resolver.resolve(batch, on_missing_vertex, ops, amend)
+            amendments.append(functools.partial(admitted.expire, self.graph))
+        if len(batch.delays) or DELAY in self.graph.columns:
+            self.graph.keep(DELAY)
+            amendments.append(functools.partial(with_delays, batch, self.graph.directed))
+        mutations, rejected = self._resolver.resolve(batch, on_missing_vertex, ops, amendments)
         delta = self.graph.mutate(mutations)
         repairs = self._analytics.repair(delta)
         changes = self._tracker.changes(repairs, delta.gone) if self._tracker else {}
@@ -105,8 +110,7 @@ class Core:
         return Epoch(self.epoch, rejected | mistimed, repairs, changes, late)
 
     def _set_clock(self, clock: float | None) -> None:
-        if (clock is None) != (self.clock is None):
-            self.graph.keep_columns(frozenset([] if clock is None else [DEADLINE]))
+        self.graph.keep(DEADLINE, clock is not None)
         self.clock = clock
 
     def is_due(self, now: float) -> bool:
@@ -225,6 +229,7 @@ class Core:
             failures,
             self.graph.labels.save(),
             self.clock,
+            DELAY in self.graph.columns,
         )
 
     def hand_over(self, take: Callable[[int, dict[str, Array]], Any]) -> list[Any]:
@@ -247,6 +252,7 @@ class Core:
         core.graph.labels = VertexLabels(snapshot.labels)
         core._start_resolver(snapshot.declared)
         core._set_clock(snapshot.clock)
+        core.graph.keep(DELAY, snapshot.has_delays)
         core.graph.load(parts)
         core._largest = core._size()
         for name, analytic in snapshot.analytics.items():

@@ -13,6 +13,7 @@ from .columns import ATTRIBUTES, Columns, named_attributes
 from .graph.master import Graph
 from .graph.parts import exported_edges
 from .ids import IdColumn
+from .store.edge_columns import DELAY
 
 if TYPE_CHECKING:
     import networkx as nx
@@ -53,6 +54,9 @@ def graph_to_networkx(graph: Graph) -> "nx.Graph[str]":
         )
         ends = ids.strings(edges["sender"]), ids.strings(edges["to"])
         copy.add_weighted_edges_from(zip(*ends, edges["value"].tolist(), strict=True))
+        if DELAY in graph.columns:
+            delays = exported_edges(part, column=DELAY)["value"].tolist()
+            copy.add_weighted_edges_from(zip(*ends, delays, strict=True), weight="delay")
     vertices, labels = graph.labels.named(graph.numbering.in_use())
     for id_, label in zip(ids.strings(vertices), labels.strings(), strict=True):
         copy.nodes[id_].setdefault("labels", set()).add(label)

@@ -6,7 +6,7 @@ A pass backward keeps only the last event on each edge, and drops what a later r
 replacement of a vertex undoes. Both cost O(batch).
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import Literal, NamedTuple, TypeAlias
 
 import numpy as np
@@ -95,12 +95,12 @@ class Resolver:
         batch: Columns,
         policy: MissingVertex,
         ops: Bytes,
-        amend: Callable[[Rows, Mutations], Mutations] | None = None,
+        amendments: Sequence[Callable[[Rows, Mutations], Mutations]] = (),
     ) -> tuple[Mutations, dict[int, str]]:
         """What the batch does to the graph, and the reason for each event that it rejects.
 
-        `ops` stands in for the batch's own. `amend` is for expiry. The labels are changed here,
-        once it has seen them as they were.
+        `ops` stands in for the batch's own. The `amendments` add the edges' other columns, and
+        expiry. The labels are changed here, once those have seen them as they were.
         """
         ends = self._numbering.number(batch.ends, _CREATES_BY_OP.take(ops).view(np.bool_))
         if len(self._marks) < self._numbering.capacity:
@@ -113,9 +113,9 @@ class Resolver:
         if len(label_rows):
             names = IdColumn(batch.ends.keys[2 * label_rows + 1], batch.ends.text)
             ends[2 * label_rows + 1] = self._labels.number(names, ops[label_rows] == ADD_LABEL)
-        if amend:
+        for amend in amendments:
             mutations = amend(rows, mutations)
-            loose = mutations.loose
+        if len(loose := mutations.loose):
             mutations = mutations._replace(loose=loose[self._marks[loose] & _DECLARED == 0])
         if len(label_rows) or (len(vertices) + len(mutations.loose) and len(self._labels)):
             mutations = self._relabel(rows, label_rows, mutations)

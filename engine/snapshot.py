@@ -24,6 +24,7 @@ class Snapshot(NamedTuple):
     failures: Mapping[str, Failure]
     labels: dict[str, Any] | None
     clock: float | None
+    has_delays: bool
 
     @staticmethod
     def from_stored(stored: Mapping[str, Any]) -> "Snapshot":
@@ -37,6 +38,7 @@ class Snapshot(NamedTuple):
             {name: Failure(*each) for name, each in stored.get("failures", {}).items()},
             stored.get("labels"),
             stored.get("clock"),
+            stored.get("has_delays", False),
         )
 
 

@@ -39,6 +39,8 @@ class RecordLayout(Cluster, frozen=True, kw_only=True):
                     f"map[{number}]: a table's edges stay as long as their rows, so its rules "
                     "take no `time` or `ttl`"
                 )
+            if self.is_table and "delay" in rule.given.numbers():
+                raise ValueError(f"map[{number}]: the rows of a table cannot give a `delay`")
             for path in rule.paths():
                 if path.is_kafkas and len(path.steps) > 1 and self.keys not in ("json", "avro"):
                     raise ValueError(f"map[{number}]: {path.text} needs a key in json or avro")

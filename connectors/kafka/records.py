@@ -19,9 +19,8 @@ from ..events import Decoded, decode
 from ..mapping.documents import Given, JsonRecords, Unpacked, map_documents, unpack_each
 from ..mapping.mapper import Mapper
 from ..mapping.rules import adds_edges
-from ..schema import PLAIN, RemoveVertex, schema_for
+from ..schema import PLAIN, RemoveVertex, Schema
 from ..source import Lane, Parcel, Rejection
-from ..times import TimeUnit
 from .bookmarks import key_of
 from .debezium import change_in, decode_json
 from .keys import Keys, encoding_doubt
@@ -39,12 +38,12 @@ class RecordDecoder:
         self,
         layout: RecordLayout,
         samples_are_json: bool = False,
-        time_unit: TimeUnit | None = None,
+        schema: Schema = PLAIN,
     ) -> None:
         self._layout, self._limit = layout, layout.max_record_size
-        self.tells_time = bool(time_unit) and not layout.is_table and adds_edges(layout.map)
-        self._schema = schema_for(time_unit if self.tells_time else None)
-        self.mapper = Mapper(layout.map, self._schema.time_unit) if layout.map else None
+        self._schema = PLAIN if layout.is_table else schema
+        self.tells_time = bool(self._schema.time_unit) and adds_edges(layout.map)
+        self.mapper = Mapper(layout.map, self._schema) if layout.map else None
         self._json = self.mapper and JsonRecords(self.mapper, several=not layout.is_table)
         self._decode_avro: Callable[[bytes], Any] | None = None
         self._forget_unusable_schemas: Callable[[], None] = lambda: None

@@ -11,8 +11,8 @@ from kafka import KafkaAdminClient, KafkaConsumer, OffsetAndMetadata, TopicParti
 from kafka.errors import KafkaError
 
 from ...engine.tables.changes import EVERYTHING, RowChanges
+from ..schema import PLAIN, Schema
 from ..source import HEARTBEAT_SECONDS, Deliver, Lane, Parcel, Position, Source, advance
-from ..times import TimeUnit
 from ..units import MIB
 from .acls import missing_for_source
 from .bookmarks import Bookmarks, key_of
@@ -43,12 +43,12 @@ class KafkaSource(Source):
         layout: RecordLayout,
         topics: tuple[str, ...],
         group: str | None,
-        time_unit: TimeUnit | None = None,
+        schema: Schema = PLAIN,
     ) -> None:
         super().__init__(name, "kafka")
         self._cluster, self._topics, self._group = layout, topics, group
         self._decoder, self._table = (
-            RecordDecoder(layout, time_unit=time_unit),
+            RecordDecoder(layout, schema=schema),
             layout.table_fingerprint(),
         )
         self.tells_time = self._decoder.tells_time

@@ -14,7 +14,8 @@ from ...engine import columns as layout
 from ...engine.arrays import Bools, Floats, Ints
 from ...engine.columns import ATTRIBUTES, Columns
 from ...engine.ids import IdColumn, check_id
-from ..times import TimeUnit, as_time, as_ttl, times_of, ttls_of
+from ..schema import PLAIN, Schema
+from ..times import as_time, as_ttl, times_of, ttls_of
 from .rules import Rule
 from .selection import Records, Selection
 from .templates import FieldPath, Template
@@ -35,9 +36,9 @@ class Mapped(NamedTuple):
 
 
 class Mapper:
-    def __init__(self, rules: Sequence[Rule], time_unit: TimeUnit | None = None) -> None:
-        """Without a `time_unit` edges do not expire, and `time` and `ttl` are ignored."""
-        self._rules, self._time_unit = rules, time_unit
+    def __init__(self, rules: Sequence[Rule], schema: Schema = PLAIN) -> None:
+        """What the schema ignores in an event is ignored in a rule too."""
+        self._rules, self._schema = rules, schema
         self.fields = sorted({p.steps[0] for r in rules for p in r.paths() if not p.is_kafkas})
         """Those at the top of a record that the rules name."""
         self.skipped: Counter[str] = Counter(dict.fromkeys(SKIPS, 0))
@@ -52,7 +53,7 @@ class Mapper:
             work = _Application(rule, f"map[{number}]", Selection(records), faults)
             work.match()
             matched[work.selection.owners] = True
-            parts.append(work.events(self._time_unit))
+            parts.append(work.events(self._schema))
             owners.append(work.selection.owners)
             nulls.append(work.nulls)
             self.last_null = work.last_null or self.last_null
@@ -108,16 +109,18 @@ class _Application:
                 np.fromiter(map(wanted.__contains__, column), np.bool_, len(column))
             )
 
-    def events(self, time_unit: TimeUnit | None) -> Columns:
+    def events(self, schema: Schema) -> Columns:
         rule, ends = self._rule, self._ends()
         count, given = len(ends.keys) // 2, rule.given.numbers()
-        time, ttl = given.pop("time", None), given.pop("ttl", None)
+        time, ttl, delay = (given.pop(role, None) for role in ("time", "ttl", "delay"))
         numbers = {role: self._numbers(role, template) for role, template in given.items()}
         if rule.edge:
             op = layout.REMOVE_EDGE if rule.remove else layout.ADD_EDGE
             weights = np.nan_to_num(numbers["weight"], nan=1.0) if numbers else layout.NO_WEIGHTS
             edges = Columns(np.full(count, op, np.uint8), ends, weights)
-            if time_unit and time:
+            if schema.delays and delay:
+                edges = edges._replace(delays=self._numbers("delay", delay))
+            if (time_unit := schema.time_unit) and time:
                 unit = "ms" if time.paths and time.paths[0].text == "$timestamp" else time_unit
                 convert = (functools.partial(each, unit=unit) for each in (times_of, as_time))
                 edges = edges._replace(times=self._seconds(time, *convert))

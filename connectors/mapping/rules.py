@@ -28,7 +28,7 @@ class _Given(msgspec.Struct, frozen=True, omit_defaults=True):
         return self._templates(("src", "dst", "id", "label"))
 
     def numbers(self) -> dict[str, Template]:
-        return self._templates(("weight", "time", "ttl", *ATTRIBUTE_NAMES))
+        return self._templates(("weight", "time", "ttl", "delay", *ATTRIBUTE_NAMES))
 
     def _templates(self, roles: tuple[str, ...]) -> dict[str, Template]:
         return {role: getattr(self, role) for role in roles if getattr(self, role, None)}
@@ -55,6 +55,7 @@ class Edge(_Given, frozen=True):
     weight: Template | None = None
     time: Template | None = None
     ttl: Template | None = None
+    delay: Template | None = None
 
 
 class Label(_Given, frozen=True):

@@ -62,7 +62,7 @@ def as_number(value: Any, role: str) -> float:
 
 
 def bounds_of(role: str) -> tuple[float, float]:
-    return BOUNDS.get(role, (-math.inf, math.inf))
+    return BOUNDS.get("weight" if role == "delay" else role, (-math.inf, math.inf))
 
 
 def comparable(value: Any) -> Any:

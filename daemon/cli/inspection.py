@@ -14,7 +14,7 @@ from ...connectors.formats.data import edge_columns, label_columns, vertex_colum
 from ...engine.columns import ADD_LABEL, NEVER, Columns
 from ...engine.core import Core
 from ...engine.expiry.steps import UNKNOWN
-from ...engine.store.edge_columns import DEADLINE
+from ...engine.store.edge_columns import DEADLINE, DELAY
 from ..config.loading import load_settings
 from ..errors import FatalError
 from ..state import recovery
@@ -115,6 +115,8 @@ def _as_events(core: Core) -> Iterator[Columns]:
     yield label_columns(ids.take(labelled), labels, ADD_LABEL)
     edges = graph.distinct_edges()
     columns = edge_columns(ids, edges["sender"], edges["to"], edges["value"])
+    if DELAY in graph.columns:
+        columns = columns._replace(delays=graph.distinct_edges(DELAY)["value"])
     if clock is not None:
         start = 0.0 if clock == UNKNOWN else np.floor(clock)
         ttls = graph.distinct_edges(DEADLINE)["value"] - start

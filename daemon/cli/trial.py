@@ -13,9 +13,9 @@ from ...connectors.event_writer import encode, to_events
 from ...connectors.events import is_json, spans_lines
 from ...connectors.kafka.records import RecordDecoder
 from ...connectors.mapping.mapper import Mapper
+from ...connectors.schema import Schema
 from ...connectors.settings import AnySource, KafkaSourceSettings
 from ...connectors.source import Parcel
-from ...connectors.times import TimeUnit
 from ...engine.tables.changes import NO_POSITION
 from ..config.loading import nearest
 from ..config.settings import Settings, by_name
@@ -38,7 +38,7 @@ class _Sample(NamedTuple):
 def try_samples(settings: Settings, name: str | None, path: Path) -> None:
     """Events go to standard output, and what became of each record to standard error."""
     source = _chosen(by_name(settings.sources), name)
-    mapper, to_parcel = _decoding(source, settings.graph.time_unit)
+    mapper, to_parcel = _decoding(source, settings.graph.schema)
     outcomes: Counter[str] = Counter()
     for sample in _samples(read_text(path)):
         skipped = mapper.skipped.copy() if mapper else Counter()
@@ -86,15 +86,15 @@ def _chosen(sources: dict[str, AnySource], name: str | None) -> AnySource:
 
 
 def _decoding(
-    source: AnySource, time_unit: TimeUnit | None
+    source: AnySource, schema: Schema
 ) -> tuple[Mapper | None, Callable[[_Sample], Parcel]]:
     if not isinstance(source, KafkaSourceSettings):
-        to_events, mapper = source.decoding(time_unit)
+        to_events, mapper = source.decoding(schema)
         return mapper, lambda sample: Parcel.of(
             to_events([sample.value or b""], source.max_line_size), str, {}
         )
     decoder, now = (
-        RecordDecoder(source, samples_are_json=True, time_unit=time_unit),
+        RecordDecoder(source, samples_are_json=True, schema=schema),
         int(1000 * time.time()),
     )
     paths = [path for rule in source.map or () for path in rule.paths()]

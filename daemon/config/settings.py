@@ -12,6 +12,7 @@ from msgspec import Meta, Struct
 
 from ...connectors.kafka.client import Cluster
 from ...connectors.policy import Policy
+from ...connectors.schema import Schema, schema_for
 from ...connectors.settings import (
     AnyDeadLetters,
     AnySink,
@@ -59,14 +60,14 @@ class GraphSettings(Struct, frozen=True):
     on_missing_vertex: MissingVertex = "create"
     resolver: str | None = None
     expiry: ExpirySettings | None = None
+    delays: bool = False
 
     def __post_init__(self) -> None:
         self.policy()
 
     @property
-    def time_unit(self) -> TimeUnit | None:
-        """None if edges do not expire."""
-        return self.expiry.time_unit if self.expiry else None
+    def schema(self) -> Schema:
+        return schema_for(self.expiry.time_unit if self.expiry else None, self.delays)
 
     def connect(self) -> MakeBackend:
         if self.backend == "local":

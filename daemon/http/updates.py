@@ -11,7 +11,6 @@ from starlette.requests import Request
 from starlette.responses import Response
 
 from ...connectors.events import UNDECODABLE, decode, explain, is_json
-from ...connectors.schema import schema_for
 from ...connectors.source import NAME_PATTERN, NAME_RULE, Parcel
 from ...engine import Program
 from ...engine.analytics.analytic_set import UnknownAnalyticError
@@ -27,7 +26,7 @@ _BODIES_IN_MEMORY = 8
 
 class Updates:
     def __init__(self, daemon: Daemon) -> None:
-        self._daemon, self._schema = daemon, schema_for(daemon.settings.graph.time_unit)
+        self._daemon, self._schema = daemon, daemon.settings.graph.schema
         self._bodies = asyncio.Semaphore(_BODIES_IN_MEMORY)  # the rest wait in their sockets
         self._submitter = ThreadPoolExecutor(1, "updates")
 

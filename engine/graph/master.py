@@ -67,6 +67,7 @@ class Graph:
     ) -> None:
         self.directed = directed
         self.numbering, self.labels = numbering, VertexLabels()
+        self.columns: frozenset[EdgeColumn] = frozenset()  # those kept beside the weights
         self.runtime = Runtime(partitions, directed, backend)
         self.runtime.capacity = numbering.capacity
         self.sizes = [PartitionSize(index, 0, 0, 0, 0) for index in range(partitions)]
@@ -111,10 +112,11 @@ class Graph:
         )
         return Delta(partitions, changes, mutations, totals[GONE])
 
-    def keep_columns(self, columns: frozenset[EdgeColumn]) -> None:
-        """From now on, mutations give these columns for each edge that they add."""
-        self._job.ask_all(GraphWorker.keep_columns, columns, work=self.edge_count)
-        self.sizes = [size._replace(earliest=np.inf) for size in self.sizes]
+    def keep(self, column: EdgeColumn, wanted: bool = True) -> None:
+        """While a column is kept, mutations give its value for each edge that they add."""
+        if wanted != (column in self.columns):
+            self.columns ^= {column}
+            self._job.ask_all(GraphWorker.keep_columns, self.columns, work=self.edge_count)
 
     @property
     def earliest_deadline(self) -> float:

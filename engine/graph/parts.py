@@ -48,6 +48,7 @@ def exported_edges(
     part: dict[str, Array], rows: slice = slice(None), column: EdgeColumn = WEIGHT
 ) -> Records:
     """The out-edges of some vertices in an export, as messages from source to target."""
+    column = column if column.name in part or column.default else WEIGHT
     degrees, values = part["degrees"], part.get(column.name, NO_WEIGHTS)
     first = int(degrees[: rows.start or 0].sum())
     edges = np.empty(degrees[rows].sum(), MESSAGE)

@@ -73,9 +73,7 @@ class GraphWorker:
         partition = self._partition
         partition.update_edges(step.received(OUTWARD[WEIGHT]), step.received(INWARD[WEIGHT]))
         for column in self._columns:
-            for table, channel in ((partition._out, OUTWARD), (partition._into, INWARD)):
-                if len(values := step.received(channel[column])):
-                    table.assign(column, values)
+            partition._assign(column, step.received(OUTWARD[column]), step.received(INWARD[column]))
         if len(mutations := step.received(VERTICES)):
             step.aggregate(GONE, self._mutate_vertices(mutations))
         if len(loose := step.received(LOOSE)):

@@ -70,6 +70,8 @@ class VertexWorker:
             partition.changes.tolist() if partition.index in epoch.changed else ()
         ):
             old, new = (None if weight == ABSENT else weight for weight in weights)
+            if old == new:  # its delay changed
+                continue
             self._changes[vertex].in_edges.append((self._ids[neighbour], old, new))
             out_edges[neighbour].append((self._ids[vertex], old, new))
         self._post(step, out_edges)

@@ -70,7 +70,7 @@ class EdgeTable:
             if column in self._by_column:
                 values[:used] = self._by_column[column][:used]
             else:
-                _fill(adjacency, values, column.default)
+                _fill(adjacency, values, column.default or NO_VALUE)
         self._adopt(adjacency, columns)
 
     def update(self, edges: Records, report: bool) -> Records:
@@ -88,12 +88,15 @@ class EdgeTable:
             done, changed = _update(self._pools, edges, done, changes, changed)
         return changes[:changed]
 
-    def assign(self, column: EdgeColumn, edges: Records) -> None:
+    def assign(self, column: EdgeColumn, edges: Records, report: bool) -> Records:
         """Set a kept column for those of these edges that exist. They are addressed as in `update`.
 
-        Where the column only grows, NO_VALUE lets the next value count whatever it is.
+        Where the column only grows, NO_VALUE lets the next value count whatever it is. With
+        `report`, returns the edges that had another value, as changes that leave their weight.
         """
-        _assign(self._pools, self._by_column[column], edges, column.only_grows)
+        changes = np.empty(len(edges) if report else 0, EDGE_CHANGE)
+        values = self._by_column[column]
+        return changes[: _assign(self._pools, values, edges, column.only_grows, changes)]
 
     def presize(self, vertices: Vertices, degrees: Vertices) -> None:
         """Give vertices without edges their runs at once, so that loading never has to move one."""
@@ -117,12 +120,13 @@ def _new_columns(count: int, slots: int) -> Floats:
 
 @kernel
 def _fill(adjacency: Adjacency, values: Floats, default: float) -> None:
+    """A default of NO_VALUE stands for each edge's weight."""
     for slot in range(adjacency.counts[USED]):
         values[slot] = NO_VALUE
     for run in adjacency.runs:
         for slot in range(run["start"], run["start"] + run["size"]):
             if adjacency.neighbours[slot] != NO_VERTEX:
-                values[slot] = default
+                values[slot] = weight_at(adjacency, slot) if np.isnan(default) else default
 
 
 @inline
@@ -296,8 +300,10 @@ def _update(
 
 
 @kernel
-def _assign(pools: _Pools, values: Floats, edges: Records, only_grows: bool) -> None:
-    adjacency = pools.adjacency
+def _assign(
+    pools: _Pools, values: Floats, edges: Records, only_grows: bool, changes: Records
+) -> int:
+    adjacency, changed = pools.adjacency, 0
     for at in range(-2 * LOOKAHEAD, len(edges)):
         _prefetch_for(pools, edges, at)
         if at < 0:
@@ -307,8 +313,14 @@ def _assign(pools: _Pools, values: Floats, edges: Records, only_grows: bool) -> 
         slot = probe(adjacency, run["start"], run["size"], edge["sender"])
         found = slot >= 0 and adjacency.neighbours[slot] == edge["sender"]
         if found and not (only_grows and values[slot] >= edge["value"]):
+            if len(changes) and values[slot] != edge["value"] and not np.isnan(values[slot]):
+                change = changes[changed]
+                change["vertex"], change["neighbour"] = edge["to"], edge["sender"]
+                change["old"] = change["new"] = weight_at(adjacency, slot)
+                changed += 1
             values[slot] = edge["value"]
             note_deadline(pools.due, slot)
+    return changed
 
 
 @kernel

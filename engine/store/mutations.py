@@ -24,7 +24,7 @@ EDGE_CHANGE = np.dtype(
     [("vertex", np.int32), ("neighbour", np.int32), ("old", np.float64), ("new", np.float64)]
 )
 """An edge whose weight changed, from or to ABSENT perhaps. A wiped edge that is added again has
-two: its removal, and then its addition."""
+two: its removal, and then its addition. One whose delay changed has one whose weights are equal."""
 NO_CHANGES: Records = np.empty(0, EDGE_CHANGE)
 
 

@@ -9,7 +9,7 @@ from ..columns import ATTRIBUTES, NO_ATTRIBUTES, UNSET
 from ..jit import divide, inline, kernel
 from ..stopping import new_flag
 from .adjacency import Adjacency
-from .edge_columns import WEIGHT, EdgeColumn
+from .edge_columns import DELAY, WEIGHT, EdgeColumn
 from .edge_table import EdgeTable
 from .mutations import NO_CHANGES
 
@@ -119,6 +119,19 @@ class Partition:
             wanted = {each for each in columns if each.at_both_ends or table is self._out}
             table.keep(wanted | ({WEIGHT} & set(table.kept)))
         self._refresh_shard()
+
+    def _assign(self, column: EdgeColumn, outward: Records, inward: Records) -> None:
+        """After `update_edges`. A change to a column that both ends keep is among the `changes`."""
+        if len(outward):
+            self._out.assign(column, outward, report=False)
+        if len(inward) and len(changes := self._into.assign(column, inward, column.at_both_ends)):
+            self.changes = np.concatenate([self.changes, changes])
+
+    def _delays(self) -> Shard:
+        """As `shard`, with the delays in place of the weights."""
+        if DELAY not in self._out.kept:
+            return self.shard
+        return Shard(self._out.weighed_by(DELAY), self._into.weighed_by(DELAY), self.index)
 
     def _refresh_shard(self) -> None:
         out, into = self._out.adjacency, self._into.adjacency

@@ -310,3 +310,11 @@ def test_each_event_of_a_record_has_its_timestamp_and_its_partition(tmp_path):
 def test_a_tables_rules_take_no_time(mapped):
     with pytest.raises(FatalError, match=r"map\[0\].*no `time`"):
         mapped([TIMED], {}, mode="table")
+
+
+@pytest.mark.parametrize("rules", [None, [{"edge": {"src": "a", "dst": "b", "delay": "{delay}"}}]])
+def test_a_delay_counts_only_where_the_graph_has_delays(mapped, rules):
+    given = [add("a", "b") | {"delay": each} for each in (2.5, None, -1)]
+    events, reasons = mapped(rules, *given, delays=True)
+    assert (events, ["delay" in each for each in reasons]) == ([given[0], add("a", "b")], [True])
+    assert mapped(rules, *given) == ([add("a", "b")] * 3, [])

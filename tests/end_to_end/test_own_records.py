@@ -2,6 +2,7 @@
 
 import json
 import random
+import time
 from pathlib import Path
 
 import pytest
@@ -18,6 +19,11 @@ def edges(daemon):
     vertices = daemon.values(next(iter(daemon.settings["analytics"])))
     answers = {id: daemon.http.get(f"/v1/vertices/{id}").json() for id in vertices}
     return {(id, *edge) for id, answer in answers.items() for edge in answer.get("edges", ())}
+
+
+def reached(daemon, name, **filters):
+    answer = daemon.request("GET", f"/v1/analytics/{name}/values", params=filters or {"min": 0})
+    return {row["id"]: row["value"] for row in map(json.loads, answer.content.splitlines())}
 
 
 def send(broker, topic, records):
@@ -41,6 +47,7 @@ def test_the_example_of_traces(daemon, broker):
     from_example(daemon, broker, "traces")
     assert edges(daemon) == {
         ("web", "cart", 1850),
+        ("cart", "db", 610),
         ("cart", "orders", 240),
         ("orders", "shipping", 1),
     }
@@ -48,12 +55,26 @@ def test_the_example_of_traces(daemon, broker):
     for reason in ("no_match", "null_id"):
         assert daemon.metric("tidegraph_skipped_total", source="traces", reason=reason) == 1
     assert not daemon.source("traces")["warning"]
+    assert reached(daemon, "needs_db") == {"db": 0, "cart": 1, "web": 2}
+    assert daemon.get("/v1/analytics/importance/top", k=1)["rows"][0]["id"] == "shipping"
+    assert daemon.metric("tidegraph_value", id="db") == 2
+
+    [topic] = daemon.settings["sources"][0]["topics"]
+    ends = {"localEndpoint": {"serviceName": "old"}, "remoteEndpoint": {"serviceName": "db"}}
+    nearly_over = int(1e6 * (time.time() - 15 * 60 + 2))
+    send(broker, topic, [record(ends | {"kind": "CLIENT", "timestamp": nearly_over})])
+    daemon.wait_for(lambda: daemon.events() + daemon.events("late") == 5)
+    daemon.wait_for(lambda: "old" not in daemon.values("needs_db"))
 
 
 def test_the_example_of_payments(daemon, broker):
     from_example(daemon, broker, "payments")
-    hops = {"account:1": 0, "account:2": 1, "device:d7": 1, "account:3": 2}
-    assert daemon.values("near_suspect") == hops
+    assert reached(daemon, "near_fraud") == {"account:2": 0, "account:1": 1, "device:d7": 2}
+    ring = daemon.vertex("account:2")["values"]["rings"]
+    members = {"account:1", "account:2", "account:3", "device:d7"}
+    assert reached(daemon, "rings", equals=ring).keys() == members
+    top = daemon.get("/v1/analytics/influence/top", k=2)["rows"]
+    assert {row["id"] for row in top} == {"account:1", "device:d7"}
     assert not daemon.dead_letters()
 
 
@@ -143,13 +164,13 @@ def test_a_log_of_records_in_the_watched_folder(daemon):
     assert letter["origin"].endswith("calls.log line 2")
 
 
-@pytest.mark.parametrize(("name", "count"), [("traces", 3), ("payments", 4)])
+@pytest.mark.parametrize(("name", "count"), [("traces", 4), ("payments", 5)])
 def test_trying_the_examples(name, count):
     done = tidegraph(
         "check-config", CONFIG / f"{name}.yaml", "--try", CONFIG / "samples" / f"{name}.jsonl"
     )
     assert done.returncode == 0, done.stderr
-    assert [json.loads(line)["op"] for line in done.stdout.splitlines()] == ["add_edge"] * count
+    assert [json.loads(line)["op"] for line in done.stdout.splitlines()].count("add_edge") == count
     assert "is null or missing, so that rule is skipped" in done.stderr
 
 

@@ -11,9 +11,9 @@ from tidegraph.connectors.events import decode
 from tidegraph.connectors.schema import schema_for
 
 
-def columns(events, time_unit=None):
+def columns(events, time_unit=None, delays=False):
     documents = [json.dumps(event).encode() for event in events]
-    decoded = decode(documents, schema=schema_for(time_unit))
+    decoded = decode(documents, schema=schema_for(time_unit, delays))
     assert not decoded.rejected
     return decoded.columns
 

@@ -7,6 +7,7 @@ import yaml
 
 from tidegraph.connectors.event_writer import encode, to_events
 from tidegraph.connectors.kafka.records import RecordDecoder
+from tidegraph.connectors.schema import schema_for
 from tidegraph.daemon.config.loading import load_settings
 
 
@@ -37,9 +38,9 @@ def source_settings(folder, text):
     return load_settings(path).sources[0]
 
 
-def decoder_of(folder, time_unit=None, **settings):
+def decoder_of(folder, time_unit=None, delays=False, **settings):
     layout = source_settings(folder, yaml.safe_dump({"name": "s"} | settings))
-    return RecordDecoder(layout, time_unit=time_unit)
+    return RecordDecoder(layout, schema=schema_for(time_unit, delays))
 
 
 def events_of(columns):
