@@ -27,8 +27,8 @@ from tests.release.served import served
 from tests.support.broker import Broker
 from tests.support.daemon import Daemon
 
-PUBLIC_MODULES = "tidegraph.engine", "tidegraph.engine.programs"
-_OPERATORS = "add call contains enter exit getitem iter len"
+PUBLIC_MODULES = "tidegraph.engine", "tidegraph.engine.programs", "tidegraph.connectors"
+_OPERATORS = "add call contains enter exit getitem iter len next"
 _BOUNDS = "ge", "gt", "le", "lt", "min_length", "max_length"
 
 
