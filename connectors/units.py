@@ -55,7 +55,8 @@ def show_size(size: float) -> str:
 
 
 def show_duration(seconds: float) -> str:
-    unit = "m" if seconds % 60 == 0 else "s" if seconds >= 1 else "ms"
+    whole = (unit for unit in "dhm" if seconds % _SECONDS[unit] == 0)
+    unit = next(whole, "s" if seconds >= 1 else "ms")
     return f"{seconds / _SECONDS[unit]:g}{unit}"
 
 

@@ -79,14 +79,19 @@ class ReadOptions(msgspec.Struct, frozen=True, kw_only=True):
         return msgspec.json.encode(meaning)
 
 
-class WindowOptions(ReadOptions, frozen=True, kw_only=True):
-    """For a command that answers for the last window of its files."""
+class TimedOptions(ReadOptions, frozen=True, kw_only=True):
+    """For a command that reads the times of edges."""
 
-    ttl: Duration
     time_unit: TimeUnit = "s"
 
     def times_in(self) -> TimeUnit:
         return self.time_unit
+
+
+class WindowOptions(TimedOptions, frozen=True, kw_only=True):
+    """For a command that answers for the last window of its files."""
+
+    ttl: Duration
 
 
 class InputError(Exception):

@@ -8,11 +8,14 @@ import typer
 
 from ..errors import FatalError
 from ..monitoring.logs import printable, set_up_logging
-from . import local_commands, remote_commands, state_commands
+from . import analytic_commands, local_commands, query_commands, remote_commands, state_commands
+from .help_text import Commands
 
-app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False)
+app = Commands(add_completion=False, pretty_exceptions_enable=False)
 app.add_typer(local_commands.app)
 app.add_typer(remote_commands.app)
+app.add_typer(query_commands.app)
+app.add_typer(analytic_commands.app, name="analytic")
 app.add_typer(state_commands.app, name="checkpoint")
 
 

@@ -14,7 +14,7 @@ from typing import Any
 import msgspec
 
 from ...connectors.tree_export import EXPORTS
-from ...engine import Program, Rdcmst
+from ...engine import Bfs, Pagerank, Program, Rdcmst, Sssp
 from ...engine.columns import Columns
 from ...engine.core import Core
 from ...engine.kinds import KINDS
@@ -23,7 +23,7 @@ from ..errors import FatalError, UsageError
 from ..monitoring.compiling import announce_compiling
 from ..warm_up import warm_up
 from .inputs import read_tree
-from .output import in_words, show_json, show_values
+from .output import Order, in_words, show_json, show_values
 
 log = logging.getLogger(__name__)
 
@@ -42,7 +42,8 @@ class Computation:
         for path in exports:
             if path.suffix[1:].lower() not in EXPORTS:
                 raise UsageError(f"--export {path}: the name must end in .{', .'.join(EXPORTS)}")
-        self._share = _SHARES.get(flags.get("max_distance", ""))
+        _check_sources(kind, flags)
+        self._share = _SHARES.get(flags.get("max_distance", "")) if kind == "rdcmst" else None
         self._flags, self._exports = flags, exports
         unlimited = {"max_distance": sys.float_info.max} if self._share else {}
         self._analytic = from_flags(KINDS[kind], flags | unlimited)
@@ -58,6 +59,8 @@ class Computation:
         for role in ("source", "root"):
             if self._flags.get(role) is not None and self._flags[role] not in core.reader:
                 log.warning('there is no vertex "%s", so every value is null', self._flags[role])
+        if isinstance(self._analytic, Bfs | Sssp):
+            _warn_of_absent_sources(self._analytic, core)
 
     def solve(self, start_tree: Path | None, time_limit: float | None) -> None:
         core = self._core
@@ -129,7 +132,37 @@ class Computation:
             show_json({"summary": summary, "values": values})
         else:
             print(in_words({k: v for k, v in summary.items() if k not in ("refining", "failed")}))
-            show_values(values)
+            show_values(values, self._order())
+
+    def _order(self) -> Order | None:
+        """People want the highest ranks, and the nearest vertices."""
+        if isinstance(self._analytic, Bfs | Sssp):
+            return "asc"
+        return "desc" if isinstance(self._analytic, Pagerank) else None
+
+
+def _check_sources(kind: str, flags: dict[str, Any]) -> None:
+    """In terms of the flags, where the analytic would name its parameters."""
+    given = flags.keys() & {"source", "sources", "label"}
+    if kind not in ("bfs", "sssp"):
+        if "sources" in given:
+            raise UsageError(f"{kind} takes no --source")
+    elif not given:
+        raise UsageError(f"{kind} needs --source or --label")
+    elif "label" in given and len(given) > 1:
+        raise UsageError(f"{kind} takes --source or --label, not both")
+
+
+def _warn_of_absent_sources(analytic: Bfs | Sssp, core: Core) -> None:
+    for id_ in dict.fromkeys(analytic.sources or ()):
+        if id_ not in core.reader:
+            log.warning('there is no vertex "%s", so no path starts there', id_)
+    if analytic.label is not None and not len(core.graph.labels.members(analytic.label)):
+        log.warning(
+            'no vertex has the label "%s", so every value is null; labels come from add_label '
+            "events, or from a table of vertices with --columns like id,label",
+            analytic.label,
+        )
 
 
 @contextlib.contextmanager

@@ -1,37 +1,51 @@
 """The flags that several commands share."""
 
+from contextlib import AbstractContextManager
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import TYPE_CHECKING, Annotated, Any, Literal
 
 from typer import Argument, Context, Option
 
+from ..config.json_or_text import json_or_text
 from ..errors import UsageError
 
 if TYPE_CHECKING:
+    from ...connectors import Client
     from ...connectors.formats.options import ReadOptions
-    from .client import Client
 
 
-def reading(help: str) -> Any:
-    return Option(help=help, rich_help_panel="Reading files")
+def reading(help: str, metavar: str | None = None) -> Any:
+    return Option(help=help, metavar=metavar, rich_help_panel="Reading files")
 
 
 def reaching(help: str, envvar: str) -> Any:
     return Option(help=help, envvar=envvar, rich_help_panel="Reaching the daemon")
 
 
-Config = Annotated[Path | None, Option("--config", "-c", help="The daemon's YAML file.")]
+Config = Annotated[
+    Path | None, Option("--config", "-c", help="The daemon's YAML file.", metavar="FILE")
+]
 Json = Annotated[bool, Option("--json", help="Print JSON, for scripts.")]
 Files = Annotated[list[Path], Argument(help="Graph files or events; - is standard input.")]
 
-Params = Annotated[list[str] | None, Option("--param", help="NAME=VALUE, for a program.")]
+AnalyticName = Annotated[str, Argument(help="The analytic's name.")]
+
+Params = Annotated[list[str] | None, Option("--param", help="For a program.", metavar="NAME=VALUE")]
+Settings = Annotated[list[str] | None, Option("--set", help="Any parameter.", metavar="NAME=VALUE")]
+Sources = Annotated[list[str] | None, Option(help="Where paths start.", metavar="ID")]
+SourceLabel = Annotated[str | None, Option(help="Paths start at every vertex with this label.")]
+Direction = Annotated[
+    Literal["out", "in", "both"] | None,
+    Option(help="out (the default): from the sources; in: to them; or both."),
+]
 
 Format = Annotated[str | None, reading("The format, if the content misleads.")]
-Columns = Annotated[str | None, reading("A table's columns, like source,target,skip.")]
+Columns = Annotated[str | None, reading("A table's columns, like source,target,skip.", "ROLES")]
 Header = Annotated[bool | None, reading("Whether a table starts with headings.")]
 Delimiter = Annotated[str | None, reading("comma, semicolon, tab, pipe or space.")]
-Decimal = Annotated[str | None, reading("The decimal mark: point or comma.")]
+Decimal = Annotated[str | None, reading("The decimal mark: point or comma.", "MARK")]
 Encoding = Annotated[str | None, reading("Like cp1252.")]
+TimeUnit = Annotated[str | None, reading("Of numeric times: s, ms or us.")]
 
 LOCAL_URL = "http://127.0.0.1:8470"
 Url = Annotated[str, reaching("Where it listens.", "TIDEGRAPH_URL")]
@@ -40,25 +54,41 @@ CaFile = Annotated[Path | None, reaching("A certificate to trust.", "TIDEGRAPH_C
 
 
 def read_options(context: Context) -> "ReadOptions":
-    from ...connectors.formats.options import ReadOptions, WindowOptions
+    """Times are read for `--ttl`; or, by a command without that flag, if `--columns` names them."""
+    from ...connectors.formats.options import ReadOptions, TimedOptions, WindowOptions
     from ..config.loading import from_flags
 
-    options = ReadOptions if context.params.get("ttl") is None else WindowOptions
-    if options is ReadOptions and context.params.get("time_unit"):
-        raise UsageError("--time-unit needs --ttl")
-    return from_flags(
-        options, {name: context.params.get(name) for name in options.__struct_fields__}
-    )
+    given = context.params
+    options: type[ReadOptions] = ReadOptions
+    if given.get("ttl") is not None:
+        options = WindowOptions
+    elif "time_unit" in given and "ttl" not in given:
+        roles = map(str.strip, (given["columns"] or "").split(","))
+        options = TimedOptions if "time" in roles else ReadOptions
+    if options is ReadOptions and given.get("time_unit"):
+        needed = "--ttl" if "ttl" in given else "a time in --columns, like source,target,time"
+        raise UsageError(f"--time-unit needs {needed}")
+    return from_flags(options, {name: given.get(name) for name in options.__struct_fields__})
+
+
+def assignments(given: list[str] | None) -> dict[str, str]:
+    return dict(each.partition("=")[::2] for each in given or ())
 
 
 def parameters(given: list[str] | None) -> dict[str, Any]:
-    from ..config.loading import json_or_text
-
-    pairs = [each.partition("=") for each in given or ()]
-    return {name: json_or_text(text) for name, _, text in pairs}
+    return {name: json_or_text(text) for name, text in assignments(given).items()}
 
 
-def client(url: str, token_file: Path | None, ca_file: Path | None) -> "Client":
-    from .client import Client
+def sources(given: list[str] | None) -> dict[str, Any]:
+    """The parameter that `--source` gives, once or repeated."""
+    if not given:
+        return {}
+    return {"source": given[0]} if len(given) == 1 else {"sources": tuple(given)}
 
-    return Client(url, token_file, ca_file)
+
+def client(
+    url: str, token_file: Path | None, ca_file: Path | None, retry_for: float = 0
+) -> AbstractContextManager["Client"]:
+    from .connection import connected
+
+    return connected(url, token_file, ca_file, retry_for)

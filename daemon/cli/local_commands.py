@@ -5,23 +5,24 @@ import logging
 from pathlib import Path
 from typing import Annotated, Any, Literal
 
-from typer import Argument, Context, Option, Typer
+from typer import Argument, Context, Option
 
 from ..errors import UsageError
 from ..monitoring.logs import set_up_logging
 from . import flags
 from .flags import Config, Json
+from .help_text import Commands
 
 log = logging.getLogger(__name__)
 
-app = Typer()
+app = Commands()
 
 
 @app.command()
 def run(
     config: Config = None,
     log_format: Annotated[
-        Literal["text", "json"] | None, Option(help="Overrides `log.format`.")
+        Literal["text", "json"] | None, Option(help="text or json; overrides `log.format`.")
     ] = None,
 ) -> None:
     """Run the daemon until SIGTERM or Ctrl-C."""
@@ -34,12 +35,16 @@ def run(
 
 @app.command()
 def check_config(
-    file: Annotated[Path | None, Argument()] = None,
+    file: Annotated[Path | None, Argument(help="The daemon's YAML file.")] = None,
     config: Config = None,
     json: Json = False,
     samples: Annotated[
         Path | None,
-        Option("--try", help="Print the events that these records, one a line, would give."),
+        Option(
+            "--try",
+            help="Print the events that these records, one a line, would give.",
+            metavar="FILE",
+        ),
     ] = None,
     source: Annotated[str | None, Option(help="The source to try, if there are several.")] = None,
 ) -> None:
@@ -77,12 +82,12 @@ def compile() -> None:
     warm_up_expiry(2)
 
 
-def _ranks(help: str) -> Any:
-    return Option(help=help, rich_help_panel="PageRank")
+def _ranks(help: str, metavar: str = "NUMBER") -> Any:
+    return Option(help=help, metavar=metavar, rich_help_panel="PageRank")
 
 
 def _pairs(help: str) -> Any:
-    return Option(help=help, rich_help_panel="Pairs of vertices")
+    return Option(help=help, metavar="FILE", rich_help_panel="Pairs of vertices")
 
 
 def _trees(help: str, **more: Any) -> Any:
@@ -102,36 +107,42 @@ def compute(
         ),
     ],
     files: flags.Files,
-    source: Annotated[
-        list[str] | None, Option(help="Where paths start; for apsp, one of many.")
+    source: flags.Sources = None,
+    label: flags.SourceLabel = None,
+    direction: flags.Direction = None,
+    max_distance: Annotated[
+        str | None, Option(help="Look no farther than this; for rdcmst also left, medium or right.")
     ] = None,
     undirected: Annotated[bool, Option("--undirected", help="Edges run both ways.")] = False,
-    partitions: Annotated[int, Option(min=1, max=256, help="Threads to work on.")] = 1,
+    partitions: Annotated[int, Option(min=1, max=256, help="Threads to work on.", metavar="N")] = 1,
     json: Json = False,
     class_: Annotated[str | None, Option("--class", help="For the kind `program`.")] = None,
     params: flags.Params = None,
-    settings: Annotated[
-        list[str] | None, Option("--set", help="NAME=VALUE, for any parameter.")
-    ] = None,
+    settings: flags.Settings = None,
     damping: Annotated[float | None, _ranks("0.85 by default.")] = None,
     tolerance: Annotated[float | None, _ranks("The errors of all ranks together.")] = None,
-    iterations: Annotated[int | None, _ranks("Just this many; for rdcmst, of trials.")] = None,
+    iterations: Annotated[int | None, _ranks("Just this many; for rdcmst, of trials.", "N")] = None,
     pairs: Annotated[Path | None, _pairs("features: of these, not of all edges.")] = None,
     histogram: Annotated[bool | None, _pairs("apsp: only count each distance.")] = None,
     output: Annotated[Path | None, _pairs("Write the CSV here.")] = None,
     method: Annotated[str | None, _trees("pcst: mst or gw.")] = None,
-    root: Annotated[str | None, _trees("The tree's root.")] = None,
-    max_distance: Annotated[str | None, _trees("A number; or left, medium or right.")] = None,
+    root: Annotated[str | None, _trees("The tree's root.", metavar="ID")] = None,
     over: Annotated[str | None, _trees("edges or points.")] = None,
     metric: Annotated[str | None, _trees("euclidean or great_circle.")] = None,
     start: Annotated[str | None, _trees("star, mst, bkrus or prim_dijkstra.")] = None,
-    start_tree: Annotated[Path | None, _trees("Start from this CSV of id,parent.")] = None,
+    start_tree: Annotated[
+        Path | None, _trees("Start from this CSV of id,parent.", metavar="FILE")
+    ] = None,
     moves: Annotated[str | None, _trees("Only exchange, or only reinsert.")] = None,
     seed: Annotated[int | None, _trees("For the random moves.")] = None,
-    time_limit: Annotated[float | None, _trees("Stop after this many seconds.", min=0)] = None,
-    export: Annotated[list[Path] | None, _trees("Write a .csv, .geojson or .svg.")] = None,
+    time_limit: Annotated[
+        float | None, _trees("Stop after this many seconds.", min=0, metavar="SECONDS")
+    ] = None,
+    export: Annotated[
+        list[Path] | None, _trees("Write a .csv, .geojson or .svg.", metavar="FILE")
+    ] = None,
     ttl: Annotated[str | None, flags.reading("Only the edges of the last window, like 7d.")] = None,
-    time_unit: Annotated[str | None, flags.reading("Of numeric times: s, ms or us.")] = None,
+    time_unit: flags.TimeUnit = None,
     format: flags.Format = None,
     columns: flags.Columns = None,
     header: flags.Header = None,
@@ -161,12 +172,9 @@ def compute(
         return
     parameters = {
         name: given[name]
-        for name in given.keys() - {"export", "start_tree", "time_limit", "settings"}
+        for name in given.keys() - {"export", "start_tree", "time_limit", "settings", "source"}
     }
-    parameters |= dict(each.partition("=")[::2] for each in settings or ())
-    if source and len(source) > 1:
-        raise UsageError(f"{kind} takes one --source")
-    parameters |= {"source": source[0]} if source else {}
+    parameters |= flags.assignments(settings) | flags.sources(source)
     parameters |= {"params": flags.parameters(params)} if params else {}
     if ":" in kind:
         kind, parameters["class_"] = "program", kind
@@ -186,7 +194,9 @@ def simulate(
     files: flags.Files,
     seed: Annotated[int, Option(help="For the delays.")] = 0,
     params: flags.Params = None,
-    trace: Annotated[Path | None, Option(help="Write each delivery here, as JSON lines.")] = None,
+    trace: Annotated[
+        Path | None, Option(help="Write each delivery here, as JSON lines.", metavar="FILE")
+    ] = None,
     json: Json = False,
     format: flags.Format = None,
     columns: flags.Columns = None,

@@ -13,19 +13,20 @@ from msgspec.structs import replace
 from rich.console import Console
 from rich.progress import Progress, SpinnerColumn, TextColumn, TimeElapsedColumn
 
+from ...connectors import Client
 from ...connectors.event_writer import encode, to_events
 from ...connectors.formats.options import ReadOptions
 from ...connectors.kafka.client import RETRY_SECONDS, describe_topics
 from ...connectors.kafka.tokens import TokenError
 from ...connectors.settings import KafkaSourceSettings
-from ...connectors.source import Parcel
+from ...connectors.source import Parcel, Rejection
 from ...connectors.units import KIB
 from ...engine.columns import NEVER
 from ..config.loading import load_settings
 from ..errors import FatalError
 from ..monitoring.logs import printable
-from .client import BusyError, Client
 from .inputs import read_parcels, with_companions
+from .push_counts import Counts
 
 log = logging.getLogger(__name__)
 
@@ -33,22 +34,16 @@ Send: TypeAlias = Callable[[bytes], list[tuple[int, str]]]
 """Delivers a document durably, and gives the place and reason of each event that was rejected."""
 
 _DOCUMENT_BYTES = 512 * KIB  # well within what a broker takes as one record
-_PATIENCE_SECONDS = 120
+PATIENCE_SECONDS = 120
+_END_OF_9999 = 253_402_300_800  # in Unix seconds; RFC 3339 has no later time
 _REFUSALS = 5  # a second apart, so that a token which is being replaced does not end a push
 
 
-def to_daemon(client: Client) -> Send:
+def to_daemon(client: Client, counts: Counts) -> Send:
     def send(document: bytes) -> list[tuple[int, str]]:
-        deadline = time.monotonic() + _PATIENCE_SECONDS
-        while True:
-            try:
-                receipt = client.ask("events", body=document)
-                return [(each["index"], each["error"]) for each in receipt["rejected"]]
-            except BusyError as error:
-                if time.monotonic() > deadline:
-                    raise
-                log.warning("%s; trying again", error)
-                time.sleep(1)
+        receipt = client.send(document)
+        counts.late += receipt.get("late", 0)
+        return [(each["index"], each["error"]) for each in receipt["rejected"]]
 
     return send
 
@@ -78,11 +73,11 @@ def to_kafka(cluster: KafkaSourceSettings, key: str) -> Iterator[Send]:
         receipt = cluster.access.throttle.outlast(producer.send, topic, document, key.encode())
         done, refusals = threading.Event(), 0
         receipt.add_both(lambda _: done.set())
-        deadline = time.monotonic() + _PATIENCE_SECONDS
+        deadline = time.monotonic() + PATIENCE_SECONDS
         while not done.wait(RETRY_SECONDS):
             refusals = refusals + 1 if cluster.access.refusal() else 0
             is_late = time.monotonic() > max(
-                deadline, cluster.access.throttle.until + _PATIENCE_SECONDS
+                deadline, cluster.access.throttle.until + PATIENCE_SECONDS
             )
             if is_late or refusals > _REFUSALS:
                 raise KafkaTimeoutError
@@ -104,8 +99,9 @@ def _encoded(parcel: Parcel) -> Iterator[bytes]:
     columns = parcel.columns
     if parcel.lanes:
         return (parcel.reject(event, "").original for event in range(columns.event_count()))
-    lasting = columns._replace(ttls=np.where(columns.adds_edges(), NEVER, np.nan))
-    return map(encode, to_events(lasting))
+    if not len(columns.times):
+        columns = columns._replace(ttls=np.where(columns.adds_edges(), NEVER, np.nan))
+    return map(encode, to_events(columns))
 
 
 def _documents(parcel: Parcel) -> Iterator[list[bytes]]:
@@ -121,9 +117,32 @@ def _documents(parcel: Parcel) -> Iterator[list[bytes]]:
         yield events
 
 
-def push(paths: list[Path], options: ReadOptions, send: Send) -> dict[str, int]:
-    """Returns how many events were sent, and how many were rejected here or there."""
-    sent = rejected = 0
+def _check_times(parcel: Parcel, path: Path) -> None:
+    if not parcel.lanes and (parcel.columns.times >= _END_OF_9999).any():
+        raise FatalError(f"{path}: a time is after the year 9999; set --time-unit to ms or us")
+
+
+def _send_parcel(parcel: Parcel, path: Path, send: Send, counts: Counts) -> Iterator[None]:
+    """Yields after each document."""
+    refusals, first = list(parcel.rejected), 0
+    for events in _documents(parcel):
+        refused = send(b"[" + b",".join(events) + b"]")
+        places = [place for place, _ in refused]
+        counts.add(parcel, first + np.delete(np.arange(len(events)), places))
+        refusals += [
+            parcel.reject(first + place, reason)
+            if parcel.lanes
+            else Rejection(f"{events[place].decode()} of {path}", reason, events[place])
+            for place, reason in refused
+        ]
+        first += len(events)
+        yield
+    for refusal in refusals:
+        log.warning("rejected %s: %s", refusal.origin, refusal.reason)
+    counts.rejected += len(refusals)
+
+
+def push(paths: list[Path], options: ReadOptions, send: Send, counts: Counts) -> None:
     console = Console(stderr=True)
     columns = SpinnerColumn(), TextColumn("{task.description}", markup=False), TimeElapsedColumn()
     with Progress(
@@ -132,15 +151,7 @@ def push(paths: list[Path], options: ReadOptions, send: Send) -> dict[str, int]:
         task = progress.add_task("reading")
         for path in with_companions(paths):
             for parcel in read_parcels(path, options, directed=True):
-                refusals, first = list(parcel.rejected), 0
-                for events in _documents(parcel):
-                    refused = send(b"[" + b",".join(events) + b"]")
-                    refusals += [parcel.reject(first + place, reason) for place, reason in refused]
-                    first, sent = first + len(events), sent + len(events) - len(refused)
-                    progress.update(
-                        task, description=f"{printable(str(path))}: {sent:,} events sent"
-                    )
-                for refusal in refusals:
-                    log.warning("rejected %s: %s", refusal.origin, refusal.reason)
-                rejected += len(refusals)
-    return {"sent": sent, "rejected": rejected}
+                _check_times(parcel, path)
+                for _ in _send_parcel(parcel, path, send, counts):
+                    so_far = f"{printable(str(path))}: {counts.in_words()}"
+                    progress.update(task, description=so_far)

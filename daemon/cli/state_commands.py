@@ -3,15 +3,16 @@
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
-from typer import Argument, Option, Typer
+from typer import Argument, Option
 
 from .flags import Config, Json
+from .help_text import Commands
 from .output import show_fields, show_rows
 
 if TYPE_CHECKING:
     from .inspection import Inspection
 
-app = Typer(help="Look into a state folder.", no_args_is_help=True)
+app = Commands(help="Look into a state folder.")
 StateDir = Annotated[Path | None, Argument(help="The state folder; ./state by default.")]
 
 
@@ -40,7 +41,9 @@ def verify(state: StateDir = None, config: Config = None, json: Json = False) ->
 def export(
     state: StateDir = None,
     config: Config = None,
-    output: Annotated[Path | None, Option("--output", "-o", help="In place of stdout.")] = None,
+    output: Annotated[
+        Path | None, Option("--output", "-o", help="In place of stdout.", metavar="FILE")
+    ] = None,
 ) -> None:
     """Write the graph, as of its last epoch, as events."""
     _inspect(state, config).export(output)

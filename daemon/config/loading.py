@@ -5,7 +5,6 @@ A scalar is read as the type that its key wants, not as YAML would guess it: so 
 """
 
 import difflib
-import json
 import operator
 import os
 import re
@@ -20,6 +19,7 @@ from msgspec import inspect as shapes
 from ...connectors.mapping.templates import Template
 from ...connectors.source import NAME_RULE
 from ..errors import FatalError, UsageError
+from .json_or_text import json_or_text
 from .settings import Settings
 
 Struct = TypeVar("Struct")
@@ -67,7 +67,7 @@ def from_flags(struct: type[Struct], flags: dict[str, Any]) -> Struct:
             raise UsageError(f"{shape.tag} takes no {flag}")
         options = _options(fields[name].type)
         try:
-            if isinstance(given, dict):
+            if isinstance(given, dict | tuple):
                 values[name] = given
             elif isinstance(options[0], shapes.VarTupleType):
                 item = _options(options[0].item_type)
@@ -80,13 +80,6 @@ def from_flags(struct: type[Struct], flags: dict[str, Any]) -> Struct:
         return struct(**values)
     except ValueError as error:
         raise UsageError(str(error)) from None
-
-
-def json_or_text(text: str) -> Any:
-    try:
-        return json.loads(text)
-    except ValueError:
-        return text
 
 
 def _options(shape: shapes.Type) -> tuple[shapes.Type, ...]:
