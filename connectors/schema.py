@@ -122,7 +122,9 @@ class Schema:
         """`time_unit` is None unless edges expire."""
         self.time_unit, self.delays = time_unit, delays
         used = ["time", "ttl"] * bool(time_unit) + ["delay"] * delays
-        event = _with(AddEdge, WholeEdge, used) | _with(AddVertex, WholeVertex, used) | _Timeless
+        event: Any = (
+            _with(AddEdge, WholeEdge, used) | _with(AddVertex, WholeVertex, used) | _Timeless
+        )
         self.decode_one = msgspec.json.Decoder(event).decode
         self.decode_array = msgspec.json.Decoder(list[event]).decode
 
