@@ -48,6 +48,8 @@ def test_a_query_stops_at_its_time_limit(daemon):
     response = daemon.http.post("/v1/features", json=far_pairs(100_000, 100_000))
     assert response.status_code == 422
     assert response.json()["error"] == "the query took over 1s (`limits.query_time`)"
+    everything = {"id": "r0", "depth": 10**9, "limit": 10**9}
+    assert daemon.http.get("/v1/neighbours", params=everything).json() == response.json()
     assert daemon.get("/v1/search", source="r0", target="r2")["distance"] == 2
 
 

@@ -9,8 +9,10 @@ import pytest
 from selenium import webdriver
 from selenium.webdriver.common.action_chains import ActionChains
 from selenium.webdriver.common.by import By
+from selenium.webdriver.common.keys import Keys
 
 from tests.support.daemon import Daemon
+from tests.support.oracle import add_label
 from tests.support.waiting import free_port, wait_until
 
 pytestmark = pytest.mark.xdist_group("browser")
@@ -78,6 +80,21 @@ class Page:
         self.type("#source", source)
         self.type("#target", target + "\n")
 
+    def look_up(self, id):
+        self.type("#vertex-id", id + "\n")
+
+    def draws(self, *names):
+        """The vertices in the drawing, each with its labels in brackets."""
+        script = """return [...document.querySelectorAll("#drawn-vertices title")]
+            .map((each) => each.textContent)"""
+        self.wait_for(lambda: self.run(script) == list(names))
+
+    def press(self, *keys):
+        ActionChains(self.browser).send_keys(*keys).perform()
+
+    def focused(self):
+        return self.run("return document.activeElement.getAttribute('href')")
+
     def overlay(self, **status):
         self.run("window.overlay = JSON.parse(arguments[0])", json.dumps(status))
 
@@ -107,6 +124,8 @@ def browser():
         patch.setenv("no_proxy", "localhost,127.0.0.1")
         with webdriver.Chrome(options, webdriver.ChromeService(driver)) as running:
             running.execute_cdp_cmd("Page.addScriptToEvaluateOnNewDocument", {"source": SPY})
+            calm = {"features": [{"name": "prefers-reduced-motion", "value": "reduce"}]}
+            running.execute_cdp_cmd("Emulation.setEmulatedMedia", calm)  # so that clicks hit
             yield running
 
 
@@ -116,6 +135,14 @@ def page(browser):
     yield Page(browser)
     browser.get("about:blank")
     assert [entry for entry in browser.get_log("browser") if entry["source"] != "network"] == []
+
+
+@pytest.fixture
+def phone(page):
+    screen = {"width": 360, "height": 700, "deviceScaleFactor": 1, "mobile": False}
+    page.browser.execute_cdp_cmd("Emulation.setDeviceMetricsOverride", screen)
+    yield page
+    page.browser.execute_cdp_cmd("Emulation.clearDeviceMetricsOverride", {})
 
 
 def edge(src, dst, weight=1):
@@ -169,18 +196,109 @@ def test_a_search_draws_its_path_and_keeps_it_current(page, live):
     page.open(live)
     page.shows("#state", "live")
     page.search("a", "c")
-    page.lists(".chain li", ["a", "b", "c"])
+    page.lists("#route li", ["a", "b", "c"])
     live.post([edge("a", "c", 1.5)])
-    page.lists(".chain li", ["a", "c"])
+    page.lists("#route li", ["a", "c"])
     page.shows("#route-length", "distance 1.5 · 1 hop")
     page.search("c", "a")
     page.shows("#route", "There is no path")
 
     live.post([edge(n, n + 1) for n in range(49)])
     page.search("0", "49")
-    page.shows(".chain button", "30 more")
-    page.find(".chain button").click()
-    page.lists(".chain li", [str(n) for n in range(50)])
+    page.shows("#route button", "30 more")
+    page.find("#route button").click()
+    page.lists("#route li", [str(n) for n in range(50)])
+
+
+def test_a_vertex_is_shown_live_and_its_neighbourhood_can_be_walked(page, live):
+    live.post([edge("c", "d", 7), edge("d", "e"), add_label("a", "fraud")])
+    page.open(live)
+    page.draws("a (fraud)", "b", "c")  # the source, until a vertex is chosen
+    page.lists("#vertex-labels .label, #legend .label", ["fraud", "fraud"])
+    page.look_up("c")
+    page.draws("c", "b", "d", "a (fraud)", "e")
+    page.lists("#vertex-values b, #vertex .chain li", ["2 hops", "a", "b", "c"])
+    assert page.texts("#vertex-edges li") == ["tod7", "fromb1"]
+
+    page.find("#drawn-vertices [href='#id=e'] .dot").click()
+    page.draws("e", "d", "c")
+    live.post([edge("a", "e"), add_label("e", "mule")])
+    page.draws("e (mule)", "a (fraud)", "d", "b", "c")
+    page.lists("#vertex-values b, #vertex .chain li", ["1 hop", "a", "e"])
+    page.browser.back()
+    page.lists("#vertex-name", ["c"])
+    page.find("#direction [value=out]").click()
+    page.draws("c", "d", "e (mule)")
+
+    live.post([{"op": "remove_vertex", "id": "c"}])
+    page.shows("#explorer-message", 'no vertex "c"')
+    page.draws()
+
+
+def test_the_keyboard_walks_and_keeps_its_place_while_the_graph_changes(page, live):
+    page.open(live)
+    page.shows("#state", "live")
+    page.look_up("b")
+    page.draws("b", "a", "c")
+    page.press(Keys.TAB * 6)  # past the button, two menus, and two vertices
+    live.post([edge("b", "aa")])
+    page.draws("b", "a", "aa", "c")
+    assert page.focused() == "#id=c"
+    page.press(Keys.ENTER)
+    page.draws("c", "b", "a", "aa")
+    assert page.focused() == "#id=c"
+
+    page.lists("#analytics li a", ["aa", "c", "b", "a"])
+    page.run("document.querySelector('#analytics li a').focus()")
+    live.post([edge("c", "d")])
+    page.lists("#analytics li a", ["d", "aa", "c", "b", "a"])
+    page.press(Keys.ENTER)
+    page.lists("#vertex-name:focus", ["aa"])
+
+
+def test_rankings_components_and_a_hub(page, live, request):
+    live.post([edge(spoke, "hub") for spoke in range(300)])
+    for kind in ("pagerank", "components"):
+        live.request("PUT", f"/v1/analytics/{kind}", json={"kind": kind}, timeout=240)
+        request.addfinalizer(lambda kind=kind: live.request("DELETE", f"/v1/analytics/{kind}"))
+    page.open(live)
+    ranks = live.values("pagerank")
+    highest = sorted(ranks, key=lambda id: (-ranks[id], id))[:10]
+    page.lists("#analytics li a", ["c", "b", "a", *highest])
+    page.find("#analytics [name=reach][value=asc]").click()
+    page.lists("#analytics li a", ["a", "b", "c", *highest])
+
+    page.shows("#explorer-note", "There are more")
+    drawn = len(page.texts("#drawn-vertices a"))
+    page.find("#draw-more").click()
+    page.wait_for(lambda: len(page.texts("#drawn-vertices a")) == 2 * drawn)
+    page.shows("#vertex button", "List its members")
+    page.find("#vertex [name=components]").click()
+    page.shows("#vertex", "over 100 members")
+    page.find("#analytics li a").click()
+    page.lists(".members a", ["a", "b", "c"])
+
+    page.find("#histogram-name :last-child").click()
+    page.wait_for(lambda: page.texts("#histogram text")[:4] == ["1", "10", "100", "1,000"])
+    assert page.asked("pagerank/histogram?scale=log")
+
+
+def test_any_id_can_be_clicked_even_on_a_narrow_screen(page, phone, live):
+    ids = [MARKUP, "..", "a/b?c#d&id=%41+", "javascript:alert(1)", "__proto__", "\u202e\0\n 😀"]
+    ids.append("é" * 4096)
+    live.post([*map(edge, ["c", *ids], ids), *(add_label(id, id) for id in ids)])
+    page.open(live)
+    page.shows("#state", "live")
+    page.look_up("c")
+    for id in ids:
+        page.shows("#drawn-vertices .hops-1", id)
+        vertices = page.browser.find_elements(By.CSS_SELECTOR, "#drawn-vertices .hops-1")
+        (vertex,) = (each for each in vertices if id in each.get_property("textContent"))
+        vertex.find_element(By.CSS_SELECTOR, ".dot").click()
+        page.lists("#vertex-name, #vertex-labels .label, #vertex .chain li:last-child", [id] * 3)
+        page.shows("#drawn-vertices .hops-0", id)
+        assert page.run("return document.documentElement.scrollWidth") <= 360
+    assert page.run("return document.querySelectorAll('[onerror], a:not([href^=\"#\"])')") == []
 
 
 def test_markup_stays_text(page, live):
@@ -193,9 +311,12 @@ def test_markup_stays_text(page, live):
     page.shows("#connectors .problem", MARKUP)
     bad_file.unlink()
     page.lists("#connectors .problem", [])
+    live.post([{"op": MARKUP}])
+    page.wait_for(lambda: [MARKUP in each for each in page.texts(".rejection")] == [True, True])
+    page.shows(".rejection", "1 rejected. The latest: POST /v1/events")
 
     page.search("b", MARKUP)
-    page.lists(".chain li", ["b", "c", MARKUP])
+    page.lists("#route li", ["b", "c", MARKUP])
     page.search("a", f"{MARKUP}&x=#")
     page.shows("#route", f"There is no vertex “{MARKUP}&x=#”")
     page.shows("#tree-note", "As of epoch")
@@ -221,7 +342,7 @@ def test_the_map_is_fetched_again_only_when_the_epoch_moves(page, live):
 
     before = page.map()
     page.find("#map").click()
-    page.lists(".chain li", ["a", "b"])
+    page.lists("#route li", ["a", "b"])
     assert page.map() != before
 
     live.request("DELETE", "/v1/analytics/net")
@@ -244,15 +365,12 @@ def test_a_tree_without_coordinates_is_a_picture_and_a_huge_one_waits_to_be_aske
     assert page.asked("/tree") == asked + 1
 
 
-def test_faults_and_any_summary_are_shown_even_on_a_narrow_screen(page, live, request):
-    screen = {"width": 360, "height": 700, "deviceScaleFactor": 1, "mobile": False}
-    devtools = page.browser.execute_cdp_cmd
-    devtools("Emulation.setDeviceMetricsOverride", screen)
-    request.addfinalizer(lambda: devtools("Emulation.clearDeviceMetricsOverride", {}))
+def test_faults_and_any_summary_are_shown_even_on_a_narrow_screen(page, phone, live):
     page.open(live)
     failed = {"state": "failed", "error": MARKUP, "top": [{"id": "w" * 200}], "pi": math.pi}
     page.overlay(
         paused="memory is short",
+        expiry={"mode": "event", "ttl": 900, "clock": 1.7e9, "lag": 42, "held_by": MARKUP},
         sinks={"feed": {"kind": "kafka", "state": "stopped", "problem": "no topic", "lag": 7}},
         analytics={
             "mine": {"kind": "program", "parameters": {"params": {"k": 1}}, "summary": failed},
@@ -264,6 +382,8 @@ def test_faults_and_any_summary_are_shown_even_on_a_narrow_screen(page, live, re
     assert page.texts("#connectors .problem")[-1] == "no topic"
     assert page.texts("#analytics .problem") == [MARKUP]
     assert page.texts("#analytics dd") == ['[{"id":"' + "w" * 200 + '"}]', "3.142", "-12.5"]
+    ttl, clock, *rest = page.texts("#expiry dd")
+    assert (ttl, "Nov 2023" in clock, rest) == ("15 min", True, ["42 s", MARKUP])
     assert page.texts("#cost h2, #cost .figure") == ["Objective", "-12.5"]
     assert page.run("return document.documentElement.scrollWidth") <= 360
 

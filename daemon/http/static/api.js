@@ -27,4 +27,23 @@ export async function get(path, seconds = 120) {
 
 export const getJson = async (path, seconds) => (await get(path, seconds)).json();
 
+/** The first lines of an answer that may have millions. The rest is not downloaded. */
+export async function getFirstLines(path, most) {
+  const reader = (await get(path)).body.pipeThrough(new TextDecoderStream()).getReader();
+  let text = "";
+  while (text.split("\n", most + 1).length <= most) {
+    const { done, value } = await reader.read();
+    if (done) break;
+    text += value;
+  }
+  reader.cancel();
+  return text
+    .split("\n", most)
+    .filter(Boolean)
+    .map((line) => JSON.parse(line));
+}
+
+/** The id goes in the query, since a browser would take "." and ".." out of a path. */
+export const vertexPath = (id, under = "v1") => `${under}/vertices/?${new URLSearchParams({ id })}`;
+
 export const analyticPath = (name) => `v1/analytics/${encodeURIComponent(name)}`;

@@ -80,16 +80,29 @@ export function lineChart(element, title, points) {
   );
 }
 
+/** The levels to mark, and the height of each count. On a log scale, 1 still has a bar. */
+function countAxis(most, isLogarithmic, bottom, top) {
+  if (!isLogarithmic) {
+    const even = 2 * Math.ceil(most / 2);
+    return [[0, even / 2, even], scale(0, even, bottom, top)];
+  }
+  const powers = Math.max(1, Math.ceil(Math.log10(most)));
+  const y = scale(-0.3, powers, bottom, top);
+  const levels = Array.from({ length: powers + 1 }, (_, power) => 10 ** power);
+  return [levels, (count) => y(Math.log10(count))];
+}
+
 /** Bars are `{count, title}`; `ends` are the labels under the first and the last. */
-export function barChart(element, title, bars, ends) {
+export function barChart(element, title, bars, ends, isLogarithmic) {
   const { left, right, top, bottom, framed } = frame(element);
-  const most = 2 * Math.ceil(Math.max(...bars.map(({ count }) => count)) / 2);
-  const [x, y] = [scale(0, bars.length, left, right), scale(0, most, bottom, top)];
+  const most = Math.max(...bars.map(({ count }) => count));
+  const [levels, y] = countAxis(most, isLogarithmic, bottom, top);
+  const x = scale(0, bars.length, left, right);
   const step = x(1) - x(0);
   const marks = bars.map(({ count, title }, at) => {
     const height = count && Math.max(1.5, bottom - y(count));
     const box = { x: x(at) + 0.1 * step, y: bottom - height, width: 0.8 * step, height };
     return svg("rect", { class: "bar", rx: 1.5, ...box }, svg("title", {}, title));
   });
-  return framed(title, [0, most / 2, most].map((level) => [y(level), level]), ends, marks);
+  return framed(title, levels.map((level) => [y(level), level]), ends, marks);
 }

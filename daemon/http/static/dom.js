@@ -20,7 +20,20 @@ export const pill = (text, tone) => html("span", { class: `pill ${tone}` }, text
 
 /** Give an element these children. What is unchanged stays, with its selection and scrolling. */
 export function fill(element, ...children) {
-  patch(element, html("div", {}, ...children));
+  keepingFocus(element, () => patch(element, html("div", {}, ...children)));
+}
+
+/** If `change` moves or replaces the link or button that has the focus, its like gets it back. */
+export function keepingFocus(element, change) {
+  const focused = document.activeElement;
+  if (!element.contains(focused)) return change();
+  const identity = (each) =>
+    ["href", "name", "value"].map((name) => each.getAttribute(name)).join();
+  const home = focused.closest("article") ?? element;
+  change();
+  if (document.activeElement === focused) return;
+  const others = [...(home.isConnected ? home : element).querySelectorAll("a, button")];
+  others.find((each) => identity(each) === identity(focused))?.focus({ preventScroll: true });
 }
 
 function patch(element, model) {
@@ -36,7 +49,10 @@ function patch(element, model) {
 /** Offer these names in a select, and return the chosen one. */
 export function choose(select, names) {
   const chosen = names.includes(select.value) ? select.value : names[0];
-  fill(select, names.map((name) => html("option", {}, name)));
+  fill(
+    select,
+    names.map((name) => html("option", {}, name)),
+  );
   if (select.value !== chosen) select.value = chosen;
   return chosen;
 }

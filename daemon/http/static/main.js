@@ -6,6 +6,8 @@ import { onToken, showConnected, showFailure } from "./connection.js";
 import { showConnectors } from "./connectors.js";
 import { showCost } from "./cost.js";
 import { byId } from "./dom.js";
+import { showExpiry } from "./expiry.js";
+import { showExplorer } from "./explorer.js";
 import { showHistogram } from "./histogram.js";
 import { showPartitions } from "./partitions.js";
 import { forgetRates, readRates } from "./rates.js";
@@ -17,10 +19,12 @@ const POLL_MILLISECONDS = 500;
 const PATIENCE_SECONDS = 8;
 const PANELS = [
   showTiles,
+  showExpiry,
   showTree,
   showCost,
   showSearch,
   showAnalytics,
+  showExplorer,
   showHistogram,
   showConnectors,
   showPartitions,

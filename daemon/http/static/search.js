@@ -4,26 +4,14 @@ import { getJson } from "./api.js";
 import { byId, fill, html } from "./dom.js";
 import { Refresher } from "./refresher.js";
 import { count, number } from "./format.js";
+import { addressOf, Chain } from "./links.js";
 import { onPick, showRoute } from "./map.js";
 
-const FIRST_STOPS_AT_EACH_END = 10;
-
 const [form, source, target] = ["search-form", "source", "target"].map(byId);
+const chain = new Chain(byId("route"), () => show(answer));
 let question = null;
 let version = null;
 let answer = null;
-let stopsAtEachEnd = FIRST_STOPS_AT_EACH_END;
-
-function chain(path) {
-  const stop = (id) => html("li", {}, html("span", {}, id));
-  const skipped = path.length - 2 * stopsAtEachEnd;
-  if (skipped < 2) return path.map(stop);
-  return [
-    ...path.slice(0, stopsAtEachEnd).map(stop),
-    html("li", {}, html("button", {}, `${number(skipped)} more`)),
-    ...path.slice(-stopsAtEachEnd).map(stop),
-  ];
-}
 
 function fail(reason) {
   fill(byId("route"), html("p", { class: "problem" }, reason));
@@ -36,7 +24,7 @@ function show(search) {
   const { found, path, distance, missing, epoch } = search;
   if (missing) return fail(`There is no vertex ${missing.map((id) => `“${id}”`).join(" or ")}.`);
   if (!found) return fail(`There is no path at epoch ${number(epoch)}.`);
-  fill(byId("route"), html("ol", { class: "chain" }, chain(path)));
+  fill(byId("route"), chain.of(path));
   fill(byId("route-length"), `distance ${number(distance)} · ${count(path.length - 1, "hop")}`);
   showRoute(path);
 }
@@ -44,6 +32,9 @@ function show(search) {
 const refresher = new Refresher({ ask: getJson, show, fail });
 
 export function showSearch(reading) {
+  // Beside the map where there is one, and otherwise after the analytics.
+  const before = byId(byId("tree").hidden ? "analytics" : "cost");
+  if (before.nextElementSibling !== byId("search")) before.after(byId("search"));
   version = reading.version;
   refresher.refresh(question, version);
 }
@@ -51,19 +42,14 @@ export function showSearch(reading) {
 form.addEventListener("submit", (event) => {
   event.preventDefault();
   const query = { source: source.value, target: target.value, weighted: byId("weighted").checked };
-  stopsAtEachEnd = FIRST_STOPS_AT_EACH_END;
+  chain.fold();
   question = `v1/search?${new URLSearchParams(query)}`;
   refresher.refresh(question, version);
-});
-
-byId("route").addEventListener("click", ({ target: clicked }) => {
-  if (!clicked.matches("button")) return;
-  stopsAtEachEnd *= 10;
-  show(answer);
 });
 
 onPick((id, root) => {
   source.value ||= root ?? id;
   target.value = id;
   form.requestSubmit();
+  location.hash = addressOf(id);
 });

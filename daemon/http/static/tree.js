@@ -1,13 +1,12 @@
 // The tree panel: a map where the tree has coordinates and is small, else the daemon's drawing.
 
-import { analyticPath, get, getJson, Refusal } from "./api.js";
+import { analyticPath, get, getJson, Refusal, vertexPath } from "./api.js";
 import { byId, choose, fill, pill } from "./dom.js";
 import { Refresher } from "./refresher.js";
 import { number } from "./format.js";
+import { isTree } from "./kinds.js";
 import { showSites } from "./map.js";
 import { sitesOf } from "./sites.js";
-
-export const TREE_KINDS = ["rdcmst", "pcst"];
 
 // An export has a row for each vertex of the graph. As SVG it is a tenth the size of GeoJSON.
 const MOST_ON_MAP = 20_000;
@@ -18,7 +17,7 @@ let vertices = 0;
 let requested = null;
 
 export const treeNames = (analytics) =>
-  Object.keys(analytics).filter((name) => TREE_KINDS.includes(analytics[name].kind));
+  Object.keys(analytics).filter((name) => isTree(analytics[name].kind));
 
 const epochOf = (response) => Number(response.headers.get("Tidegraph-Epoch"));
 
@@ -26,7 +25,7 @@ const epochOf = (response) => Number(response.headers.get("Tidegraph-Epoch"));
 async function isGeographic(sites) {
   const leaf = [...sites.values()].findLast(({ carries }) => carries === 1);
   if (!leaf) return false;
-  const vertex = await getJson(`v1/vertices/${encodeURIComponent(leaf.id)}`).catch(() => null);
+  const vertex = await getJson(`${vertexPath(leaf.id)}&edges=false`).catch(() => null);
   return "lat" in (vertex?.attributes ?? {});
 }
 
