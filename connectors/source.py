@@ -2,6 +2,7 @@
 
 import logging
 import math
+import queue
 import threading
 import time
 from abc import ABC, abstractmethod
@@ -95,6 +96,11 @@ Deliver: TypeAlias = Callable[[Parcel], object]
 """Hands over a parcel, waiting while the daemon's queue is full."""
 
 State: TypeAlias = Literal["starting", "running", "waiting", "stopped"]
+ResetTo: TypeAlias = Literal["earliest", "latest"]
+
+
+class EndedError(BaseException):
+    """The source was told to end, so it may deliver no more. No input is to blame for that."""
 
 
 class Connector:
@@ -129,6 +135,7 @@ class Source(Connector, ABC):
     def __init__(self, name: str, kind: str) -> None:
         super().__init__(name, kind)
         self.applied = {}
+        self._resets: queue.SimpleQueue[ResetTo | None] = queue.SimpleQueue()
 
     def __str__(self) -> str:
         return f"source {self.name}"
@@ -141,9 +148,22 @@ class Source(Connector, ABC):
     def progress(self) -> dict[str, Any]:
         """For the status: `lag`, which is how much waits beyond `applied`, and any details."""
 
-    def reset(self, to: Literal["earliest", "latest"]) -> None:
+    def reset(self, to: ResetTo) -> None:
         """Go on past whatever has stopped the source."""
-        raise NotImplementedError
+        log.warning("%s is reset to the %s offsets", self, to)
+        self.state = "starting"
+        self._resets.put(to)
+
+    def await_reset(self, problem: str) -> ResetTo:
+        """Stop until an operator says where to go on. Raises EndedError if told to end first."""
+        self.report("stopped", problem)
+        if (to := self._resets.get()) is None:
+            raise EndedError
+        return to
+
+    def stop(self) -> None:
+        super().stop()
+        self._resets.put(None)
 
 
 def advance(position: Position, changes: Position) -> Position:

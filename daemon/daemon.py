@@ -1,6 +1,7 @@
 """The daemon's parts, wired together: what starts when, and what the HTTP API may ask of them."""
 
 import contextlib
+import functools
 import logging
 import threading
 import time
@@ -24,7 +25,11 @@ from .pipeline.clock import Clock
 from .pipeline.committer import Committer
 from .pipeline.epoch_loop import run_epochs
 from .pipeline.followers import Followers
-from .pipeline.injector import Entry, Injector, Receipt, UnavailableError
+from .pipeline.injector import Entry, Injector, Receipt, Reconfiguration, UnavailableError
+from .pipeline.intake import Intake
+from .pipeline.outlets import Outlets
+from .state.backup import Backup
+from .state.seeding import seed
 from .pipeline.memory import MemoryCeiling
 from .pipeline.pause import Pause, Work, work_of
 from .pipeline.publisher import Publisher
@@ -38,7 +43,6 @@ from .warm_up import warm_up, warm_up_expiry, warm_up_tables
 
 log = logging.getLogger(__name__)
 
-_LAST_PUBLISHING_SECONDS = 5  # what a sink has not taken by then waits in the outbox
 _PAUSE_SECONDS = 0.25
 
 
@@ -57,19 +61,23 @@ class Daemon:
             self.watchdog = Watchdog(settings, self._folder, self._injector.changes_analytic)
         self.memory = MemoryCeiling(settings.limits.memory)
         self._is_ready = False
-        self._publishers: list[Publisher] = []
+        self._outlets = Outlets(self._folder, self._spawn)
         self._pause = Pause(
-            self._folder.path, self.memory, settings.limits.outbox_size, self._publishers
+            self._folder.path, self.memory, settings.limits.outbox_size, self._outlets.publishers
         )
-        self._threads: dict[str, threading.Thread] = {}
         self.followers = Followers(settings.limits.followers, settings.limits.follower_backlog)
-        self.sources = {
-            name: source.open(name, settings.graph.directed, settings.graph.schema)
-            for name, source in by_name(settings.sources).items()
-        }
+        self._intake = Intake(self._injector, self._pause, self._spawn)
+        self._intake.switch(settings)
+        self.reload_error: str | None = None
+        self.epoch_listeners: set[Callable[[], object]] = set()
+        """Each is called after every epoch, on the epoch loop's thread."""
         self.metrics = Metrics(
             [*self.sources, HTTP_SOURCE], self.status, lambda: self._engine.overview.watched
         )
+
+    @property
+    def sources(self) -> dict[str, Source]:
+        return self._intake.sources
 
     @property
     def engine(self) -> SharedEngine:
@@ -87,61 +95,47 @@ class Daemon:
     def start(self, on_ready: Callable[[], None]) -> None:
         """Recover and run, in the background."""
         self._spawn("watchdog", self.watchdog.watch)
-        self._spawn("epochs", self._run, on_ready)
+        self._epochs = self._spawn("epochs", functools.partial(self._run, on_ready))
 
     def stop(self) -> bool:
         """Apply what is queued, and checkpoint. False if that was left to the next start.
 
         A recovery is left, and so is an epoch that an analytic holds up: both can be done again.
         """
-        for source in self.sources.values():
-            source.stop()
+        self._intake.stop()
         self._injector.close()
-        while self._threads["epochs"].is_alive():
+        while self._epochs.is_alive():
             if self.watchdog.abandon(at_once=not self._is_ready):
                 return False
-            self._threads["epochs"].join(_PAUSE_SECONDS)
-        for publisher in self._publishers:
-            publisher.sink.stop()
-        self._folder.outbox.end_waiting()
-        deadline = time.monotonic() + _LAST_PUBLISHING_SECONDS
-        for sink in (each.sink for each in self._publishers if each.sink.state == "running"):
-            self._threads[str(sink)].join(deadline - time.monotonic())
+            self._epochs.join(_PAUSE_SECONDS)
+        self._outlets.stop()
         self.followers.close()
         return True
 
-    def _spawn(self, name: str, work: Callable[..., None], *arguments: Any) -> None:
+    def _spawn(self, name: str, work: Callable[[], None]) -> threading.Thread:
         def guarded() -> None:
             try:
                 with contextlib.suppress(UnavailableError):
-                    work(*arguments)
+                    work()
             except BaseException as error:  # the state on disk is sound, and a restart recovers it
                 self._on_failure(error)
 
-        self._threads[name] = threading.Thread(target=guarded, name=name, daemon=True)
-        self._threads[name].start()
+        thread = threading.Thread(target=guarded, name=name, daemon=True)
+        thread.start()
+        return thread
 
     def _run(self, on_ready: Callable[[], None]) -> None:
         started, folder, settings = time.monotonic(), self._folder, self.settings
-        warm_up(Bfs, settings.graph.partitions)
-        if any(getattr(source, "is_table", False) for source in settings.sources):
-            warm_up_tables()
-        if settings.graph.expiry:
-            warm_up_expiry(settings.graph.partitions)
+        _warm_up(settings)
         self._backend = settings.graph.connect()
+        with _state_errors(folder):
+            seed(folder, settings)
         self._open(self._recover())
         overview = self._engine.overview
-        self._start_sinks()
-        self.sources = self.sources | {
-            name: RetiredTable(name)
-            for name, position in overview.positions.items()
-            if name not in self.sources and RetiredTable.is_needed(position)
-        }
-        self._advance_sources(overview)
+        self._outlets.switch(settings)
+        self._start_connectors()
         self.followers.resume_at(overview.epoch)
         self._is_ready = True
-        for source in self.sources.values():
-            self._spawn(str(source), self._feed, source)
         log.info(
             "ready in %.1f s: epoch %d, %d vertices, %d edges, state in %s",
             time.monotonic() - started,
@@ -167,6 +161,44 @@ class Daemon:
                 log.error("a partition is lost: %s; recovering from the checkpoint", error)
                 self._is_ready = False
 
+    def _start_connectors(self) -> None:
+        engine = self._engine
+        self._intake.start(engine.overview.positions)
+        feeds = engine.state.configured.sinks
+        self._outlets.start(self.settings, feeds, lambda: engine.overview.epoch)
+
+    def reconfigure(self, settings: Settings) -> None:
+        """Take on settings that need no restart. If it refuses them, nothing has changed.
+
+        Sources and sinks that have not changed run on. One caller at a time.
+        """
+        self._admit("dropping")
+        _warm_up(settings)
+        before, self.settings, limits = self.settings, settings, settings.limits
+        try:
+            self.watchdog.settings = settings
+            self.memory.set(limits.memory)
+            self._injector.limit, self._pause.outbox_size = limits.queue_size, limits.outbox_size
+            self.followers.most, self.followers.backlog = limits.followers, limits.follower_backlog
+            self._checkpointer.set_pace(settings.state.checkpoint_interval, limits.outbox_size)
+            changed: dict[str, Analytic | None] = {
+                name: settings.analytics.get(name)
+                for name in before.analytics | settings.analytics
+                if before.analytics.get(name) != settings.analytics.get(name)
+            }
+            switched = self._intake.switch(settings), self._outlets.switch(settings)
+            if changed or any(switched) or limits.analytics != before.limits.analytics:
+                change = Reconfiguration(settings, self._intake.timed(), Future())
+                entry = Entry("", Parcel(ends_batch=True), changed, reconfiguration=change)
+                self._injector.put_at_once(entry)
+                change.done.result()
+            self._start_connectors()
+        except UnavailableError:  # it is shutting down
+            raise
+        except Exception as error:  # a restart takes on the rest
+            self._on_failure(error)
+            raise
+
     def _recover(self) -> Recovery:
         folder, graph = self._folder, self.settings.graph
         with _state_errors(folder):
@@ -188,12 +220,11 @@ class Daemon:
             settings.limits.outbox_size,
             self.metrics,
             self._injector.nudge,
-            published=lambda: min(publisher.needless() for publisher in self._publishers),
+            published=self._outlets.needless,
         )
         self._engine = SharedEngine(recovery.state)
         if expiry := settings.graph.expiry:
-            timed = [name for name, source in self.sources.items() if source.tells_time]
-            state = recovery.state
+            state, timed = recovery.state, self._intake.timed()
             self._clock = Clock(expiry, timed, state.core.clock, state.positions.get(CLOCK, {}))
         self._committer = Committer(
             settings,
@@ -206,7 +237,7 @@ class Daemon:
             self._clock,
         )
         with _state_errors(folder):
-            folder.upgrade()
+            folder.upgrade(settings.is_replica)
             folder.journal.open()
             folder.outbox.open()
             self._committer.take_over(recovery)
@@ -221,39 +252,13 @@ class Daemon:
         self._is_ready = True
         log.info("ready again at epoch %d", self._engine.overview.epoch)
 
-    def _start_sinks(self) -> None:
-        settings, configured = self.settings, self._engine.state.configured.sinks
-        sinks = [
-            (sink.open(name), configured[name]) for name, sink in by_name(settings.sinks).items()
-        ]
-        letters = settings.dead_letters.open(
-            DEAD_LETTERS, self._folder.path, settings.limits.dead_letters_size
-        )
-        sinks.append((letters, Feed.of_everything("", 0)))
-        for sink, feed in sinks:
-            self._publishers.append(
-                Publisher(sink, self._folder, feed, self._engine.overview.epoch)
-            )
-            self._spawn(str(sink), self._publishers[-1].run)
-
     def _on_epoch(self, overview: Overview, outcome: Outcome) -> None:
-        self._advance_sources(overview)
+        self._intake.advance(overview.positions)
         if self._is_ready:
             self.watchdog.note_progress(made_epoch=True)
         self.followers.publish(outcome)
-
-    def _advance_sources(self, overview: Overview) -> None:
-        for name, source in self.sources.items():
-            source.applied = overview.positions.get(name, {})
-
-    def _feed(self, source: Source) -> None:
-        def deliver(parcel: Parcel) -> None:
-            work = work_of(parcel)
-            while self._pause.holds(work) and not source.stopping.wait(_PAUSE_SECONDS):
-                pass
-            self._injector.put(Entry(source.name, parcel))
-
-        source.run(source.applied, deliver)
+        for listener in self.epoch_listeners.copy():
+            listener()
 
     def submit(self, parcel: Parcel) -> Future[Receipt]:
         """Queue events from the API, waiting for room."""
@@ -283,6 +288,10 @@ class Daemon:
         self._pause.require_disk()
         return self._checkpointer.request()
 
+    def backup(self) -> Backup:
+        self._require_ready()
+        return Backup(self._folder)
+
     def stall(self) -> str | None:
         """Why the process should be restarted, if it should. A pause is no such reason.
 
@@ -293,15 +302,16 @@ class Daemon:
     def status(self) -> dict[str, Any]:
         if not self._is_ready:
             return {"ready": False}
-        tallies = {name: tally.status() for name, tally in self.metrics.tallies.items()}
         sources = {
-            name: _health(source) | source.progress() | tallies.get(name, {})
+            name: self.metrics.tally(name).describe(_health(source) | source.progress())
             for name, source in self.sources.items()
         }
         overview = self._engine.overview
         graph = overview.graph
         return {
             "ready": True,
+            "role": self.settings.role,
+            "reload_error": self.reload_error,
             "epoch": overview.epoch,
             "vertices": graph.vertices,
             "edges": graph.edges,
@@ -315,14 +325,22 @@ class Daemon:
             "followers": {"connected": len(self.followers), "dropped": self.followers.dropped},
             "expiry": self._clock and self._clock.status(overview.clock),
             "sources": sources,
-            "posted": tallies[HTTP_SOURCE],
+            "posted": self.metrics.tally(HTTP_SOURCE).describe({}),
             "sinks": {
                 each.sink.name: _health(each.sink)
                 | {"lag": each.lag(overview.epoch), "unsendable": each.sink.unsendable}
-                for each in self._publishers
+                for each in self._outlets.publishers
             },
             "analytics": {name: overview.describe(name) for name in overview.analytics},
         }
+
+
+def _warm_up(settings: Settings) -> None:
+    warm_up(Bfs, settings.graph.partitions)
+    if any(getattr(source, "is_table", False) for source in settings.sources):
+        warm_up_tables()
+    if settings.graph.expiry:
+        warm_up_expiry(settings.graph.partitions)
 
 
 def _new_receipt() -> Future[Receipt]:

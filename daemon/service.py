@@ -6,6 +6,7 @@ import os
 import queue
 import signal
 import sys
+import threading
 from pathlib import Path
 from typing import Literal, NoReturn
 
@@ -25,6 +26,8 @@ def serve(config: Path | None, log_format: Literal["text", "json"] | None) -> No
     endings: queue.SimpleQueue[BaseException | None] = queue.SimpleQueue()
     for number in (signal.SIGTERM, signal.SIGINT):
         signal.signal(number, lambda *_: endings.put(None))
+    hung_up = threading.Event()
+    signal.signal(signal.SIGHUP, lambda *_: threading.Thread(target=hung_up.set).start())
 
     # These take a second to import, and a signal in that time must be heard.
     from .config.loading import load_settings
@@ -33,15 +36,18 @@ def serve(config: Path | None, log_format: Literal["text", "json"] | None) -> No
     from .http.app import make_app
     from .http.server import HttpServer
     from .monitoring.compiling import announce_compiling
+    from .reloading import Reloader
 
     settings = load_settings(config) if config else Settings()
     set_up_logging(log_format or settings.log.format, settings.log.level)
     announce_compiling()
     sys.setswitchinterval(0.001)  # an epoch gives up the GIL at every kernel, and needs it back
     daemon = Daemon(settings, on_failure=endings.put)
-    server = HttpServer(settings.http, make_app(daemon))
+    reloader = Reloader(config, log_format, daemon)
+    server = HttpServer(settings.http, make_app(daemon, reloader), lambda: reloader.credentials)
     log.info("listening on %s", server.url)
     daemon.start(_on_ready)
+    threading.Thread(target=reloader.serve, args=(hung_up,), name="reloads", daemon=True).start()
 
     while True:
         try:

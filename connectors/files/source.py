@@ -11,17 +11,13 @@ from ..events import Decode
 from ..formats.options import InputError, ReadOptions, explain_fault, refusing
 from ..formats.reading import is_event_log
 from ..mapping.mapper import Mapper
-from ..source import HEARTBEAT_SECONDS, Deliver, Lane, Parcel, Position, Rejection, Source
+from ..source import HEARTBEAT_SECONDS, Deliver, EndedError, Lane, Parcel, Position, Rejection, Source
 from .folder import Folder, Stamp
 from .graphs import GraphFiles
 from .logs import EventLogs, MovedError
 from .refusals import Refusals, digest_of, is_refusal
 
 log = logging.getLogger(__name__)
-
-
-class _Ended(BaseException):
-    """The source is stopped, or its parcel was not taken. No file is to blame for that."""
 
 
 class FilesSource(Source):
@@ -63,13 +59,13 @@ class FilesSource(Source):
     def run(self, position: Position, deliver: Deliver) -> None:
         def deliver_unless_stopped(parcel: Parcel) -> None:
             if self.stopping.is_set():
-                raise _Ended
+                raise EndedError
             loaded = [name for name, at in parcel.position.items() if at and "graph" in at]
             parcel.position |= self._refusals.forget(loaded)
             try:
                 deliver(parcel)
             except Exception as error:
-                raise _Ended from error
+                raise EndedError from error
 
         self._deliver, self._refusals = deliver_unless_stopped, Refusals(position)
         self._logs = EventLogs(
@@ -85,7 +81,7 @@ class FilesSource(Source):
             while not self.stopping.is_set():
                 began = time.time()
                 self._wait(began if self._look() and self.tells_time else None)
-        except _Ended as ended:
+        except EndedError as ended:
             if ended.__cause__:
                 raise ended.__cause__ from None
         finally:

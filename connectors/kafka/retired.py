@@ -14,7 +14,6 @@ from .bookmarks import Bookmarks
 class RetiredTable(Source):
     def __init__(self, name: str) -> None:
         super().__init__(name, "kafka")
-        self._resets: queue.SimpleQueue[Literal["earliest", "latest"]] = queue.SimpleQueue()
 
     @staticmethod
     def is_needed(position: Position) -> bool:
@@ -24,18 +23,13 @@ class RetiredTable(Source):
     def progress(self) -> dict[str, Any]:
         return {"lag": 0}
 
-    def reset(self, to: Literal["earliest", "latest"]) -> None:
-        self.state = "starting"
-        self._resets.put(to)
-
     def run(self, position: Position, deliver: Deliver) -> None:
-        self.report(
-            "stopped",
+        to = self.await_reset(
             "it is no longer configured, but the graph holds what its rows gave; POST "
             f"/v1/sources/{self.name}/reset?to=earliest withdraws them, and to=latest keeps them",
         )
         bookmarks = Bookmarks(position)
-        for topic in bookmarks.topics() if self._resets.get() == "earliest" else ():
+        for topic in bookmarks.topics() if to == "earliest" else ():
             bookmarks.forget(topic)
         bookmarks.set_table(None)
         changes, forgotten = bookmarks.take_changes()

@@ -55,7 +55,6 @@ class KafkaSource(Source):
         self._group_warning: str | None = None
         self._ends: dict[str, int] = {}
         self._group_offsets: dict[TopicPartition, int] = {}
-        self._resets: queue.SimpleQueue[Literal["earliest", "latest"]] = queue.SimpleQueue()
         self._reset: Reset | None = None
         self._compaction: CompactionWatch | None = None
 
@@ -70,11 +69,6 @@ class KafkaSource(Source):
             "warning": "; ".join(filter(None, (*warnings, mapping.get("warning")))) or None,
         }
 
-    def reset(self, to: Literal["earliest", "latest"]) -> None:
-        log.warning("%s is reset to the %s offsets", self, to)
-        self.state = "starting"
-        self._resets.put(to)
-
     def run(self, position: Position, deliver: Deliver) -> None:
         tolerate_empty_control_batches()
         self._delivered, self._deliver = position, deliver
@@ -88,8 +82,7 @@ class KafkaSource(Source):
                     self._consume(admin, consumer)
             except GapError as gap:
                 way_on = f"POST /v1/sources/{self.name}/reset?to=earliest (or latest) goes on"
-                self.report("stopped", f"{gap}; {way_on}")
-                self._reset = Reset(self._resets.get(), gap.rewritten)
+                self._reset = Reset(self.await_reset(f"{gap}; {way_on}"), gap.rewritten)
             except RegistryError as error:
                 self.report("waiting", str(error))
                 self.stopping.wait(RETRY_SECONDS)
@@ -111,13 +104,12 @@ class KafkaSource(Source):
                 change = "`map` or the records' format" if before and self._table else "`mode`"
                 change += " has changed"
             withdraws = "withdraws the rows and " if before else "keeps what the events gave, and "
-            self.report(
-                "stopped",
+            to = self.await_reset(
                 f"{change}, so the graph holds what would no longer be given; POST "
                 f"/v1/sources/{self.name}/reset?to=earliest {withdraws}reads the topics again, and "
                 "to=latest applies the change to new records alone",
             )
-            for topic in read if self._resets.get() == "earliest" else dropped:
+            for topic in read if to == "earliest" else dropped:
                 bookmarks.forget(topic)
         bookmarks.set_table(self._table)
         self._send(Parcel(), bookmarks, had_rows=bool(before))

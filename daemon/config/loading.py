@@ -24,6 +24,8 @@ from .settings import Settings
 
 Struct = TypeVar("Struct")
 
+SUBSTITUTION = re.compile(r"(?P<escape>\$)?\$\{(?:(?P<name>\w+)|file:(?P<path>[^}\n]+))\}")
+
 _BOOLEANS = {"true": True, "yes": True, "on": True, "false": False, "no": False, "off": False}
 
 
@@ -180,14 +182,22 @@ class _Reader:
 
 
 def _expanded(text: str) -> str:
-    """`${NAME}` is that environment variable, and `$${NAME}` is the text `${NAME}`."""
+    """`${NAME}` is that environment variable, `${file:PATH}` that file's text, and `$$` a `$`."""
 
     def substitute(match: re.Match[str]) -> str:
-        if not match[1] and match[2] not in os.environ:
-            raise ValueError(f"the environment variable {match[2]} is not set")
-        return match[0][1:] if match[1] else os.environ[match[2]]
+        if match["escape"]:
+            return match[0][1:]
+        if path := match["path"]:
+            try:
+                return Path(path).read_bytes().decode().removesuffix("\n").removesuffix("\r")
+            except (OSError, UnicodeError) as error:
+                reason = getattr(error, "strerror", "it is not UTF-8 text")
+                raise ValueError(f"cannot read {path}: {reason}") from None
+        if match["name"] not in os.environ:
+            raise ValueError(f"the environment variable {match['name']} is not set")
+        return os.environ[match["name"]]
 
-    return re.sub(r"(\$)?\$\{(\w+)\}", substitute, text)
+    return SUBSTITUTION.sub(substitute, text)
 
 
 def _scalar(text: str, options: tuple[shapes.Type, ...]) -> Any:

@@ -9,8 +9,11 @@ from pathlib import Path
 from typing import Annotated, Literal, Protocol, TypeVar
 
 from msgspec import Meta, Struct
+from msgspec.structs import replace
 
+from ...connectors.client.transport import Transport
 from ...connectors.kafka.client import Cluster
+from ...connectors.kafka.security import Tls
 from ...connectors.policy import Policy
 from ...connectors.schema import Schema, schema_for
 from ...connectors.settings import (
@@ -36,6 +39,7 @@ from ..errors import FatalError
 HTTP_SOURCE, PROGRAM_SOURCE, DEAD_LETTERS = "http", "(programs)", "dead-letters"
 CLOCK = "(clock)"
 """The source among whose positions the event clock keeps its lanes' times."""
+_SEED_SILENCE_SECONDS = 30
 
 Count = Annotated[int, Meta(ge=1, le=10**15)]
 
@@ -97,9 +101,23 @@ class GraphSettings(Struct, frozen=True):
         return policy
 
 
+class SeedSettings(Struct, frozen=True):
+    url: str
+    ca_file: str | None = None
+    check_hostname: bool = True
+
+    def __post_init__(self) -> None:
+        self.transport(None)
+
+    def transport(self, token: str | None) -> Transport:
+        trust = Tls(self.ca_file, check_hostname=self.check_hostname)
+        return Transport(self.url, token, trust.context, _SEED_SILENCE_SECONDS, retry_for=0)
+
+
 class StateSettings(Struct, frozen=True):
     dir: str = "./state"
     checkpoint_interval: Duration = Duration(60)
+    seed: SeedSettings | None = None
 
 
 class HttpTls(Struct, frozen=True):
@@ -112,6 +130,8 @@ class HttpSettings(Struct, frozen=True):
     token_file: str | None = None
     allow_unauthenticated: bool = False
     tls: HttpTls | None = None
+    read_only: bool = False
+    ready_lag: Annotated[int, Meta(ge=0)] | None = None
 
     def __post_init__(self) -> None:
         host, _ = self.address()
@@ -153,6 +173,8 @@ class Limits(Struct, frozen=True):
 
 
 class Settings(Struct, frozen=True):
+    role: Literal["primary", "replica"] = "primary"
+    reload_interval: Duration | None = None
     graph: GraphSettings = GraphSettings()
     state: StateSettings = StateSettings()
     http: HttpSettings = HttpSettings()
@@ -176,6 +198,22 @@ class Settings(Struct, frozen=True):
         for analytic in self.analytics.values():
             if isinstance(analytic, Program):
                 analytic.load()
+
+    @property
+    def is_replica(self) -> bool:
+        return self.role == "replica"
+
+    def sources_to_read(self) -> dict[str, AnySource]:
+        """By name. A replica publishes no offsets."""
+        return {
+            name: replace(source, group="")
+            if self.is_replica and isinstance(source, KafkaSourceSettings)
+            else source
+            for name, source in by_name(self.sources).items()
+        }
+
+    def sinks_to_feed(self) -> dict[str, AnySink]:
+        return {} if self.is_replica else by_name(self.sinks)
 
     def _refuse_loops(self) -> None:
         """What is written where a source reads would be rejected, and written again, for ever."""

@@ -11,38 +11,32 @@ from starlette.types import Scope
 
 from ..config.settings import HttpSettings
 from ..config.token_file import read_token
+from .credentials import Credentials
 from .page import PAGE_PATHS
 from .requests import answer
 
 OPEN_PATHS = ("/healthz", "/readyz", "/metrics", *PAGE_PATHS)
 
 
-class Access:
-    def __init__(self, settings: HttpSettings) -> None:
-        self._token = (
-            read_token(Path(settings.token_file)).encode() if settings.token_file else None
-        )
-        self._checks_host = not (self._token or settings.allow_unauthenticated)
-
-    def refusal(self, scope: Scope) -> Response | None:
-        if scope["path"] in OPEN_PATHS:
-            return None
-        headers = Headers(scope=scope)
-        host = headers.get("host", "localhost")
-        if scope["method"] not in ("GET", "HEAD") and _is_from_another_site(headers, host):
-            return answer({"error": "a page on another site may not change anything here"}, 403)
-        # A hostile site can point its own name at 127.0.0.1, and then counts as this site.
-        if self._checks_host and not _is_unforgeable(host):
-            reason = "behind a proxy, set `http.token_file` or `http.allow_unauthenticated`"
-            return answer({"error": f"ask for localhost or an address, not a name; {reason}"}, 403)
-        scheme, _, given = headers.get("authorization", "").partition(" ")
-        if self._token and not (
-            scheme.lower() == "bearer"
-            and hmac.compare_digest(given.strip().encode("latin-1"), self._token)
-        ):
-            error = "the token is wrong" if given else "send the header Authorization: Bearer TOKEN"
-            return answer({"error": error}, 401, {"WWW-Authenticate": "Bearer"})
+def refusal(scope: Scope, credentials: Credentials) -> Response | None:
+    if scope["path"] in OPEN_PATHS:
         return None
+    headers = Headers(scope=scope)
+    host = headers.get("host", "localhost")
+    if scope["method"] not in ("GET", "HEAD") and _is_from_another_site(headers, host):
+        return answer({"error": "a page on another site may not change anything here"}, 403)
+    # A hostile site can point its own name at 127.0.0.1, and then counts as this site.
+    if credentials.checks_host and not _is_unforgeable(host):
+        reason = "behind a proxy, set `http.token_file` or `http.allow_unauthenticated`"
+        return answer({"error": f"ask for localhost or an address, not a name; {reason}"}, 403)
+    scheme, _, given = headers.get("authorization", "").partition(" ")
+    if credentials.token and not (
+        scheme.lower() == "bearer"
+        and hmac.compare_digest(given.strip().encode("latin-1"), credentials.token)
+    ):
+        error = "the token is wrong" if given else "send the header Authorization: Bearer TOKEN"
+        return answer({"error": error}, 401, {"WWW-Authenticate": "Bearer"})
+    return None
 
 
 def _is_from_another_site(headers: Headers, host: str) -> bool:

@@ -15,7 +15,10 @@ from ...engine.bsp.backend import PartitionLostError
 from ...engine.queries.filters import ValueKindError
 from ..daemon import Daemon
 from ..pipeline.injector import LimitError, UnavailableError
-from .access import Access
+from ..reloading import Reloader
+from .access import refusal
+from .catching_up import CatchingUp
+from .operations import Operations
 from .analytic_queries import AnalyticQueries
 from .changes import ChangeStream
 from .downloads import Downloads
@@ -37,8 +40,9 @@ _SAFE_HEADERS = [
 ]
 
 
-def make_app(daemon: Daemon) -> ASGIApp:
-    status, updates, changes = Status(daemon), Updates(daemon), ChangeStream(daemon)
+def make_app(daemon: Daemon, reloader: Reloader) -> ASGIApp:
+    catching_up, operations = CatchingUp(daemon), Operations(daemon, reloader)
+    status, updates, changes = Status(daemon, catching_up), Updates(daemon), ChangeStream(daemon)
     shared = daemon, QueryRunner(daemon), Writer(Downloads(daemon.memory))
     graph, analytics = GraphQueries(*shared), AnalyticQueries(*shared)
     routes = [
@@ -62,8 +66,10 @@ def make_app(daemon: Daemon) -> ASGIApp:
         Route("/v1/neighbours", graph.neighbours),
         Route("/v1/features", graph.features, methods=["POST"]),
         Route("/v1/changes", changes, methods=["GET"]),
-        Route("/v1/sources/{name}/reset", updates.reset_source, methods=["POST"]),
-        Route("/v1/checkpoint", updates.checkpoint, methods=["POST"]),
+        Route("/v1/sources/{name}/reset", operations.reset_source, methods=["POST"]),
+        Route("/v1/checkpoint", operations.checkpoint, methods=["POST"]),
+        Route("/v1/reload", operations.reload, methods=["POST"]),
+        Route("/v1/backup", operations.backup, methods=["POST"]),
     ]
     parameters: dict[object, tuple[str, ...]] = {
         graph.vertex: ("id", "edges"),
@@ -75,7 +81,7 @@ def make_app(daemon: Daemon) -> ASGIApp:
         analytics.tree: ("format",),
         analytics.histogram: ("scale",),
         changes: ("analytic",),
-        updates.reset_source: ("to",),
+        operations.reset_source: ("to",),
     }
     expected = (
         ValueKindError,
@@ -90,19 +96,21 @@ def make_app(daemon: Daemon) -> ASGIApp:
     app = Starlette(routes=routes, exception_handlers=dict.fromkeys((*expected, Exception), _error))
     app.router.redirect_slashes = False
 
-    access = Access(daemon.settings.http)
-
     async def guarded(scope: Scope, receive: Receive, send: Send) -> None:
         async def send_safely(message: Message) -> None:
             if message["type"] == "http.response.start":
                 message["headers"] = [*message["headers"], *_SAFE_HEADERS]
                 if scope["query_string"] and "endpoint" in scope:  # which the router has put there
                     known = parameters.get(scope["endpoint"], ())
+                    known += ("after",) * scope["path"].startswith("/v1/")
                     message["headers"] += warnings_of(scope["query_string"], known)
             await send(message)
 
         scope = {**scope, "path": quote_from_bytes(scope["raw_path"], "/%")}  # see `path_part`
-        await (access.refusal(scope) or app)(scope, receive, send_safely)
+        refused = refusal(scope, reloader.credentials)
+        if not refused and b"after=" in scope["query_string"] and scope["path"].startswith("/v1/"):
+            refused = await catching_up.wait(scope["query_string"])
+        await (refused or app)(scope, receive, send_safely)
 
     return guarded
 

@@ -3,18 +3,20 @@
 import asyncio
 import socket
 import threading
+from collections.abc import Callable
 
 import uvicorn
 from starlette.types import ASGIApp
 
 from ..config.settings import HttpSettings
 from ..errors import FatalError
+from .credentials import Credentials
 
 _GRACE_SECONDS = 3
 
 
 class HttpServer:
-    def __init__(self, settings: HttpSettings, app: ASGIApp) -> None:
+    def __init__(self, settings: HttpSettings, app: ASGIApp, credentials: Callable[[], Credentials]) -> None:
         host, port = settings.address()
         tls, ipv6 = settings.tls, ":" in host
         try:
@@ -44,12 +46,9 @@ class HttpServer:
             ssl_certfile=tls.cert_file if tls else None,
             ssl_keyfile=tls.key_file if tls else None,
         )
-        try:
-            config.load()
-        except OSError as error:
-            raise FatalError(
-                f"cannot load the certificate and key of `http.tls`: {error.strerror}"
-            ) from None
+        config.load()
+        if config.ssl:  # each connection gets the certificate of the latest reload
+            config.ssl.sni_callback = lambda link, *_: setattr(link, "context", credentials().tls)
         self._server, self._loop = uvicorn.Server(config), asyncio.new_event_loop()
         self._thread = threading.Thread(
             target=self._loop.run_until_complete,

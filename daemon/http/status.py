@@ -11,12 +11,14 @@ from starlette.requests import Request
 from starlette.responses import Response
 
 from ..daemon import Daemon
+from ..pipeline.injector import UnavailableError
+from .catching_up import CatchingUp
 from .requests import answer, path_part
 
 
 class Status:
-    def __init__(self, daemon: Daemon) -> None:
-        self._daemon = daemon
+    def __init__(self, daemon: Daemon, catching_up: CatchingUp) -> None:
+        self._daemon, self._catching_up = daemon, catching_up
 
     async def health(self, request: Request) -> Response:
         if stall := self._daemon.stall():
@@ -24,7 +26,10 @@ class Status:
         return answer({"alive": True})
 
     async def readiness(self, request: Request) -> Response:
-        return answer({"ready": True, "epoch": self._daemon.engine.overview.epoch})
+        epoch = self._daemon.engine.overview.epoch
+        if obstacle := self._catching_up.obstacle():
+            raise UnavailableError(obstacle)
+        return answer({"ready": True, "epoch": epoch})
 
     async def metrics(self, request: Request) -> Response:
         return Response(

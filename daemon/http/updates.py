@@ -35,6 +35,7 @@ class Updates:
             parcel = Parcel.of(decode([body], schema=self._schema), lambda _: "POST /v1/events", {})
             return self._daemon.submit(parcel)
 
+        self._require_writable()
         async with self._bodies:
             body = await read_body(request, self._daemon.settings.limits.body_size)
             queued = await asyncio.wrap_future(self._submitter.submit(submit, body))
@@ -50,6 +51,7 @@ class Updates:
         return answer(content)
 
     async def put_analytic(self, request: Request) -> Response:
+        self._require_writable()
         name = path_part(request, "name")
         if not re.search(NAME_PATTERN, name):
             raise HTTPException(400, f'"{name}" will not do: {NAME_RULE}')
@@ -72,22 +74,16 @@ class Updates:
         return answer({"epoch": overview.epoch, **overview.describe(name)})
 
     async def delete_analytic(self, request: Request) -> Response:
+        self._require_writable()
         name, last = path_part(request, "name"), {}
         with contextlib.suppress(UnavailableError, UnknownAnalyticError):
             last = self._daemon.engine.overview.describe(name)
         receipt = await asyncio.wrap_future(self._daemon.set_analytic(name, None))
         return answer({"epoch": receipt.epoch, **last})
 
-    async def checkpoint(self, request: Request) -> Response:
-        return answer({"epoch": await asyncio.wrap_future(self._daemon.checkpoint())})
-
-    async def reset_source(self, request: Request) -> Response:
-        name, to = path_part(request, "name"), Query(request).text("to")
-        if not (source := self._daemon.sources.get(name)):
-            raise HTTPException(404, f'there is no source named "{name}"')
-        if to not in ("earliest", "latest"):
-            raise HTTPException(400, f'to is "{to}"; it must be earliest or latest')
-        if source.state != "stopped":
-            raise HTTPException(409, f"the {source} is {source.state}; only a stopped one is reset")
-        source.reset("earliest" if to == "earliest" else "latest")
-        return answer({"source": name, "to": to})
+    def _require_writable(self) -> None:
+        settings = self._daemon.settings
+        if settings.is_replica or settings.http.read_only:
+            what = "a replica" if settings.is_replica else "read-only (`http.read_only`)"
+            way = "send events through Kafka, and change analytics in the configuration"
+            raise HTTPException(403, f"this daemon is {what}; {way}")

@@ -29,7 +29,7 @@ class Metrics(Collector):
         self.registry = prometheus.CollectorRegistry()
         self._status, self._watched = status, watched
         self._checkpoint = -1, time.time()
-        self.tallies = {source: Tally(source) for source in sources}
+        self._tallies = {source: Tally(source) for source in sources}
         self._visibility = self._histogram(
             "visibility", "From an event's arrival to its being visible", "source"
         )
@@ -54,6 +54,9 @@ class Metrics(Collector):
         name = f"tidegraph_{name}_seconds"
         return prometheus.Histogram(name, meaning, labels, registry=self.registry, buckets=_SECONDS)
 
+    def tally(self, source: str) -> Tally:
+        return self._tallies.get(source) or self._tallies.setdefault(source, Tally(source))
+
     def applied(self, epoch: Epoch, dropped: list[str]) -> None:
         for name, repair in epoch.repairs.items():
             self._repair.labels(name).observe(repair.seconds)
@@ -65,9 +68,7 @@ class Metrics(Collector):
 
     def received(self, entry: Entry, receipt: Receipt) -> None:
         if receipt.accepted or receipt.rejected:
-            if entry.source not in self.tallies:
-                self.tallies = self.tallies | {entry.source: Tally(entry.source)}
-            self.tallies[entry.source].add(receipt)
+            self.tally(entry.source).add(receipt)
         if receipt.accepted:
             self._visibility.labels(entry.source).observe(time.monotonic() - entry.parcel.arrived)
 
@@ -80,7 +81,7 @@ class Metrics(Collector):
         events = CounterMetricFamily(
             "tidegraph_events", "Events, by what became of them", labels=["source", "outcome"]
         )
-        for name, tally in self.tallies.items():
+        for name, tally in self._tallies.copy().items():
             for outcome, count in tally.counts.items():
                 events.add_metric([name, outcome], count)
         yield events
@@ -91,6 +92,8 @@ class Metrics(Collector):
         yield _gauge(
             "expiry_lag_seconds", "How far expiry is behind the present", expiry.get("lag")
         )
+        yield _gauge("replica", "Whether this is a replica", status["role"] == "replica")
+        yield _gauge("reload_failed", "Whether the last reload failed", bool(status["reload_error"]))
         yield _gauge("epoch", "The epoch that queries see", status["epoch"])
         yield _gauge("vertices", "Vertices in the graph", status["vertices"])
         yield _gauge("edges", "Edges in the graph", status["edges"])

@@ -20,7 +20,7 @@ _SEGMENTS_IN_OUTBOX = 4  # of which recovery keeps two, so they stay well within
 
 
 class Checkpointer:
-    """Only `request` is for other threads than the epoch loop's."""
+    """Only `set_pace` and `request` are for other threads than the epoch loop's."""
 
     def __init__(
         self,
@@ -32,10 +32,10 @@ class Checkpointer:
         wake: Callable[[], None],
         published: Callable[[], int],
     ) -> None:
-        self._folder, self._interval, self._metrics, self._wake = folder, interval, metrics, wake
+        self._folder, self._metrics, self._wake = folder, metrics, wake
         self._newest, self._published = newest, published
-        self._due = time.monotonic() + interval
-        self._segment_size = outbox_size / _SEGMENTS_IN_OUTBOX if outbox_size else math.inf
+        self._tried = time.monotonic()
+        self.set_pace(interval, outbox_size)
         self._has_failed = False  # the last time
         kept = folder.checkpoints.paths()
         self._needless = min(kept) if len(kept) > 1 else -1  # recovery reads only later epochs
@@ -45,6 +45,10 @@ class Checkpointer:
         self._writing: Future[None] | None = None
         if path := folder.checkpoints.paths().get(newest):
             metrics.checkpointed(newest, path.stat().st_mtime)
+
+    def set_pace(self, interval: float, outbox_size: int | None) -> None:
+        self._interval = interval
+        self._segment_size = outbox_size / _SEGMENTS_IN_OUTBOX if outbox_size else math.inf
 
     def request(self) -> Future[int]:
         """The epoch of a checkpoint that holds all that has been applied, once it is written."""
@@ -59,7 +63,7 @@ class Checkpointer:
             return math.inf
         if self._folder.outbox.end[1] > self._segment_size and not self._has_failed:
             return 0.0  # only a checkpoint lets the outbox be cut
-        return max(0.0, self._due - time.monotonic())
+        return max(0.0, self._tried + self._interval - time.monotonic())
 
     def is_due(self, state: State) -> bool:
         return not self._is_writing() and (not self._requests.empty() or self.patience(state) == 0)
@@ -126,7 +130,7 @@ class Checkpointer:
         except (OSError, PartitionLostError) as error:
             self._fail(error, waiting)
             return
-        self._due, self._has_failed = time.monotonic() + self._interval, False
+        self._tried, self._has_failed = time.monotonic(), False
         self._metrics.checkpoint_duration.observe(time.monotonic() - started)
         self._metrics.checkpointed(self._newest, time.time())
         for future in waiting:
@@ -135,6 +139,6 @@ class Checkpointer:
     def _fail(self, error: Exception, waiting: list[Future[int]]) -> None:
         log.error("cannot write a checkpoint in %s: %s", self._folder.path, error)
         self._metrics.checkpoint_failures.inc()
-        self._due, self._has_failed = time.monotonic() + self._interval, True
+        self._tried, self._has_failed = time.monotonic(), True
         for future in waiting:
             future.set_exception(error)

@@ -21,6 +21,7 @@ from ..config.settings import HTTP_SOURCE, ExpirySettings
 
 _TRUST_SECONDS = 1.0  # that a lane which had caught up still has; over twice a heartbeat
 _LONGEST_GAP_SECONDS = 2.0  # time in which the daemon itself stood still makes no lane idle
+_UNHEARD = " "  # the one lane of a source that has yet to name its own
 
 
 @dataclass(slots=True)
@@ -40,12 +41,18 @@ class Clock:
         self._settings, self._is_wall = settings, settings.clock == "wall"
         self.now = UNKNOWN if now is None else now
         self._held_by: str | None = None  # the lane that keeps it back
-        self._lanes = {source: {"": _Progress()} for source in sources}
+        self._lanes: dict[str, dict[str, _Progress]] = {}
         self._saved = {} if now is None or self._is_wall else dict(saved)
         self._changes: Position = dict.fromkeys(saved.keys() - self._saved.keys())
-        self._unheard = set(self._lanes)
         self._watched, self._looked = 0.0, time.monotonic()
+        self.expect(sources)
         self._look()
+
+    def expect(self, sources: Iterable[str]) -> None:
+        """From now on these sources tell the time. A new one holds the clock until it does."""
+        unheard = {source: {_UNHEARD: _Progress(heard=self._watched)} for source in sources}
+        kept = self._lanes.keys() & {*unheard, HTTP_SOURCE}
+        self._lanes = unheard | {source: self._lanes[source] for source in kept}
 
     def _look(self) -> None:
         looked, self._looked = self._looked, time.monotonic()
@@ -99,17 +106,11 @@ class Clock:
         if source == HTTP_SOURCE and self._is_wall:  # it has no backlog
             return
         known = self._lanes.get(source, {})
-        since = (
-            0.0
-            if source in self._unheard
-            else -math.inf
-            if source == HTTP_SOURCE
-            else self._watched
-        )
+        since = known[_UNHEARD].heard if _UNHEARD in known else self._watched
+        since = -math.inf if source == HTTP_SOURCE else since
         lanes = self._lanes[source] = {}
         for lane, rows in _spans(parcel):
-            own = None if source in self._unheard else known.get(lane.name)
-            own = own or _Progress(self._saved.pop(_key(source, lane.name), UNKNOWN), since)
+            own = known.get(lane.name) or _Progress(self._saved.pop(_key(source, lane.name), UNKNOWN), since)
             lanes[lane.name] = own
             if lane.state == "reading":
                 own.is_timeless = not (parcel.columns.times[rows] <= self._horizon).any()
@@ -118,7 +119,6 @@ class Clock:
             else:
                 is_alive = lane.state != "silent" and not own.is_timeless
             own.heard = self._watched if is_alive else own.heard
-        self._unheard.discard(source)
 
     def _pass(self, source: str, parcel: Parcel) -> Floats:
         clocks = np.full(len(parcel.columns.ops), self.now)

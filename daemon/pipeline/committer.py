@@ -33,6 +33,7 @@ from ..state.folder import StateFolder
 from ..state.machine import Record
 from ..state.recovery import Recovery
 from .clock import Clock
+from .configuring import changed_analytics, configured
 from .injector import Entry, Injector, LimitError, Receipt
 from .pause import Pause
 from .shared_engine import SharedEngine
@@ -67,37 +68,23 @@ class Committer:
         )
 
     def configure(self) -> None:
-        """Take over what has changed in the configuration since it was last read.
-
-        An analytic that the API added or dropped stays so, unless the configuration changes it.
-        """
-        before, running = self._engine.state.configured, self._engine.state.core.analytics
-        wanted: dict[str, Analytic] = dict(self._settings.analytics)
-        changes: dict[str, Analytic | None] = {
-            name: wanted.get(name)
-            for name in before.analytics | wanted
-            if wanted.get(name) not in (before.analytics.get(name), running.get(name))
-        }
-        for name, analytic in wanted.items():
-            if name not in changes and running.get(name) != analytic:
-                log.info('the analytic "%s" stays as it was set through the API', name)
+        """At a start: take over what has changed in the configuration since it was last read."""
         changes_expiry = self._announce_expiry()
-        record, sinks = self._record([]), {}
-        for name, sink in by_name(self._settings.sinks).items():
-            feed = before.sinks.get(name)
-            if not feed or feed.topic != sink.topic:
-                feed = Feed.of_everything(sink.topic, record.epoch)
-            sinks[name] = feed.choosing(sink.analytics, record.epoch)
-            for absent in sorted(set(sink.analytics or ()) - wanted.keys() - running.keys()):
-                log.warning('the sink %s names the analytic "%s", which there is not', name, absent)
-        if Configured(wanted, sinks) != before or record.epoch == 0 or changes_expiry:
-            requests = self._engine.state.core.requests()
-            record = record._replace(
-                batch=requests, analytics=changes, configured=Configured(wanted, sinks)
-            )
+        record = self._configuring(self._record([]))
+        if record.configured != self._engine.state.configured or changes_expiry or not record.epoch:
+            record = record._replace(batch=self._engine.state.core.requests())
             self._write_outcome()
             self._folder.journal.append(record._asdict())
             self._finish(record, [])
+
+    def _configuring(self, record: Record) -> Record:
+        state, settings = self._engine.state, self._settings
+        changes = changed_analytics(state.configured, settings, state.core.analytics)
+        now = configured(state.configured, settings, self._folder.identity, record.epoch)
+        for name, feed in now.sinks.items():
+            for absent in feed.starts.keys() - settings.analytics.keys() - state.core.analytics.keys():
+                log.warning('the sink %s names the analytic "%s", which there is not', name, absent)
+        return record._replace(analytics=changes, configured=now)
 
     def _announce_expiry(self) -> bool:
         """Whether it is turned on or off, or has edges to take before anybody reads them."""
@@ -128,6 +115,8 @@ class Committer:
             try:
                 self._write_outcome()
                 record = self._record(entries)
+                if entries and entries[-1].reconfiguration:
+                    record = self._configuring(record)
                 if not (entries or self._pause.disk_error):
                     return
                 # An epoch, even an empty one, finds out whether there is room again.
@@ -158,16 +147,20 @@ class Committer:
                 for entry in entries:
                     if not entry.parcel.ends_batch:  # a graph file is the truth, as it stands
                         apply_policy(self._policy, entry.parcel, vertices)
+        if entries and (reconfiguration := entries[-1].reconfiguration):
+            self._settings = reconfiguration.settings
         if self._clock and entries:
             passed = self._clock.pass_through([(entry.source, entry.parcel) for entry in entries])
             for entry, clocks in zip(entries, passed, strict=True):
                 entry.clocks = clocks
+            if reconfiguration:
+                self._clock.expect(reconfiguration.timed_sources)
         return entries
 
     def _admit(self, entry: Entry) -> bool:
         """Refuse what must not reach the journal. A change of analytics always ends its batch."""
         running, most = self._engine.state.core.analytics, self._settings.limits.analytics
-        for name, analytic in entry.analytics.items():
+        for name, analytic in () if entry.reconfiguration else entry.analytics.items():
             if name not in running and analytic is None:
                 return entry.refuse(UnknownAnalyticError(name))
             if name not in running and len(running) >= most:
@@ -217,7 +210,8 @@ class Committer:
                 for entry, own in zip(entries, refused, strict=True)
                 for each in own
             ]
-            self._pending_outcome = state.outcome(epoch, record.letters + late)
+            letters = [] if self._settings.is_replica else record.letters + late
+            self._pending_outcome = state.outcome(epoch, letters)
         self._unfinished = None
         with contextlib.suppress(OSError):  # the epoch is durable, and `commit` will try again
             self._write_outcome()
@@ -252,6 +246,8 @@ class Committer:
                 log.warning("rejected %s: %s", rejection.origin, rejection.reason)
             if entry.receipt:
                 entry.receipt.set_result(receipt)
+            if entry.reconfiguration:
+                entry.reconfiguration.done.set_result(None)
 
 
 def _refused_by_entry(entries: list[Entry], epoch: Epoch) -> list[list[Rejection]]:

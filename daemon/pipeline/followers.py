@@ -53,7 +53,7 @@ class Follower:
 
 class Followers:
     def __init__(self, most: int, backlog: int) -> None:
-        self._most, self._backlog = most, backlog
+        self.most, self.backlog = most, backlog
         self._all: set[Follower] = set()
         self.dropped = 0
         self._lock = threading.Lock()  # so that nobody joins while an epoch is half noted
@@ -65,14 +65,14 @@ class Followers:
 
     @contextlib.contextmanager
     def join(self, only: str) -> Iterator[Follower]:
-        if len(self._all) >= self._most:
+        if len(self._all) >= self.most:
             raise UnavailableError(
-                f"{self._most} readers follow the changes already (`limits.followers`)"
+                f"{self.most} readers follow the changes already (`limits.followers`)"
             )
         with self._lock:
             changed = [self._last_changes.get(only, -1)] if only else self._last_changes.values()
             last_change = max([self._known_after, *changed])
-            follower = Follower(self._backlog, only, self._epoch, last_change)
+            follower = Follower(self.backlog, only, self._epoch, last_change)
             self._all.add(follower)
         try:
             yield follower

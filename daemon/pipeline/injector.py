@@ -10,6 +10,7 @@ from ...connectors.source import Parcel, Rejection
 from ...connectors.units import KIB
 from ...engine.analytics.base import Analytic
 from ...engine.arrays import Floats
+from ..config.settings import Settings
 
 
 class Receipt(NamedTuple):
@@ -27,12 +28,21 @@ class LimitError(Exception):
     """This would pass a limit that the configuration sets."""
 
 
+class Reconfiguration(NamedTuple):
+    """New settings. It waits for a full disk, since sources go on from where it finds them."""
+
+    settings: Settings
+    timed_sources: list[str]
+    done: Future[None]
+
+
 @dataclass(slots=True)
 class Entry:
     source: str
     parcel: Parcel
     analytics: dict[str, Analytic | None] = field(default_factory=dict)  # to add, or to drop
     receipt: Future[Receipt] | None = None  # if somebody waits for it
+    reconfiguration: Reconfiguration | None = None
     size: int = field(init=False)
     clocks: Floats = field(init=False)  # at each row, once the clock has passed through it
 
@@ -54,7 +64,7 @@ def _are_apart(earlier: Entry, later: Entry) -> bool:
 
 class Injector:
     def __init__(self, limit: int) -> None:
-        self._limit = limit
+        self.limit = limit
         self._entries: deque[Entry] = deque()
         self._changed = threading.Condition()
         self._turn = threading.Lock()  # so that small entries cannot starve a large one
@@ -66,7 +76,7 @@ class Injector:
         """Wait for room. An entry that is larger than the whole queue gets in when it is empty."""
         with self._turn, self._changed:
             self._changed.wait_for(
-                lambda: self.closed or not self._entries or self.bytes + entry.size <= self._limit
+                lambda: self.closed or not self._entries or self.bytes + entry.size <= self.limit
             )
             self.put_at_once(entry)
 

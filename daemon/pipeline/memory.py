@@ -34,10 +34,13 @@ def give_back_memory() -> None:
 
 class MemoryCeiling:
     def __init__(self, ceiling: int | None) -> None:
-        self.ceiling = int(ceiling or default_ceiling())
+        self.set(ceiling)
         self._looked, self._lock = 0.0, threading.Lock()
         self._problem: str | None = None
         self._lent = 0
+
+    def set(self, ceiling: int | None) -> None:
+        self.ceiling = int(ceiling or default_ceiling())
 
     @property
     def readers_share(self) -> int:

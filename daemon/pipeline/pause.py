@@ -57,7 +57,7 @@ class Pause:
     ) -> None:
         """`publishers` may be filled later."""
         self._state, self._memory = state, memory
-        self._outbox_size, self._publishers = outbox_size, publishers
+        self.outbox_size, self._publishers = outbox_size, publishers
         self._logged: dict[Cause, str | None] = {}
         self._lock = threading.Lock()
         self.disk_error: OSError | None = None
@@ -107,7 +107,7 @@ class Pause:
 
     def _look_at_outbox(self) -> str | None:
         """Only what waits for a sink counts. What recovery keeps, a pause could never free."""
-        if (most := self._outbox_size) is None:
+        if (most := self.outbox_size) is None:
             return None
         behind = [f'"{each.sink.name}"' for each in self._publishers if each.backlog() > most]
         if not behind:

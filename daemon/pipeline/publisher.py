@@ -33,6 +33,7 @@ class Publisher:
             note = stored if stored.get("identity") == self._identity else note
         self._note = Note(note, epoch, functools.partial(disk.replace_file, path))
         self.published: int = self._note["epoch"]  # nothing up to this epoch is still to be sent
+        self._is_retired = False
         self._caught_up_at: tuple[int, int] | None = None  # in the outbox, while all is well
         self._position = Tail(self._outbox, self.published).position  # all before it is published
 
@@ -47,6 +48,12 @@ class Publisher:
     def lag(self, epoch: int) -> int:
         """In epochs."""
         return 0 if self._caught_up_at == self._outbox.end else max(0, epoch - self.published)
+
+    def stop(self, drain: bool) -> None:
+        """With `drain`, it first publishes what waits. Without, no epoch that is made from now on."""
+        self._is_retired = not drain
+        self.sink.stop()
+        self._outbox.wake_readers()
 
     def run(self) -> None:
         sink, first, is_prepared = self.sink, True, False
@@ -87,6 +94,8 @@ class Publisher:
         sink, tail = self.sink, Tail(self._outbox, self.published)
         while True:
             outcomes, reached = self._gather(tail)
+            if self._is_retired:
+                return
             if outcomes:
                 sink.publish(outcomes)
                 self._note["epoch"] = reached
@@ -98,7 +107,7 @@ class Publisher:
                 sink.report("running")
                 if sink.stopping.is_set():
                     return
-                if not self._outbox.wait_beyond(tail.position, _PROBE_SECONDS):
+                if not self._outbox.wait_beyond(tail.position, _PROBE_SECONDS, sink.stopping):
                     sink.probe()
                 continue
             self.published = reached

@@ -51,7 +51,7 @@ class Watchdog(FailureLog):
     ) -> None:
         """`is_withdrawn` says whether a request to drop or replace an analytic is waiting."""
         super().__init__(folder.failures)
-        self._settings, self._folder, self._is_withdrawn = settings, folder, is_withdrawn
+        self.settings, self._folder, self._is_withdrawn = settings, folder, is_withdrawn
         self._clock, self._lock = WorkClock(), threading.Lock()
         self._work: _Work | None = None
         self._spent_starting: dict[str, float] = {}  # in this epoch
@@ -91,12 +91,12 @@ class Watchdog(FailureLog):
             self.epoch,
             deaths,
             is_new and task in ("start", "repair"),
-            self._settings.analytics.get(name) == analytic,
+            self.settings.analytics.get(name) == analytic,
             name,
         )
         own_limit, limit = analytic._own_time_limit(), None
         if own_limit is None and is_new:
-            limit = self._settings.limits.analytic_time - self._spent_starting.pop(name, 0)
+            limit = self.settings.limits.analytic_time - self._spent_starting.pop(name, 0)
         with self._lock:
             self._work = _Work(running, runtime, task, self._clock.now(), limit, own_limit)
             self._file.write(running)
@@ -145,7 +145,7 @@ class Watchdog(FailureLog):
     def _over_limit(self, work: _Work, seconds: float) -> str | None:
         if work.limit is None or seconds <= work.limit:
             return None
-        budget = show_duration(self._settings.limits.analytic_time)
+        budget = show_duration(self.settings.limits.analytic_time)
         return f"it took over {budget} in one epoch (`limits.analytic_time`); {_AGAIN}"
 
     def abandon(self, at_once: bool) -> bool:
@@ -172,7 +172,7 @@ class Watchdog(FailureLog):
     def stall(self) -> str | None:
         """What is wrong, if the epoch loop has made no progress for well beyond its budget."""
         work, since = self._work, self._progress
-        budget = (work and work.own_limit) or self._settings.limits.analytic_time
+        budget = (work and work.own_limit) or self.settings.limits.analytic_time
         seconds = self._clock.now() - (work.began if work else since)
         is_exempt = self._is_recovering and not (work and work.running.is_new)
         if is_exempt or seconds <= 2 * budget + _STALL_MARGIN_SECONDS:

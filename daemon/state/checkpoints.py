@@ -25,13 +25,15 @@ class Configured(NamedTuple):
 
     analytics: dict[str, Analytic]
     sinks: dict[str, Feed]
+    identity: str | None = None  # of the folder whose sinks they are, if that is known
 
     @staticmethod
     def from_stored(stored: list[Any]) -> "Configured":
-        analytics, sinks = stored
+        analytics, sinks, *identity = stored
         return Configured(
             analytics_from(analytics),
             {name: Feed.from_stored(each) for name, each in sinks.items()},
+            *identity,
         )
 
 

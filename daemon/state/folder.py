@@ -22,6 +22,7 @@ class _Version(msgspec.Struct):
 class _Identity(_Version):
     directed: bool
     id: str = "0"  # tells this state's feed from any other's
+    replica: bool = False
 
 
 class StateFolder:
@@ -48,7 +49,7 @@ class StateFolder:
             self.identity, self._stored = identity.id, identity
             return identity.directed
         except FileNotFoundError:
-            if not (disk.numbered(self.journal.folder) or self.checkpoints.paths()):
+            if self.is_empty:
                 return None
         except ValueError:
             pass
@@ -57,14 +58,24 @@ class StateFolder:
             f'{{"format":{FORMAT},"directed":true}}'
         )
 
-    def upgrade(self) -> None:
-        """Call before writing to a claimed folder, so that an older release will refuse it."""
-        if self._stored.format < FORMAT:
-            self._write(msgspec.structs.replace(self._stored, format=FORMAT))
+    @property
+    def is_empty(self) -> bool:
+        return not (disk.numbered(self.journal.folder) or self.checkpoints.paths())
+
+    def upgrade(self, replica: bool | None = None) -> None:
+        """Call before writing to a claimed folder, so that an older release will refuse it.
+
+        In another role it gets another id, since it may be a copy of a folder that is in use.
+        """
+        wanted = msgspec.structs.replace(self._stored, format=FORMAT)
+        if replica is not None and replica != wanted.replica:
+            wanted.id, wanted.replica = secrets.token_hex(6), replica
+        if wanted != self._stored:
+            self._write(wanted)
 
     def _write(self, identity: _Identity) -> None:
         disk.replace_file(self._format, msgspec.json.encode(identity))
-        self._stored = identity
+        self.identity, self._stored = identity.id, identity
 
     def claim(self, directed: bool) -> None:
         """Take the folder for this process, and make it if it is new."""
@@ -82,8 +93,7 @@ class StateFolder:
             ):
                 folder.mkdir(exist_ok=True)
             if stored is None:
-                self.identity = secrets.token_hex(6)
-                self._write(_Identity(FORMAT, directed, self.identity))
+                self._write(_Identity(FORMAT, directed, secrets.token_hex(6)))
                 disk.sync(self.path.absolute().parent)
         except BlockingIOError:
             raise FatalError(f"another tidegraph is using the state folder {self.path}") from None

@@ -31,7 +31,7 @@ class Journal:
     def __init__(self, folder: Path, every_epoch: bool = True) -> None:
         self.folder, self._every_epoch = folder, every_epoch
         self.end = 0, 0  # the last segment, and the size of what is durable in it
-        self._grown, self._waiting_is_over = threading.Condition(), False
+        self._grown = threading.Condition()
         self._descriptor = -1
         self._size = 0  # of the whole records in the last segment
         self._starts: dict[int, int] = {}  # of each segment, were they all one file
@@ -119,16 +119,14 @@ class Journal:
                 segment, offset = min(self._starts), 0
             return self._starts[last] + size - self._starts[segment] - offset
 
-    def wait_beyond(self, position: tuple[int, int], timeout: float) -> bool:
+    def wait_beyond(self, position: tuple[int, int], timeout: float, stopping: threading.Event) -> bool:
         """For readers. False if the time ran out with the end still there."""
         with self._grown:
-            return self._grown.wait_for(
-                lambda: self.end > position or self._waiting_is_over, timeout
-            )
+            return self._grown.wait_for(lambda: self.end > position or stopping.is_set(), timeout)
 
-    def end_waiting(self) -> None:
+    def wake_readers(self) -> None:
+        """So that they see if they are `stopping`."""
         with self._grown:
-            self._waiting_is_over = True
             self._grown.notify_all()
 
     def start_segment(self, epoch: int) -> None:
