@@ -10,13 +10,12 @@ from concurrent.futures import Future
 from pathlib import Path
 from typing import Any
 
-from ..connectors.kafka.retired import RetiredTable
 from ..connectors.sink import Outcome
 from ..connectors.source import Connector, Parcel, Source
 from ..engine import Bfs
 from ..engine.analytics.base import Analytic
 from ..engine.bsp.backend import PartitionLostError
-from .config.settings import CLOCK, DEAD_LETTERS, HTTP_SOURCE, Settings, by_name
+from .config.settings import CLOCK, HTTP_SOURCE, Settings
 from .errors import FatalError
 from .monitoring.metrics import Metrics
 from .monitoring.overview import Overview
@@ -27,18 +26,16 @@ from .pipeline.epoch_loop import run_epochs
 from .pipeline.followers import Followers
 from .pipeline.injector import Entry, Injector, Receipt, Reconfiguration, UnavailableError
 from .pipeline.intake import Intake
-from .pipeline.outlets import Outlets
-from .state.backup import Backup
-from .state.seeding import seed
 from .pipeline.memory import MemoryCeiling
+from .pipeline.outlets import Outlets
 from .pipeline.pause import Pause, Work, work_of
-from .pipeline.publisher import Publisher
 from .pipeline.shared_engine import SharedEngine
 from .pipeline.watchdog import Watchdog
-from .state.feeds import Feed
+from .state.backup import Backup
 from .state.folder import StateFolder
 from .state.journal import DamageError
 from .state.recovery import Recovery, recover
+from .state.seeding import seed
 from .warm_up import warm_up, warm_up_expiry, warm_up_tables
 
 log = logging.getLogger(__name__)

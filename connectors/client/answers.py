@@ -30,6 +30,8 @@ class Status(TypedDict):
     vertices: int
     edges: int
     directed: bool
+    role: Literal["primary", "replica"]
+    reload_error: str | None
     paused: str | None
     expiry: Expiry | None
     sources: dict[str, dict[str, Any]]

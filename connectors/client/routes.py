@@ -1,15 +1,17 @@
 """`Client`: a method for each route."""
 
+import copy
+import ssl
 from collections.abc import Iterable, Iterator, Mapping
 from os import PathLike
-from typing import Any, Literal, TypeAlias, cast
+from typing import IO, Any, Literal, TypeAlias, cast
 
 import msgspec
 
 from . import answers
 from .changes import ChangeFeed
 from .errors import UnavailableError
-from .transport import Request, Transport
+from .transport import BACKUP, Request, Transport
 
 Id: TypeAlias = str | int
 
@@ -40,10 +42,26 @@ class Client:
         timeout: float = 330,
         retry_for: float = 30,
     ) -> None:
-        self._transport = Transport(url, token, ca_file, timeout, retry_for)
+        def trust() -> ssl.SSLContext:
+            try:
+                return ssl.create_default_context(cafile=ca_file)
+            except OSError as error:
+                raise ValueError(f"cannot use the CA file {ca_file}: {error.strerror}") from None
+
+        self._transport = Transport(url, token, trust, timeout, retry_for)
 
     def __repr__(self) -> str:
         return f"Client({self._transport.url!r})"
+
+    def after(self, *records: str) -> "Client":
+        """A client whose queries wait until these Kafka records have been applied.
+
+        Each is "TOPIC:PARTITION:OFFSET". So a producer reads its own writes, from any replica.
+        """
+        waiting = copy.copy(self)
+        waiting._transport = copy.copy(self._transport)
+        waiting._transport.after += records
+        return waiting
 
     def value(self, analytic: str, id: Id) -> Any:
         """A vertex's value, which may be None. Raises NotFoundError if it is not in the graph."""
@@ -212,6 +230,15 @@ class Client:
     def checkpoint(self) -> int:
         """Write a checkpoint, and return its epoch."""
         return int(self._write("POST", "checkpoint")["epoch"])
+
+    def reload(self) -> int:
+        """Have the configuration read again, and return the epoch from which it holds."""
+        return int(self._write("POST", "reload")["epoch"])
+
+    def backup(self, file: IO[bytes]) -> None:
+        """Write the daemon's state folder to `file`, as a tar archive."""
+        with self._transport.open(BACKUP) as response:
+            file.writelines(self._transport.blocks(response))
 
     def reset_source(self, name: str, to: Literal["earliest", "latest"]) -> None:
         """Resume a source that has stopped, giving up the records that it cannot read."""

@@ -14,9 +14,8 @@ import time
 import urllib.error
 import urllib.request
 import warnings
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from http.client import HTTPException, HTTPResponse
-from os import PathLike
 from typing import Any, NamedTuple
 from urllib.parse import quote, urlencode, urlsplit
 
@@ -44,13 +43,19 @@ class Request(NamedTuple):
     body: bytes | None = None
     headers: Mapping[str, str] = {}
     writes: bool = False
+    after: tuple[str, ...] = ()
 
     def target(self) -> str:
         given = {name: str(value) for name, value in self.query.items() if value is not None}
         for name in (name for name, value in given.items() if not value):
             raise ClientError(f"{name} must not be empty")  # the daemon would take it as absent
-        query = urlencode(given, errors="surrogatepass")
+        query = urlencode(
+            [*given.items(), *(("after", each) for each in self.after)], errors="surrogatepass"
+        )
         return f"/{'/'.join(map(_segment, self.path))}?{query}".removesuffix("?")
+
+
+BACKUP = Request("POST", ("v1", "backup"))
 
 
 def _segment(part: object) -> str:
@@ -67,11 +72,14 @@ def pauses() -> Iterator[float]:
 
 
 class Transport:
+    after: tuple[str, ...] = ()
+    """The Kafka records for which each query waits."""
+
     def __init__(
         self,
         url: str,
         token: str | None,
-        ca_file: str | PathLike[str] | None,
+        trust: Callable[[], ssl.SSLContext],
         timeout: float,
         retry_for: float,
     ) -> None:
@@ -80,12 +88,9 @@ class Transport:
         if not (token.isascii() and token.isprintable()):
             raise ValueError("the token must be one line of ASCII")
         self._headers = {"Authorization": f"Bearer {token}"} if token else {}
-        try:
-            is_secure = urlsplit(self.url).scheme == "https"
-            trust = ssl.create_default_context(cafile=ca_file) if is_secure else None
-        except OSError as error:
-            raise ValueError(f"cannot use the CA file {ca_file}: {error.strerror}") from None
-        self._opener = opener_for(self.url, trust)
+        self._opener = opener_for(
+            self.url, trust() if urlsplit(self.url).scheme == "https" else None
+        )
 
     def open(self, request: Request, timeout: float | None = None) -> HTTPResponse:
         """The answer, once the daemon is not busy."""
@@ -103,8 +108,12 @@ class Transport:
         headers = {**self._headers, **request.headers}
         if request.body is not None:
             headers["Content-Type"] = "application/json"
+        after = self.after if request.path[0] == "v1" and not request.writes else ()
         prepared = urllib.request.Request(
-            self.url + request.target(), request.body, headers, method=request.method
+            self.url + request._replace(after=after).target(),
+            request.body,
+            headers,
+            method=request.method,
         )
         try:
             response: HTTPResponse = self._opener.open(prepared, timeout=timeout or self._timeout)
@@ -121,7 +130,7 @@ class Transport:
 
     def read(self, request: Request) -> bytes:
         with self.open(request) as response:
-            return b"".join(self._blocks(response, request.writes))
+            return b"".join(self.blocks(response, request.writes))
 
     def ask(self, request: Request) -> Any:
         return self.decode(self.read(request), writes=request.writes)
@@ -140,13 +149,13 @@ class Transport:
     def lines(self, response: HTTPResponse) -> Iterator[bytes]:
         """Each whole line, as soon as it is there."""
         rest = b""
-        for block in self._blocks(response):
+        for block in self.blocks(response):
             *lines, rest = (rest + block).split(b"\n")
             yield from lines
         if rest:
             raise self.lost("it broke off")
 
-    def _blocks(self, response: HTTPResponse, writes: bool = False) -> Iterator[bytes]:
+    def blocks(self, response: HTTPResponse, writes: bool = False) -> Iterator[bytes]:
         try:
             while block := response.read1(_BLOCK):
                 yield block

@@ -11,7 +11,16 @@ from ..events import Decode
 from ..formats.options import InputError, ReadOptions, explain_fault, refusing
 from ..formats.reading import is_event_log
 from ..mapping.mapper import Mapper
-from ..source import HEARTBEAT_SECONDS, Deliver, EndedError, Lane, Parcel, Position, Rejection, Source
+from ..source import (
+    HEARTBEAT_SECONDS,
+    Deliver,
+    EndedError,
+    Lane,
+    Parcel,
+    Position,
+    Rejection,
+    Source,
+)
 from .folder import Folder, Stamp
 from .graphs import GraphFiles
 from .logs import EventLogs, MovedError

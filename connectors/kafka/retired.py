@@ -3,8 +3,7 @@
 Nothing would ever withdraw them, so it stays as a stopped source until an operator decides.
 """
 
-import queue
-from typing import Any, Literal
+from typing import Any
 
 from ...engine.tables.changes import EVERYTHING, RowChanges
 from ..source import Deliver, Parcel, Position, Source

@@ -2,10 +2,9 @@
 
 import logging
 import math
-import queue
 import time
 from collections.abc import Sequence
-from typing import Any, Literal
+from typing import Any
 
 from kafka import KafkaAdminClient, KafkaConsumer, OffsetAndMetadata, TopicPartition
 from kafka.errors import KafkaError

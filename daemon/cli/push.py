@@ -59,7 +59,7 @@ def destination(config: Path | None, brokers: str | None, topic: str | None) -> 
 
 
 @contextlib.contextmanager
-def to_kafka(cluster: KafkaSourceSettings, key: str) -> Iterator[Send]:
+def to_kafka(cluster: KafkaSourceSettings, key: str, counts: Counts) -> Iterator[Send]:
     """All records get one key, and so one partition.
 
     Keys by edge would spread better, but removing a vertex must come after all of its edges.
@@ -81,7 +81,8 @@ def to_kafka(cluster: KafkaSourceSettings, key: str) -> Iterator[Send]:
             )
             if is_late or refusals > _REFUSALS:
                 raise KafkaTimeoutError
-        receipt.get()
+        stored = receipt.get()
+        counts.after = f"{topic}:{stored.partition}:{stored.offset}"
         return []
 
     try:

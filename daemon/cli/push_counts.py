@@ -16,6 +16,7 @@ class Counts:
     labels: int = 0
     events: int = 0  # of logs
     late: int = 0  # of those sent, as far as the daemon tells
+    after: str | None = None  # the last Kafka record, as queries name it
 
     def add(self, parcel: Parcel, taken: Ints) -> None:
         """Count these events of a parcel as sent."""
@@ -38,4 +39,7 @@ class Counts:
         said = [f"{count:,} {one if count == 1 else many}" for count, one, many in kinds if count]
         sent = " and ".join(filter(None, (", ".join(said[:-1]), *said[-1:]))) or "nothing"
         late = f", of which {self.late:,} had already expired" * bool(self.late)
-        return f"sent {sent}{late}" + f"; {self.rejected:,} rejected" * bool(self.rejected)
+        rejected = f"; {self.rejected:,} rejected" * bool(self.rejected)
+        return f"sent {sent}{late}{rejected}" + f"; to read it, ask with after={self.after}" * bool(
+            self.after
+        )

@@ -1,10 +1,10 @@
-"""The commands that feed a running daemon, and show how it is doing."""
+"""The commands that feed and operate a running daemon, and show how it is doing."""
 
 import contextlib
 from pathlib import Path
 from typing import Annotated, Any
 
-from typer import Context, Exit, Option
+from typer import Argument, Context, Exit, Option
 
 from . import flags
 from .flags import LOCAL_URL, CaFile, Json, TokenFile, Url
@@ -23,6 +23,27 @@ def status(
 
     with flags.client(url, token_file, ca_file) as client:
         (show_json if json else show_status)(client.status())
+
+
+@app.command()
+def reload(url: Url = LOCAL_URL, token_file: TokenFile = None, ca_file: CaFile = None) -> None:
+    """Have the daemon read its configuration again. Exits 1 if it refuses that."""
+    with flags.client(url, token_file, ca_file) as client:
+        print(f"reloaded, as of epoch {client.reload()}")
+
+
+@app.command()
+def backup(
+    folder: Annotated[Path, Argument(help="A new folder; or - for a tar on standard output.")],
+    url: Url = LOCAL_URL,
+    token_file: TokenFile = None,
+    ca_file: CaFile = None,
+) -> None:
+    """Copy the state of a running daemon."""
+    from .backup import back_up
+
+    with flags.client(url, token_file, ca_file) as client:
+        back_up(client, folder)
 
 
 def _kafka(help: str, metavar: str | None = None) -> Any:
@@ -59,7 +80,7 @@ def push(
     with contextlib.ExitStack() as stack:
         if brokers or topic or config:
             send = stack.enter_context(
-                pushing.to_kafka(pushing.destination(config, brokers, topic), key)
+                pushing.to_kafka(pushing.destination(config, brokers, topic), key, counts)
             )
         else:
             client = flags.client(url, token_file, ca_file, pushing.PATIENCE_SECONDS)

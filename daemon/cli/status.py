@@ -11,10 +11,14 @@ from .output import cell, in_words, show_rows
 
 def show_status(status: Status) -> None:
     print(in_words({name: status.get(name) for name in ("epoch", "vertices", "edges", "paused")}))
+    if status.get("role") == "replica":
+        print("this is a replica")
+    if error := status.get("reload_error"):
+        print(f"the last reload failed: {cell('', error)}")
     if expiry := status.get("expiry"):
         print(_expiry(expiry))
     sources = dict(status["sources"])
-    if any((posted := status.get("posted", {})).values()):
+    if (posted := status.get("posted", {})).get("applied") or posted.get("rejected"):
         sources["http"] = posted
     warnings = [
         {"source": name, "warning": each["warning"]}
@@ -44,7 +48,10 @@ def show_status(status: Status) -> None:
 def _connectors(
     sources: dict[str, Any], sinks: dict[str, Any], expires: bool
 ) -> list[dict[str, Any]]:
-    fields = ("state", "lag", "applied", "rejected", *["late"] * expires, "problem")
+    skips = {name: sum(each.get("skipped", {}).values()) for name, each in sources.items()}
+    sources = {name: each | {"skipped": skips[name]} for name, each in sources.items()}
+    counts = ("applied", *["skipped"] * any(skips.values()), "rejected", *["late"] * expires)
+    fields = ("state", "lag", *counts, "problem")
     return [
         {"connector": f"{role} {name}", **{field: each.get(field) for field in fields}}
         for role, connectors in (("source", sources), ("sink", sinks))

@@ -2,15 +2,12 @@
 
 import hmac
 import ipaddress
-from pathlib import Path
 from urllib.parse import urlsplit
 
 from starlette.datastructures import Headers
 from starlette.responses import Response
 from starlette.types import Scope
 
-from ..config.settings import HttpSettings
-from ..config.token_file import read_token
 from .credentials import Credentials
 from .page import PAGE_PATHS
 from .requests import answer

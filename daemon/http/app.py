@@ -17,12 +17,12 @@ from ..daemon import Daemon
 from ..pipeline.injector import LimitError, UnavailableError
 from ..reloading import Reloader
 from .access import refusal
-from .catching_up import CatchingUp
-from .operations import Operations
 from .analytic_queries import AnalyticQueries
+from .catching_up import CatchingUp
 from .changes import ChangeStream
 from .downloads import Downloads
 from .graph_queries import GraphQueries
+from .operations import Operations
 from .page import page_routes
 from .parameters import warnings_of
 from .query_runner import QueryRunner

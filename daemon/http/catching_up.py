@@ -41,7 +41,10 @@ class CatchingUp:
                 return answer({"error": f'after is "{text}"; write TOPIC:PARTITION:OFFSET'}, 400)
             records.append((record[1], int(record[2]), int(record[3])))
         loop, moved = asyncio.get_running_loop(), asyncio.Event()
-        deadline, listener = loop.time() + _PATIENCE_SECONDS, lambda: loop.call_soon_threadsafe(moved.set)
+        deadline, listener = (
+            loop.time() + _PATIENCE_SECONDS,
+            lambda: loop.call_soon_threadsafe(moved.set),
+        )
         self._daemon.epoch_listeners.add(listener)
         try:
             while missing := next(filter(None, (self._missing(*each) for each in records)), None):
@@ -67,5 +70,7 @@ class CatchingUp:
         if not following:
             return f'no source reads the topic "{topic}"'
         if min(following) <= offset:
-            return f"{topic}:{partition}:{offset} is not applied; the next is {max(0, min(following))}"
+            return (
+                f"{topic}:{partition}:{offset} is not applied; the next is {max(0, min(following))}"
+            )
         return None

@@ -60,6 +60,8 @@ paths:
                     additionalProperties:
                       allOf: [&connector {$ref: "#/components/schemas/Connector"}, &tally {$ref: "#/components/schemas/Tally"}]
                   posted: *tally
+                  role: {enum: [primary, replica]}
+                  reload_error: {type: [string, "null"], description: Why the last reload failed}
                   sinks: {type: object, additionalProperties: *connector}
                   analytics: {type: object, additionalProperties: {$ref: "#/components/schemas/Analytic"}}
         default: *error
@@ -302,6 +304,20 @@ paths:
         "200":
           description: It is written
           content: {application/json: {schema: {type: object, required: [epoch], properties: {epoch: *count}}}}
+        default: *error
+  /v1/reload:
+    post:
+      summary: Read the configuration again; 422 if it is refused, and then nothing has changed
+      responses:
+        "200":
+          description: It holds from this epoch on
+          content: {application/json: {schema: {type: object, required: [epoch], properties: {epoch: *count}}}}
+        default: *error
+  /v1/backup:
+    post:
+      summary: A copy of the state folder
+      responses:
+        "200": {description: A tar archive, content: {application/x-tar: {schema: *text}}}
         default: *error
   /v1/sources/{name}/reset:
     parameters: [*name, {name: to, in: query, required: true, schema: {enum: [earliest, latest]}}]

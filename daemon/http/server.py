@@ -16,7 +16,9 @@ _GRACE_SECONDS = 3
 
 
 class HttpServer:
-    def __init__(self, settings: HttpSettings, app: ASGIApp, credentials: Callable[[], Credentials]) -> None:
+    def __init__(
+        self, settings: HttpSettings, app: ASGIApp, credentials: Callable[[], Credentials]
+    ) -> None:
         host, port = settings.address()
         tls, ipv6 = settings.tls, ":" in host
         try:

@@ -18,7 +18,6 @@ from ...engine.kinds import KINDS, AnyAnalytic
 from ..daemon import Daemon
 from ..pipeline.injector import Receipt, UnavailableError
 from ..warm_up import warm_up
-from .parameters import Query
 from .requests import answer, path_part, read_body
 
 _BODIES_IN_MEMORY = 8

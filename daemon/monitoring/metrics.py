@@ -93,7 +93,9 @@ class Metrics(Collector):
             "expiry_lag_seconds", "How far expiry is behind the present", expiry.get("lag")
         )
         yield _gauge("replica", "Whether this is a replica", status["role"] == "replica")
-        yield _gauge("reload_failed", "Whether the last reload failed", bool(status["reload_error"]))
+        yield _gauge(
+            "reload_failed", "Whether the last reload failed", bool(status["reload_error"])
+        )
         yield _gauge("epoch", "The epoch that queries see", status["epoch"])
         yield _gauge("vertices", "Vertices in the graph", status["vertices"])
         yield _gauge("edges", "Edges in the graph", status["edges"])

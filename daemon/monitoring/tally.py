@@ -49,11 +49,13 @@ class Tally:
             )
 
     def describe(self, status: dict[str, Any]) -> dict[str, Any]:
-        """A source's own status, with these counts; and with a problem, if it rejects nearly all."""
+        """A source's own status, with these counts, and a problem if it rejects nearly all."""
         last, (recent, rejected) = self._last_rejection, self._totals
         shown = last and {"origin": last.origin, "reason": last.reason[:_LONGEST_TEXT]}
         problem = status.get("problem")
         if shown and not problem and rejected >= max(_FEWEST_REJECTED, _NEARLY_ALL * recent):
             problem = f"{rejected:,} of its last {recent:,} events were rejected: {shown['reason']}"
         skipped = status.get("skipped", dict.fromkeys(SKIPS, 0))
-        return status | self.counts | {"skipped": skipped, "last_rejection": shown, "problem": problem}
+        return (
+            status | self.counts | {"skipped": skipped, "last_rejection": shown, "problem": problem}
+        )

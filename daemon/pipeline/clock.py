@@ -110,7 +110,9 @@ class Clock:
         since = -math.inf if source == HTTP_SOURCE else since
         lanes = self._lanes[source] = {}
         for lane, rows in _spans(parcel):
-            own = known.get(lane.name) or _Progress(self._saved.pop(_key(source, lane.name), UNKNOWN), since)
+            own = known.get(lane.name) or _Progress(
+                self._saved.pop(_key(source, lane.name), UNKNOWN), since
+            )
             lanes[lane.name] = own
             if lane.state == "reading":
                 own.is_timeless = not (parcel.columns.times[rows] <= self._horizon).any()

@@ -20,15 +20,12 @@ from ...connectors.sink import Outcome
 from ...connectors.source import Parcel, Rejection
 from ...connectors.tombstones import reject_misread_tombstones
 from ...engine.analytics.analytic_set import UnknownAnalyticError
-from ...engine.analytics.base import Analytic
 from ...engine.columns import Columns
 from ...engine.core import Epoch
-from ..config.settings import CLOCK, PROGRAM_SOURCE, Settings, by_name
+from ..config.settings import CLOCK, PROGRAM_SOURCE, Settings
 from ..errors import FatalError
 from ..monitoring.metrics import Metrics
 from ..monitoring.overview import Overview
-from ..state.checkpoints import Configured
-from ..state.feeds import Feed
 from ..state.folder import StateFolder
 from ..state.machine import Record
 from ..state.recovery import Recovery
@@ -82,7 +79,9 @@ class Committer:
         changes = changed_analytics(state.configured, settings, state.core.analytics)
         now = configured(state.configured, settings, self._folder.identity, record.epoch)
         for name, feed in now.sinks.items():
-            for absent in feed.starts.keys() - settings.analytics.keys() - state.core.analytics.keys():
+            for absent in (
+                feed.starts.keys() - settings.analytics.keys() - state.core.analytics.keys()
+            ):
                 log.warning('the sink %s names the analytic "%s", which there is not', name, absent)
         return record._replace(analytics=changes, configured=now)
 

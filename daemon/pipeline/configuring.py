@@ -28,7 +28,7 @@ def changed_analytics(
 
 
 def configured(before: Configured, settings: Settings, identity: str, epoch: int) -> Configured:
-    """A sink starts afresh at this epoch if it is new, has another topic, or was another folder's."""
+    """A sink starts at this epoch if it is new, has another topic, or was another folder's."""
     feeds, own = {}, before.sinks if before.identity in (None, identity) else {}
     for name, sink in settings.sinks_to_feed().items():
         feed = own.get(name)

@@ -50,7 +50,7 @@ class Outlets:
         return wanted != {name: slot.signature for name, slot in self._slots.items()}
 
     def start(self, settings: Settings, feeds: dict[str, Feed], epoch: Callable[[], int]) -> None:
-        """After `switch`. Each waits for its forerunner, whose note and transactions it takes over."""
+        """After `switch`. Each waits for its forerunner, whose note it takes over."""
         wanted, slots = self._wanted or {}, {}
         for name, slot in self._slots.items():
             if wanted.get(name) == slot.signature:
@@ -68,7 +68,9 @@ class Outlets:
     def _open(self, name: str, settings: Settings) -> Sink:
         if name != DEAD_LETTERS:
             return settings.sinks_to_feed()[name].open(name)
-        return settings.dead_letters.open(name, self._folder.path, settings.limits.dead_letters_size)
+        return settings.dead_letters.open(
+            name, self._folder.path, settings.limits.dead_letters_size
+        )
 
     def stop(self) -> None:
         """Give them a moment to publish what waits."""

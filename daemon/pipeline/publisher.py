@@ -50,7 +50,7 @@ class Publisher:
         return 0 if self._caught_up_at == self._outbox.end else max(0, epoch - self.published)
 
     def stop(self, drain: bool) -> None:
-        """With `drain`, it first publishes what waits. Without, no epoch that is made from now on."""
+        """With `drain` it first publishes what waits; without, it publishes no later epoch."""
         self._is_retired = not drain
         self.sink.stop()
         self._outbox.wake_readers()

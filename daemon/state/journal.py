@@ -119,7 +119,9 @@ class Journal:
                 segment, offset = min(self._starts), 0
             return self._starts[last] + size - self._starts[segment] - offset
 
-    def wait_beyond(self, position: tuple[int, int], timeout: float, stopping: threading.Event) -> bool:
+    def wait_beyond(
+        self, position: tuple[int, int], timeout: float, stopping: threading.Event
+    ) -> bool:
         """For readers. False if the time ran out with the end still there."""
         with self._grown:
             return self._grown.wait_for(lambda: self.end > position or stopping.is_set(), timeout)

@@ -10,7 +10,7 @@ from http.client import HTTPException
 from pathlib import Path
 
 from ...connectors.client.errors import ClientError
-from ...connectors.client.transport import Request
+from ...connectors.client.transport import BACKUP
 from ..config.settings import SeedSettings, Settings
 from ..config.token_file import read_token
 from ..errors import FatalError
@@ -19,8 +19,6 @@ from .backup import BadBackupError, unpack
 from .folder import StateFolder
 
 log = logging.getLogger(__name__)
-
-BACKUP = Request("POST", ("v1", "backup"))
 
 _RETRY_SECONDS = 1.0
 

@@ -29,7 +29,10 @@ def test_a_reload_is_whole_or_changes_nothing(daemon):
     good, more = dict(daemon.settings), {"parts": {"kind": "components"}}
     for bad, cause in [
         ({"limits": {"queue_sise": 1}}, 'unknown key "queue_sise"'),
-        ({"graph": {"partitions": 2}, "role": "replica"}, "`graph.partitions`, `role` needs a restart"),
+        (
+            {"graph": {"partitions": 2}, "role": "replica"},
+            "`graph.partitions`, `role` needs a restart",
+        ),
         ({"http": good["http"] | {"token_file": "absent"}}, "cannot read the token"),
     ]:
         daemon.settings = good | {"analytics": more}
@@ -87,7 +90,12 @@ def test_reloading_sources_and_sinks_under_load_loses_and_repeats_nothing(daemon
     (inbox := daemon.folder / "inbox").mkdir()
     daemon.settings["state"] = {"checkpoint_interval": "50ms"}
     daemon.read_from(broker, topic).publish_to(broker, feed, name="feed").start()
-    [source], [sink], sent, done = daemon.settings["sources"], daemon.settings["sinks"], [], threading.Event()
+    [source], [sink], sent, done = (
+        daemon.settings["sources"],
+        daemon.settings["sinks"],
+        [],
+        threading.Event(),
+    )
 
     def produce():
         with broker.producer() as producer, (inbox / "log.jsonl").open("ab", 0) as log:

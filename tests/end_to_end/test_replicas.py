@@ -35,8 +35,16 @@ def others(tmp_path):
 
 def test_each_restarts_in_turn_while_a_client_reads_its_own_writes(daemon, broker, others):
     topic, feed, letters = (broker.create_topic() for _ in range(3))
-    daemon.settings["http"] = {"listen": f"127.0.0.1:{free_port()}", "ready_lag": 50, "read_only": True}
-    daemon.settings["dead_letters"] = {"kind": "kafka", "brokers": [broker.address], "topic": letters}
+    daemon.settings["http"] = {
+        "listen": f"127.0.0.1:{free_port()}",
+        "ready_lag": 50,
+        "read_only": True,
+    }
+    daemon.settings["dead_letters"] = {
+        "kind": "kafka",
+        "brokers": [broker.address],
+        "topic": letters,
+    }
     daemon.read_from(broker, topic, group=topic).publish_to(broker, feed).start()
     broker.send(topic, [*encoded([add("a", "first")]), b"nonsense"])
     assert daemon.get("/v1/vertices/first", after=f"{topic}:0:1")["values"] == {"reach": 1}
@@ -63,7 +71,9 @@ def test_each_restarts_in_turn_while_a_client_reads_its_own_writes(daemon, broke
             while not done.is_set():
                 turn = len(answered)
                 offset = producer.send(topic, *encoded([add("a", turn)])).get(30).offset
-                answered.append(ask(client, turn, f"/v1/vertices/{turn}", after=f"{topic}:0:{offset}"))
+                answered.append(
+                    ask(client, turn, f"/v1/vertices/{turn}", after=f"{topic}:0:{offset}")
+                )
 
     for each in everyone:
         each.wait_for(lambda each=each: each.http.get("/readyz").is_success)
@@ -107,10 +117,14 @@ def test_a_daemon_is_not_ready_until_it_has_caught_up(daemon, broker):
     assert "`http.ready_lag`" in daemon.http.get("/readyz").json()["error"]
     assert daemon.http.get("/v1/status", params={"after": "t:0"}).status_code == 400
     broker.send(broker.create_topic(topic), encoded([add("a", "b")]))
-    answer = daemon.request("GET", "/v1/analytics/reach/vertices/b", params={"after": f"{topic}:0:0"})
+    answer = daemon.request(
+        "GET", "/v1/analytics/reach/vertices/b", params={"after": f"{topic}:0:0"}
+    )
     assert (answer.json()["value"], answer.headers.get("warning")) == (1, None)
     daemon.wait_for(lambda: daemon.http.get("/readyz").is_success)
-    pushed = tidegraph("push", "-", "--config", daemon.config, "--json", input=json.dumps(add(1, 2)))
+    pushed = tidegraph(
+        "push", "-", "--config", daemon.config, "--json", input=json.dumps(add(1, 2))
+    )
     assert json.loads(pushed.stdout)["after"] == f"{topic}:0:1"
 
 
