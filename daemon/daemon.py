@@ -161,8 +161,7 @@ class Daemon:
     def _start_connectors(self) -> None:
         engine = self._engine
         self._intake.start(engine.overview.positions)
-        feeds = engine.state.configured.sinks
-        self._outlets.start(self.settings, feeds, lambda: engine.overview.epoch)
+        self._outlets.start(self.settings, engine.state.configured, lambda: engine.overview.epoch)
 
     def reconfigure(self, settings: Settings) -> None:
         """Take on settings that need no restart. If it refuses them, nothing has changed.

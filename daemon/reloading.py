@@ -1,6 +1,7 @@
 """Reading the configuration again: whole, or not at all."""
 
 import logging
+import queue
 import threading
 import time
 from pathlib import Path
@@ -59,18 +60,21 @@ class Reloader:
         self.credentials = credentials
         set_up_logging(self._log_format or settings.log.format, settings.log.level)
 
-    def serve(self, requested: threading.Event) -> None:
+    def serve(self, requests: queue.SimpleQueue[None]) -> None:
         """For a thread of its own: reload on request, and with `reload_interval` upon a change."""
         while True:
-            if requested.wait(self._daemon.settings.reload_interval or 1) or self._has_changed():
-                requested.clear()
-                try:
-                    self.reload()
-                except ReloadError:
+            try:
+                requests.get(timeout=self._daemon.settings.reload_interval or 1)
+            except queue.Empty:
+                if not self._has_changed():
                     continue
-                except UnavailableError:
-                    time.sleep(_LOOK_SECONDS)
-                    requested.set()
+            try:
+                self.reload()
+            except ReloadError:
+                continue
+            except UnavailableError:
+                time.sleep(_LOOK_SECONDS)
+                requests.put(None)
 
     def _has_changed(self) -> bool:
         settings = self._daemon.settings

@@ -26,8 +26,8 @@ def serve(config: Path | None, log_format: Literal["text", "json"] | None) -> No
     endings: queue.SimpleQueue[BaseException | None] = queue.SimpleQueue()
     for number in (signal.SIGTERM, signal.SIGINT):
         signal.signal(number, lambda *_: endings.put(None))
-    hung_up = threading.Event()
-    signal.signal(signal.SIGHUP, lambda *_: threading.Thread(target=hung_up.set).start())
+    hang_ups: queue.SimpleQueue[None] = queue.SimpleQueue()
+    signal.signal(signal.SIGHUP, lambda *_: hang_ups.put(None))
 
     # These take a second to import, and a signal in that time must be heard.
     from .config.loading import load_settings
@@ -47,7 +47,7 @@ def serve(config: Path | None, log_format: Literal["text", "json"] | None) -> No
     server = HttpServer(settings.http, make_app(daemon, reloader), lambda: reloader.credentials)
     log.info("listening on %s", server.url)
     daemon.start(_on_ready)
-    threading.Thread(target=reloader.serve, args=(hung_up,), name="reloads", daemon=True).start()
+    threading.Thread(target=reloader.serve, args=(hang_ups,), name="reloads", daemon=True).start()
 
     while True:
         try:

@@ -209,8 +209,7 @@ class Committer:
                 for entry, own in zip(entries, refused, strict=True)
                 for each in own
             ]
-            letters = [] if self._settings.is_replica else record.letters + late
-            self._pending_outcome = state.outcome(epoch, letters)
+            self._pending_outcome = state.outcome(epoch, record.letters + late)
         self._unfinished = None
         with contextlib.suppress(OSError):  # the epoch is durable, and `commit` will try again
             self._write_outcome()

@@ -29,10 +29,12 @@ def changed_analytics(
 
 def configured(before: Configured, settings: Settings, identity: str, epoch: int) -> Configured:
     """A sink starts at this epoch if it is new, has another topic, or was another folder's."""
-    feeds, own = {}, before.sinks if before.identity in (None, identity) else {}
+    if before.identity not in (None, identity):
+        before = before._replace(sinks={}, letters_since=epoch)
+    feeds = {}
     for name, sink in settings.sinks_to_feed().items():
-        feed = own.get(name)
+        feed = before.sinks.get(name)
         if not feed or feed.topic != sink.topic:
             feed = Feed.of_everything(sink.topic, epoch)
         feeds[name] = feed.choosing(sink.analytics, epoch)
-    return Configured(dict(settings.analytics), feeds, identity)
+    return Configured(dict(settings.analytics), feeds, identity, before.letters_since)

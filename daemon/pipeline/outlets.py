@@ -9,6 +9,7 @@ from typing import NamedTuple
 from ...connectors.sink import Sink
 from ..config.changes import signature
 from ..config.settings import DEAD_LETTERS, Settings
+from ..state.checkpoints import Configured
 from ..state.feeds import Feed
 from ..state.folder import StateFolder
 from .publisher import Publisher
@@ -49,16 +50,17 @@ class Outlets:
                 slot.publisher.stop(drain=False)
         return wanted != {name: slot.signature for name, slot in self._slots.items()}
 
-    def start(self, settings: Settings, feeds: dict[str, Feed], epoch: Callable[[], int]) -> None:
+    def start(self, settings: Settings, configured: Configured, epoch: Callable[[], int]) -> None:
         """After `switch`. Each waits for its forerunner, whose note it takes over."""
         wanted, slots = self._wanted or {}, {}
+        feeds = configured.sinks | {DEAD_LETTERS: Feed.of_everything("", configured.letters_since)}
         for name, slot in self._slots.items():
             if wanted.get(name) == slot.signature:
                 slots[name] = slot
             else:
                 slot.thread.join()
         for name in [name for name in wanted if name not in slots]:
-            sink, feed = self._open(name, settings), feeds.get(name, Feed.of_everything("", 0))
+            sink, feed = self._open(name, settings), feeds[name]
             publisher = Publisher(sink, self._folder, feed, epoch())
             slots[name] = _Slot(publisher, self._spawn(str(sink), publisher.run), wanted[name])
         self._slots = {name: slots[name] for name in wanted}

@@ -26,14 +26,15 @@ class Configured(NamedTuple):
     analytics: dict[str, Analytic]
     sinks: dict[str, Feed]
     identity: str | None = None  # of the folder whose sinks they are, if that is known
+    letters_since: int = 0  # the epoch from which the dead letters are that folder's
 
     @staticmethod
     def from_stored(stored: list[Any]) -> "Configured":
-        analytics, sinks, *identity = stored
+        analytics, sinks, *rest = stored
         return Configured(
             analytics_from(analytics),
             {name: Feed.from_stored(each) for name, each in sinks.items()},
-            *identity,
+            *rest,
         )
 
 

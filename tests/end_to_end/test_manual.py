@@ -50,7 +50,7 @@ def test_the_readme_from_a_kafka_update_to_its_answer(daemon, broker):
     daemon.wait_for(lambda: answer.split(",", 1)[1] in subprocess.getoutput(query))
 
 
-@pytest.mark.parametrize("name", ["api", "expiry", "rdcmst"])
+@pytest.mark.parametrize("name", ["python", "expiry", "rdcmst"])
 def test_python_examples(name):
     failed, attempted = doctest.testfile(
         str(CHECKOUT / "docs" / f"{name}.md"), module_relative=False

@@ -32,9 +32,9 @@ def send(broker, topic, records):
             producer.send(topic, each.value, each.key)
 
 
-def from_example(daemon, broker, name):
+def from_example(daemon, broker, name, text=None):
     """Start the daemon on an example's configuration, with its samples in the topic."""
-    text = (CONFIG / f"{name}.yaml").read_text()
+    text = text or (CONFIG / f"{name}.yaml").read_text()
     daemon.settings = yaml.safe_load(text.replace("127.0.0.1:9092", broker.address))
     daemon.settings["sources"][0]["topics"] = [topic := broker.create_topic()]
     samples = (CONFIG / "samples" / f"{name}.jsonl").read_bytes().splitlines()
@@ -65,6 +65,15 @@ def test_the_example_of_traces(daemon, broker):
     send(broker, topic, [record(ends | {"kind": "CLIENT", "timestamp": nearly_over})])
     daemon.wait_for(lambda: daemon.events() + daemon.events("late") == 5)
     daemon.wait_for(lambda: "old" not in daemon.values("needs_db"))
+
+
+def test_the_example_in_the_readme(daemon, broker):
+    text = (CONFIG.parent / "README.md").read_text().split("```yaml\n")[1].split("```")[0]
+    from_example(
+        daemon, broker, "traces", text.replace("    brokers", "    name: traces\n    brokers")
+    )
+    listed = tidegraph("get", "needs_db", "--min", "1", "--json", "--url", daemon.url).stdout
+    assert {row["id"] for row in map(json.loads, listed.splitlines())} == {"web", "cart"}
 
 
 def test_the_example_of_payments(daemon, broker):

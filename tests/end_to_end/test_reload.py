@@ -55,6 +55,7 @@ def test_a_reload_is_whole_or_changes_nothing(daemon):
     daemon.post([{"op": "nonsense"}])
     assert "nonsense" not in daemon.log()
     daemon.kill()
+    del daemon.settings["log"]
     assert len(set(daemon.start().values("parts").values())) == 1
 
 
