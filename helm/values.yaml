@@ -6,7 +6,21 @@ image:
   pullPolicy: IfNotPresent
   pullSecrets: []  # names of Secrets
 
-# The daemon's configuration. The chart sets `http` and `state.dir`.
+# The number of pods. Pod 0 is the primary, and the others are replicas, each with a claim of its
+# own. Above 1, every source must be of kind kafka, and the API is read-only.
+replicas: 1
+
+# A replica whose disk is empty starts from a copy of the primary's state.
+seed:
+  # Have an empty primary copy a replica's state. Set it only after losing pod 0's disk.
+  primary: false
+  # With `http.tlsSecret`, how a pod trusts the one that it copies from.
+  caKey: ca.crt  # a key of that Secret; "" for the image's authorities
+  checkHostname: true  # the certificate must name both Services, as NAME.NAMESPACE.svc
+
+# The daemon's configuration. The chart sets `role`, `http`, `state.dir` and `state.seed`, and
+# `reload_interval` is 10s unless it is given. A change to `graph` replaces the pods; they reload
+# any other.
 config:
   log: {format: json}
   limits:
@@ -36,6 +50,9 @@ http:
   host: 0.0.0.0  # "::" in an IPv6 cluster
   port: 8470
   tlsSecret: ""  # holds `tls.crt` and `tls.key`
+  # A pod first becomes ready once every Kafka source is within this many records of its end.
+  # Unset, it is 1000 with replicas, and a single pod does not wait.
+  readyLag: null
 
 # The API's bearer token. Probes and /metrics need none.
 auth:
@@ -82,6 +99,7 @@ securityContext:
   allowPrivilegeEscalation: false
   capabilities: {drop: [ALL]}
 
+# The Service that reaches every ready pod. The primary's own is a ClusterIP on the same port.
 service:
   type: ClusterIP
   port: 8470
@@ -106,16 +124,19 @@ networkPolicy:
   enabled: false
   from:  # who may reach the port; add Prometheus if it runs in another namespace
     - podSelector: {}
-  egress: []  # if there are any rules, only they and DNS are allowed
+  egress: []  # if there are any rules, only they, DNS and the release's pods are allowed
 
 podAnnotations: {}
 podLabels: {}
 nodeSelector: {}
 tolerations: []
 affinity: {}
+# One without a `labelSelector` selects this release's pods.
+topologySpreadConstraints:
+  - {topologyKey: kubernetes.io/hostname, maxSkew: 1, whenUnsatisfiable: ScheduleAnyway}
 priorityClassName: ""
 # `config` can name these as ${NAME}: so a schema registry's password comes from a Secret, as in
-# ci/avro-values.yaml.
+# ci/avro-values.yaml. To rotate it without a restart, mount the Secret and write ${file:/path}.
 extraEnv: []
 extraVolumes: []
 extraVolumeMounts: []

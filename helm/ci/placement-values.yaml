@@ -9,5 +9,7 @@ affinity:
     requiredDuringSchedulingIgnoredDuringExecution:
       nodeSelectorTerms:
         - matchExpressions: [{key: kubernetes.io/arch, operator: In, values: [amd64]}]
+topologySpreadConstraints:
+  - {topologyKey: topology.kubernetes.io/zone, maxSkew: 1, whenUnsatisfiable: DoNotSchedule}
 priorityClassName: important
 extraEnv: [{name: TZ, value: UTC}]

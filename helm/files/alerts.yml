@@ -10,12 +10,32 @@ groups:
           summary: Prometheus cannot scrape Tidegraph.
           runbook: docs/alarms.md
 
+      # A pod that cannot be scheduled is no target, so only its replicas show that it is missing.
+      - alert: TidegraphNoPrimary
+        expr: |
+          count by (job, namespace) (tidegraph_replica{job="tidegraph"} == 1)
+          unless count by (job, namespace) (tidegraph_replica{job="tidegraph"} == 0)
+        for: 10m
+        labels: {severity: critical}
+        annotations:
+          summary: Only replicas are running, so no changes are published.
+          runbook: docs/alarms.md
+
       - alert: TidegraphNotReady
         expr: tidegraph_ready{job="tidegraph"} == 0
         for: 15m
         labels: {severity: warning}
         annotations:
-          summary: Recovery has taken over 15 minutes.
+          summary: Seeding or recovery has taken over 15 minutes.
+          runbook: docs/alarms.md
+
+      # During a rollout, a pod refuses a change that needs a restart until it is replaced.
+      - alert: TidegraphReloadFailed
+        expr: tidegraph_reload_failed{job="tidegraph"} == 1
+        for: 10m
+        labels: {severity: warning}
+        annotations:
+          summary: A reload has failed, and the configuration from before it is still in use.
           runbook: docs/alarms.md
 
       # The lag is in Kafka records, or in bytes of files.
@@ -83,8 +103,11 @@ groups:
           summary: The sink {{ $labels.sink }} sent stand-ins for records that were too large.
           runbook: docs/alarms.md
 
+      # Replicas reject the same events, but only the primary keeps the letters.
       - alert: TidegraphDeadLetters
-        expr: increase(tidegraph_events_total{job="tidegraph", outcome="rejected"}[15m]) > 0
+        expr: |
+          increase(tidegraph_events_total{job="tidegraph", outcome="rejected"}[15m]) > 0
+          unless on (job, instance) max_over_time(tidegraph_replica{job="tidegraph"}[15m]) == 1
         labels: {severity: warning}
         annotations:
           summary: Events from the source {{ $labels.source }} were rejected.
@@ -134,7 +157,9 @@ groups:
           runbook: docs/alarms.md
 
       - alert: TidegraphUnservedVertices
-        expr: tidegraph_analytic_figure{job="tidegraph", field="unserved"} > 0
+        expr: |
+          tidegraph_analytic_figure{job="tidegraph", field="unserved"} > 0
+          unless on (job, instance) tidegraph_replica{job="tidegraph"} == 1
         for: 10m
         labels: {severity: warning}
         annotations:

@@ -36,5 +36,6 @@ labels:
 api: {{ .Values.auth.enabled | ternary (include "tidegraph.tokenSecret" .) "" | quote }}
 http-tls: {{ .Values.http.tlsSecret | quote }}
 kafka-ca: {{ .Values.kafka.tls.caSecret | quote }}
+kafka-sasl: {{ .Values.kafka.sasl.existingSecret | quote }}
 kafka-client: {{ .Values.kafka.tls.clientSecret | quote }}
 {{- end }}

@@ -1,4 +1,9 @@
 {{- if .Values.networkPolicy.enabled }}
+{{- /* The pods seed from each other. */}}
+{{- $peers := list }}
+{{- if include "tidegraph.replicated" . }}
+{{- $peers = list (dict "podSelector" (dict "matchLabels" (include "tidegraph.selector" . | fromYaml))) }}
+{{- end }}
 apiVersion: networking.k8s.io/v1
 kind: NetworkPolicy
 metadata:
@@ -9,7 +14,7 @@ spec:
       {{- include "tidegraph.selector" . | nindent 6 }}
   policyTypes: [Ingress{{ if .Values.networkPolicy.egress }}, Egress{{ end }}]
   {{- /* A rule with an empty `from` would admit everybody. */}}
-  {{- with .Values.networkPolicy.from }}
+  {{- with concat (.Values.networkPolicy.from | default list) $peers }}
   ingress:
     - ports:
         - port: api
@@ -21,6 +26,12 @@ spec:
     - ports:
         - {port: 53, protocol: UDP}
         - {port: 53, protocol: TCP}
+    {{- with $peers }}
+    - ports:
+        - port: api
+      to:
+        {{- toYaml . | nindent 8 }}
+    {{- end }}
     {{- toYaml . | nindent 4 }}
   {{- end }}
 {{- end }}

@@ -1,5 +1,5 @@
 {{- if .Values.prometheusRule.enabled }}
-{{- /* The operator names the job after the Service. Each release alerts on its own pod only. */}}
+{{- /* The operator names the job after the Service. Each release alerts on its own pods only. */}}
 {{- $ours := printf "job=%q, namespace=%q" (include "tidegraph.name" .) .Release.Namespace }}
 apiVersion: monitoring.coreos.com/v1
 kind: PrometheusRule

@@ -2,6 +2,7 @@ apiVersion: v1
 kind: Service
 metadata:
   {{- include "tidegraph.metadata" . | nindent 2 }}
+    app.kubernetes.io/component: reads
   {{- with .Values.service.annotations }}
   annotations:
     {{- toYaml . | nindent 4 }}

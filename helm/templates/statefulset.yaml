@@ -4,7 +4,7 @@ kind: StatefulSet
 metadata:
   {{- include "tidegraph.metadata" . | nindent 2 }}
 spec:
-  replicas: 1  # a second pod would hold a second graph
+  replicas: {{ include "tidegraph.replicas" . }}
   podManagementPolicy: Parallel  # an upgrade need not wait for a broken pod to become ready
   serviceName: {{ include "tidegraph.name" . }}
   selector:
@@ -15,7 +15,7 @@ spec:
       labels:
         {{- merge (include "tidegraph.labels" . | fromYaml) .Values.podLabels | toYaml | nindent 8 }}
       annotations:
-        checksum/config: {{ include "tidegraph.config" . | sha256sum | quote }}
+        checksum/config: {{ include "tidegraph.fixedConfig" . | sha256sum | quote }}
         {{- with .Values.podAnnotations }}
         {{- toYaml . | nindent 8 }}
         {{- end }}
@@ -36,33 +36,32 @@ spec:
       {{- dict $key . | toYaml | nindent 6 }}
       {{- end }}
       {{- end }}
+      {{- with .Values.topologySpreadConstraints }}
+      topologySpreadConstraints:
+        {{- $ours := dict "labelSelector" (dict "matchLabels" (include "tidegraph.selector" $ | fromYaml)) }}
+        {{- range . }}
+        {{- hasKey . "labelSelector" | ternary . (merge (dict) . $ours) | list | toYaml | nindent 8 }}
+        {{- end }}
+      {{- end }}
       containers:
         - name: tidegraph
           image: "{{ .Values.image.repository }}:{{ .Values.image.tag | default .Chart.AppVersion }}"
           imagePullPolicy: {{ .Values.image.pullPolicy }}
-          args: [run, --config, /etc/tidegraph/tidegraph.yaml]
+          args: [run, --config, "/etc/tidegraph/$(POD_NAME).yaml"]
           terminationMessagePolicy: FallbackToLogsOnError
           ports:
             - name: api
               containerPort: {{ .Values.http.port }}
           env:
+            - name: POD_NAME
+              valueFrom:
+                fieldRef: {fieldPath: metadata.name}
             # These let `kubectl exec ... -- tidegraph status` work without flags.
             - name: TIDEGRAPH_URL
               value: {{ include "tidegraph.scheme" . }}://{{ contains ":" .Values.http.host | ternary "[::1]" "127.0.0.1" }}:{{ .Values.http.port }}
             {{- if .Values.auth.enabled }}
             - name: TIDEGRAPH_TOKEN_FILE
               value: /etc/tidegraph-secrets/api/{{ .Values.auth.key }}
-            {{- end }}
-            {{- with $sasl := .Values.kafka.sasl }}
-            {{- if .existingSecret }}
-            {{- range $name, $key := dict "KAFKA_USERNAME" .usernameKey "KAFKA_PASSWORD" .passwordKey }}
-            - name: {{ $name }}
-              valueFrom:
-                secretKeyRef:
-                  name: {{ quote $sasl.existingSecret }}
-                  key: {{ quote $key }}
-            {{- end }}
-            {{- end }}
             {{- end }}
             {{- with .Values.extraEnv }}
             {{- toYaml . | nindent 12 }}

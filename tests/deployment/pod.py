@@ -2,16 +2,19 @@
 
 The image is this Python environment, with the environment, entrypoint and compile step that the
 Dockerfile gives. The pod is what the chart renders: its user, volumes, environment, arguments and
-probes. The network is the machine's own, so tests render the chart for loopback.
+probes. The network is the machine's own, so tests render the chart for loopback, and a Service's name
+is replaced by the address of a pod.
 """
 
 import base64
 import json
 import os
+import re
 import shlex
 import signal
 import subprocess
 import sys
+import tempfile
 from pathlib import Path
 
 import httpx
@@ -50,9 +53,24 @@ class Image:
         return mounts
 
 
+def _project(files, folder, mode):
+    """As the kubelet does: the files are links through `..data`, which is replaced at once."""
+    version = Path(tempfile.mkdtemp(prefix="..", dir=folder))
+    version.chmod(0o2755)
+    for name, content in files.items():
+        (version / name).write_text(content)
+        (version / name).chmod(mode)
+        if not (folder / name).is_symlink():
+            (folder / name).symlink_to(f"..data/{name}")
+    (folder / "..data_tmp").symlink_to(version.name)
+    (folder / "..data_tmp").replace(folder / "..data")
+
+
 class Pod:
-    def __init__(self, image, folder):
+    def __init__(self, image, folder, ordinal=0, services=None):
+        """`services` has the pod that each Service leads to, by the Service's name."""
         self._image, self._folder = image, folder
+        self._ordinal, self._services = ordinal, services or {}
         self._process = None
 
     def launch(self, resources, secrets=None, environment=None):
@@ -61,6 +79,7 @@ class Pod:
         self.spec = workload["template"]["spec"]
         (self.container,) = self.spec["containers"]
         self._resources = resources
+        self._name = f"{only(resources, 'StatefulSet')['metadata']['name']}-{self._ordinal}"
         self.secrets = (secrets or {}) | {
             name: {key: base64.b64decode(value).decode() for key, value in each["data"].items()}
             for (kind, name), each in resources.items()
@@ -88,7 +107,11 @@ class Pod:
             | {each["name"]: self._value(each) for each in self.container["env"]}
             | (environment or {})
         )
-        command = [*self._entering, *self._image.entrypoint, *self.container["args"]]
+        arguments = (
+            re.sub(r"\$\((\w+)\)", lambda match: self._environment[match[1]], each)
+            for each in self.container["args"]
+        )
+        command = [*self._entering, *self._image.entrypoint, *arguments]
         with (self._folder / "pod.log").open("wb") as log:
             self._process = subprocess.Popen(
                 [tool("bwrap"), *map(str, command)], stderr=log, env=self._environment
@@ -96,6 +119,14 @@ class Pod:
         children = Path(f"/proc/{self._process.pid}/task/{self._process.pid}/children")
         self.pid = int(self.wait_for(children.read_text))
         return self
+
+    def update(self, resources, secrets):
+        """Bring the mounted ConfigMaps and Secrets up to date, under the running process."""
+        assert only(resources, "StatefulSet")["spec"]["template"]["spec"] == self.spec
+        self._resources, self.secrets = resources, self.secrets | secrets
+        for volume in self.spec["volumes"]:
+            if "emptyDir" not in volume:
+                self._volume(volume)
 
     def _volume(self, volume):
         """Owned as the kubelet leaves it: by root, and by the group `fsGroup`."""
@@ -106,25 +137,30 @@ class Pod:
         os.chown(folder, 0, group)
         folder.chmod(0o2770)
         if source := volume.get("configMap"):
-            files = self._resources["ConfigMap", source["name"]]["data"]
+            texts = self._resources["ConfigMap", source["name"]]["data"]
+            own = f"{self._name}.yaml"
+            files = {own: re.sub(r"([\w-]+)\.[\w-]+\.svc:\d+", self._resolve, texts[own])}
         elif source := volume.get("secret"):
             files = self.secrets[source["secretName"]]
         else:
             return folder
-        for name, content in files.items():
-            (folder / name).write_text(content)
-            (folder / name).chmod(source.get("defaultMode", 0o644))
+        _project(files, folder, source.get("defaultMode", 0o644))
         return folder
+
+    def _resolve(self, service):
+        return f"127.0.0.1:{self._services[service[1]].port()}"
 
     def _value(self, variable):
         if "value" in variable:
             return variable["value"]
-        reference = variable["valueFrom"]["secretKeyRef"]
-        return self.secrets[reference["name"]][reference["key"]]
+        assert variable["valueFrom"] == {"fieldRef": {"fieldPath": "metadata.name"}}
+        return self._name
+
+    def port(self, name="api"):
+        return {each["name"]: each["containerPort"] for each in self.container["ports"]}[name]
 
     def request(self, method, path, port="api", scheme="HTTP", **options):
-        number = {each["name"]: each["containerPort"] for each in self.container["ports"]}[port]
-        url = f"{scheme.lower()}://127.0.0.1:{number}{path}"
+        url = f"{scheme.lower()}://127.0.0.1:{self.port(port)}{path}"
         return httpx.request(method, url, trust_env=False, verify=False, **options)
 
     def probe(self, name):

@@ -15,6 +15,8 @@ UNSERVED = 'tidegraph_analytic_figure analytic="t",field="unserved"'
 HEALTHY = {
     "up": "1x30",
     "tidegraph_ready": "1x30",
+    "tidegraph_replica": "0x30",
+    "tidegraph_reload_failed": "0x30",
     "tidegraph_epoch": "0+10x30",
     "tidegraph_checkpoint_epoch": "-5+10x30",
     "tidegraph_checkpoint_age_seconds": "30x30",
@@ -39,6 +41,17 @@ def of(role, **fields):
     return {f'tidegraph_{role}_{field} {role}="s"': values for field, values in fields.items()}
 
 
+def on_a_replica(changes):
+    """The series of a second instance."""
+    series = HEALTHY | {"tidegraph_replica": "1x30"} | changes
+    return {
+        f'{key}{"," if " " in key else " "}instance="replica"': values
+        for key, values in series.items()
+        if "sink" not in key
+    }
+
+
+GONE = dict.fromkeys(HEALTHY, "_x30")
 UNCHECKPOINTED = {
     "tidegraph_checkpoint_age_seconds": "7200+60x30",
     "tidegraph_checkpoint_epoch": "7x30",
@@ -83,6 +96,19 @@ CASES = {
         "AnalyticFailed",
     ),
     "unserved": ({UNSERVED: "3x30"}, "UnservedVertices"),
+    "failed reload": ({"tidegraph_reload_failed": "0x15 1x14"}, "ReloadFailed"),
+    "a rollout": ({"tidegraph_reload_failed": "0x25 1x4"}, None),
+    "a replica": (on_a_replica({}), None),
+    "unreachable replica": (on_a_replica({"up": "0x30"}), "Down"),
+    "replica behind": (on_a_replica(of("source", lag="200000x30")), "SourceLagging"),
+    "replica without progress": (on_a_replica({APPLIED: "9x30"}), "SourceStalled"),
+    "the primary's restart": (on_a_replica({}) | {"tidegraph_replica": "0x25 stale"}, None),
+    "unscheduled primary": (on_a_replica({}) | GONE, "NoPrimary"),
+    "a bad event on both": (
+        on_a_replica({REJECTED: "0x25 1x4"}) | {REJECTED: "0x25 1x4"},
+        "DeadLetters",
+    ),
+    "unserved on both": (on_a_replica({UNSERVED: "3x30"}) | {UNSERVED: "3x30"}, "UnservedVertices"),
 }
 
 

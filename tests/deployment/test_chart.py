@@ -11,6 +11,7 @@ from tests.deployment.tools import (
     CHART,
     DASHBOARD,
     attempt,
+    configuration,
     feature,
     only,
     render,
@@ -22,14 +23,26 @@ from tidegraph.daemon.config.loading import load_settings
 FEATURES = sorted(path.name.removesuffix("-values.yaml") for path in (CHART / "ci").iterdir())
 ANYWHERE = ("0.0.0.0", "[::]")
 OPERATOR_KINDS = {"ServiceMonitor", "PrometheusRule"}  # Kubernetes has no schema for these
-
-
-def configuration(resources):
-    return resources["ConfigMap", "graph-tidegraph"]["data"]["tidegraph.yaml"]
+REPLICAS = feature("replicas")
 
 
 def pod_of(resources):
     return only(resources, "StatefulSet")["spec"]["template"]
+
+
+def services(resources):
+    return {name: each for (kind, name), each in resources.items() if kind == "Service"}
+
+
+def selected(resources, selector):
+    """The ordinals of the pods that have these labels."""
+    labels = pod_of(resources)["metadata"]["labels"]
+    return [
+        ordinal
+        for ordinal in range(only(resources, "StatefulSet")["spec"]["replicas"])
+        if selector.items()
+        <= (labels | {"statefulset.kubernetes.io/pod-name": f"graph-tidegraph-{ordinal}"}).items()
+    ]
 
 
 @pytest.mark.parametrize("name", [None, *FEATURES])
@@ -43,10 +56,11 @@ def test_each_feature_lints_and_is_valid_for_kubernetes(name):
                 kubernetes_validate.validate(resource, version, strict=True)
 
     workload, pod = only(resources, "StatefulSet")["spec"], pod_of(resources)
-    (container,), service = pod["spec"]["containers"], only(resources, "Service")["spec"]
-    for selector in (service["selector"], workload["selector"]["matchLabels"]):
-        assert selector.items() <= pod["metadata"]["labels"].items()
-    assert service["ports"][0]["targetPort"] == container["ports"][0]["name"]
+    (container,) = pod["spec"]["containers"]
+    assert workload["selector"]["matchLabels"].items() <= pod["metadata"]["labels"].items()
+    for service in services(resources).values():
+        assert selected(resources, service["spec"]["selector"])
+        assert service["spec"]["ports"][0]["targetPort"] == container["ports"][0]["name"]
     listen = yaml.safe_load(configuration(resources))["http"]["listen"]
     assert listen in {f"{host}:{container['ports'][0]['containerPort']}" for host in ANYWHERE}
     claims = [claim["metadata"] for claim in workload.get("volumeClaimTemplates", [])]
@@ -108,11 +122,80 @@ def test_rules_and_a_registry_arrive_with_the_password_from_a_secret(tmp_path, m
     )
 
 
-def test_only_a_new_configuration_replaces_the_pod():
-    default = pod_of(render({}))
-    assert pod_of(render({"service": {"port": 80}})) == default
-    changed = pod_of(render({"config": {"graph": {"partitions": 2}}}))
-    assert changed["metadata"]["annotations"] != default["metadata"]["annotations"]
+def test_a_change_that_can_be_reloaded_keeps_the_pods():
+    changed = REPLICAS | {
+        "seed": {"primary": True},
+        "http": {"readyLag": 5},
+        "service": {"port": 80},
+        "config": REPLICAS["config"] | {"log": {"level": "error"}, "limits": {"followers": 1}},
+    }
+    assert pod_of(render(changed)) == pod_of(render({}))
+
+
+@pytest.mark.parametrize(
+    "values",
+    [
+        {"config": {"graph": {"partitions": 2}}},
+        {"http": {"host": "192.0.2.1"}},
+        {"http": {"tlsSecret": "served"}},
+    ],
+)
+def test_a_change_that_needs_a_restart_replaces_the_pods(values):
+    before, after = (pod_of(render(each))["metadata"]["annotations"] for each in ({}, values))
+    assert before != after
+
+
+@pytest.mark.parametrize("values", [{}, REPLICAS, {"replicas": None, "seed": None}])
+def test_what_kubernetes_lets_no_upgrade_change_stays(values):
+    """The last case lacks the newer values, as after `helm upgrade --reuse-values`."""
+    workload = render(values)["StatefulSet", "graph-tidegraph"]["spec"]
+    del workload["template"], workload["replicas"]
+    claim = {"accessModes": ["ReadWriteOnce"], "resources": {"requests": {"storage": "10Gi"}}}
+    labels = {"app.kubernetes.io/name": "tidegraph", "app.kubernetes.io/instance": "graph"}
+    assert workload == {
+        "podManagementPolicy": "Parallel",
+        "serviceName": "graph-tidegraph",
+        "selector": {"matchLabels": labels},
+        "volumeClaimTemplates": [{"metadata": {"name": "state"}, "spec": claim}],
+    }
+
+
+def settings_of(resources, ordinal, folder):
+    (folder / "tidegraph.yaml").write_text(configuration(resources, ordinal))
+    return load_settings(folder / "tidegraph.yaml")
+
+
+def test_pod_0_is_the_primary_and_the_others_seed_from_it(tmp_path):
+    resources = render(REPLICAS)
+    pods = [settings_of(resources, ordinal, tmp_path) for ordinal in range(3)]
+    assert [each.role for each in pods] == ["primary", "replica", "replica"]
+    assert {(each.http.read_only, each.http.ready_lag) for each in pods} == {(True, 1000)}
+    url = "http://graph-tidegraph-primary.maps.svc:8470"
+    assert [each.state.seed and each.state.seed.url for each in pods] == [None, url, url]
+    assert {
+        name: (selected(resources, spec["selector"]), spec.get("publishNotReadyAddresses", False))
+        for name, service in services(resources).items()
+        for spec in [service["spec"]]
+    } == {"graph-tidegraph": ([0, 1, 2], False), "graph-tidegraph-primary": ([0], True)}
+
+    (spread,) = pod_of(resources)["spec"]["topologySpreadConstraints"]
+    budget = only(resources, "PodDisruptionBudget")["spec"]
+    for selector in (spread["labelSelector"], budget["selector"]):
+        assert selected(resources, selector["matchLabels"]) == [0, 1, 2]
+
+
+def test_a_lost_primary_seeds_from_the_service_for_reads(tmp_path):
+    primary = settings_of(render(feature("lost-primary")), 0, tmp_path)
+    assert (primary.role, primary.http.ready_lag) == ("primary", 50_000)
+    assert primary.state.seed.url == "https://graph-tidegraph.maps.svc:8470"
+
+
+def test_a_single_pod_takes_events_and_holds_up_no_drain():
+    resources = render({"http": {"readyLag": 0}})
+    http = yaml.safe_load(configuration(resources))["http"]
+    assert (http.get("read_only"), http["ready_lag"]) == (None, 0)
+    assert "ready_lag" not in configuration(render({}))
+    assert {kind for kind, _ in resources} == {"ConfigMap", "Secret", "Service", "StatefulSet"}
 
 
 def test_a_long_release_name_leaves_room_for_the_revision_label():
@@ -122,7 +205,14 @@ def test_a_long_release_name_leaves_room_for_the_revision_label():
 @pytest.mark.parametrize(
     ("values", "named"),
     [
-        ({"replicas": 2}, "replicas"),
+        ({"replicas": 0}, "replicas"),
+        ({"replicas": 2}, "add a source of kind kafka"),
+        (REPLICAS | feature("watched-folder"), "`config.sources[0]` is of kind files"),
+        (REPLICAS | feature("existing-claim"), "remove `persistence.existingClaim`"),
+        (REPLICAS | feature("ray"), "remove `ray.address`"),
+        ({"seed": {"primary": True}}, "needs `replicas` above 1"),
+        ({"config": {"role": "replica"}}, "config/role"),
+        ({"config": {"state": {"seed": {}}}}, "config/state/seed"),
         ({"persistence": {"sise": "1Gi"}}, "sise"),
         ({"config": {"http": {"listen": "127.0.0.1:1"}}}, "config/http"),
         ({"config": {"state": {"dir": "/tmp"}}}, "config/state/dir"),
@@ -142,10 +232,25 @@ def test_a_policy_that_names_nobody_admits_nobody():
     assert "ingress" not in policy
 
 
-def test_monitoring_matches_the_release(tmp_path):
-    resources = render(feature("monitoring"))
-    service, monitor = only(resources, "Service"), only(resources, "ServiceMonitor")["spec"]
-    assert monitor["selector"]["matchLabels"].items() <= service["metadata"]["labels"].items()
+def test_a_policy_lets_the_pods_seed_from_each_other():
+    policy = feature("network-policy")["networkPolicy"] | {"from": []}
+    resources = render(REPLICAS | {"networkPolicy": policy})
+    rules = only(resources, "NetworkPolicy")["spec"]
+    for rule, way in ((rules["ingress"][0], "from"), (rules["egress"][1], "to")):
+        (peer,) = rule[way]
+        assert rule["ports"] == [{"port": "api"}]
+        assert selected(resources, peer["podSelector"]["matchLabels"]) == [0, 1, 2]
+
+
+def test_monitoring_matches_the_release_and_scrapes_each_pod_once(tmp_path):
+    resources = render(feature("monitoring") | REPLICAS)
+    monitor = only(resources, "ServiceMonitor")["spec"]
+    (service,) = (
+        each
+        for each in services(resources).values()
+        if monitor["selector"]["matchLabels"].items() <= each["metadata"]["labels"].items()
+    )
+    assert selected(resources, service["spec"]["selector"]) == [0, 1, 2]
     assert monitor["endpoints"][0]["port"] == service["spec"]["ports"][0]["name"]
 
     rules = only(resources, "PrometheusRule")["spec"]

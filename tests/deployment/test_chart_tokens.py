@@ -2,7 +2,7 @@
 
 import pytest
 
-from tests.deployment.tools import feature, render
+from tests.deployment.tools import configuration, feature, render
 from tidegraph.daemon.config.loading import load_settings
 
 CLIENT = {
@@ -22,7 +22,7 @@ def test_an_entry_has_its_own_sasl_beside_the_shared_brokers(keys, tmp_path, mon
         "kafka": {"brokers": ["ours:9093"], "sasl": {"existingSecret": "for-other-entries"}},
     }
     resources, path = render(values | feature("no-token")), tmp_path / "tidegraph.yaml"
-    path.write_text(resources["ConfigMap", "graph-tidegraph"]["data"]["tidegraph.yaml"])
+    path.write_text(configuration(resources))
     (source,) = load_settings(path).sources
     assert source.brokers == ("ours:9093",)
     given = {key: getattr(source.sasl, key) for key in keys}

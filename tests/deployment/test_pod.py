@@ -2,6 +2,7 @@
 
 import json
 import os
+import ssl
 from pathlib import Path
 
 import pytest
@@ -49,8 +50,15 @@ def pod(image, tmp_path):
     pod.kill()
 
 
+@pytest.fixture
+def replica(image, pod, tmp_path_factory):
+    replica = Pod(image, tmp_path_factory.mktemp("replica"), 1, {"graph-tidegraph-primary": pod})
+    yield replica
+    replica.kill()
+
+
 def on_loopback(**values):
-    values["http"] = values.get("http", {}) | {"host": "127.0.0.1", "port": free_port()}
+    values["http"] = {"host": "127.0.0.1", "port": free_port()} | values.get("http", {})
     return render({"config": {"analytics": ANALYTICS}} | values)
 
 
@@ -103,28 +111,63 @@ def test_a_slow_start_is_alive_but_not_ready(pod):
     pod.stop()
 
 
-def test_it_reaches_kafka_and_serves_https_with_secrets(pod, broker, tmp_path):
-    values = feature("kafka")
+def tls_secret(folder):
+    folder.mkdir()
+    certificate, key = (path.read_text() for path in make_certificate(folder))
+    return {"tls.crt": certificate, "tls.key": key, "ca.crt": certificate}
+
+
+def test_a_primary_takes_rotated_secrets_and_a_replica_joins_it(pod, replica, broker, tmp_path):
+    values = feature("kafka") | {"auth": {"existingSecret": "api", "key": "bearer"}, "replicas": 2}
     updates, changes, letters = (broker.create_topic() for _ in range(3))
     config = values["config"]
+    config["reload_interval"] = "200ms"
     config["sources"][0]["topics"] = [updates]
     config["sinks"][0]["topic"], config["dead_letters"]["topic"] = changes, letters
     values["kafka"]["brokers"] = [broker.addresses["SASL_SSL"]]
-    certificate, key = make_certificate(tmp_path)
-    pair = {"tls.crt": certificate.read_text(), "tls.key": key.read_text()}
-    secrets = {
+    old, new = tls_secret(tmp_path / "old"), tls_secret(tmp_path / "new")
+    outdated = {
+        "kafka-user": {"username": "tide", "password": "outdated"},
+        "kafka-ca": old,
+        "kafka-client": old,
+        "served": old,
+        "api": {"bearer": "outdated"},
+    }
+    rotated = {
         "kafka-user": {"username": "tide", "password": broker.PASSWORD},
         "kafka-ca": {"ca.crt": broker.certificate.read_text()},
-        "kafka-client": pair,
-        "served": pair,
+        "kafka-client": new,
+        "served": new,
         "api": {"bearer": "sesame"},
     }
-    resources = on_loopback(
-        **values, http={"tlsSecret": "served"}, auth={"existingSecret": "api", "key": "bearer"}
-    )
-    pod.launch(resources, secrets).ready()
+
+    def ask(pod, path, method="GET", token="sesame", **options):
+        headers = {"Authorization": f"Bearer {token}"}
+        return pod.request(method, path, scheme="HTTPS", headers=headers, **options)
+
+    def metrics(pod):
+        return ask(pod, "/metrics").text.splitlines()
+
+    resources = on_loopback(**values, http={"tlsSecret": "served"})
+    pod.launch(resources, outdated).wait_for(lambda: pod.probe("liveness") == 200)
+    pod.wait_for(lambda: 'tidegraph_source_up{source="kafka"} 0.0' in metrics(pod))
+    assert pod.probe("readiness") == 503
+
+    pod.update(resources, rotated)
+    pod.ready().wait_for(lambda: ask(pod, "/v1/status").is_success)
+    assert ask(pod, "/v1/status", token="outdated").status_code == 401
+    assert ssl.get_server_certificate(("127.0.0.1", pod.port())) == new["tls.crt"]
     broker.send(updates, [*encoded([EDGE]), b"nonsense"])
     pod.wait_for(lambda: broker.read(changes) and broker.read(letters))
-    token = {"Authorization": "Bearer sesame"}
-    answer = pod.request("GET", "/v1/analytics/reach/vertices/b", scheme="HTTPS", headers=token)
-    assert answer.json()["value"] == 1
+
+    config["analytics"]["onward"] = {"kind": "bfs", "source": "b"}
+    pod.update(on_loopback(**values, http={"tlsSecret": "served", "port": pod.port()}), {})
+    pod.wait_for(lambda: ask(pod, "/v1/analytics/onward").is_success)
+
+    replica.launch(on_loopback(**values, http={"tlsSecret": "served"}), rotated).ready()
+    broker.send(updates, encoded([EDGE | {"src": "b", "dst": "c"}]))
+    for ordinal, each in enumerate((pod, replica)):
+        assert f"tidegraph_replica {ordinal}.0" in metrics(each)
+        assert ask(each, "/v1/events", "POST", json=EDGE).status_code == 403
+        each.wait_for(lambda each=each: ask(each, "/v1/analytics/reach/vertices/c").is_success)
+        assert ask(each, "/v1/analytics/reach/vertices/c").json()["value"] == 2

@@ -1,5 +1,7 @@
 """The systemd unit."""
 
+import yaml
+
 from tests.deployment.tools import ROOT, attempt, run
 from tests.support.daemon import TIDEGRAPH
 from tidegraph.daemon.config.loading import load_settings
@@ -17,6 +19,24 @@ def test_systemd_finds_no_fault(tmp_path):
 
 def test_systemd_rates_its_exposure_at_most_2_of_10():
     run("systemd-analyze", "security", "--offline=true", "--threshold=20", UNIT)
+
+
+def test_a_reload_checks_the_file_and_then_signals(daemon):
+    """The commands are run as systemd would: in turn, until one fails."""
+    lines = UNIT.read_text().splitlines()
+    commands = [line.partition("=")[2] for line in lines if line.startswith("ExecReload=")]
+    daemon.start()
+    script = " && ".join(commands).replace("/opt/tidegraph/bin/tidegraph", TIDEGRAPH)
+    script = script.replace("/etc/tidegraph/tidegraph.yaml", str(daemon.config))
+
+    def reload(settings):
+        daemon.config.write_text(yaml.dump(daemon.settings | settings))
+        return attempt("sh", "-c", f"MAINPID={daemon.process.pid}; {script}", cwd=daemon.folder)
+
+    refused = reload({"analytic": {}})
+    assert refused.returncode and 'unknown key "analytic"' in refused.stderr
+    assert reload({"analytics": {"back": {"kind": "bfs", "source": "b"}}}).returncode == 0
+    daemon.wait_for(lambda: daemon.http.get("/v1/analytics/back").is_success)
 
 
 def test_its_configuration_writes_only_where_the_unit_allows():

@@ -47,6 +47,11 @@ def render(values, release="graph"):
     return {(each["kind"], each["metadata"]["name"]): each for each in resources}
 
 
+def configuration(resources, ordinal=0):
+    """The text of one pod's configuration file."""
+    return resources["ConfigMap", "graph-tidegraph"]["data"][f"graph-tidegraph-{ordinal}.yaml"]
+
+
 def only(resources, kind):
     (resource,) = (each for each in resources.values() if each["kind"] == kind)
     return resource
