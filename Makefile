@@ -9,9 +9,10 @@ install: .venv/installed
 demo: .venv/installed
 	@$(BIN)/python examples/demo.py
 
-# The tests use kernels that check their bounds. Compiling first keeps them from all doing it at once.
+# The tests use kernels that check their bounds, for the image's CPU so that its tests can share them.
+# Compiling first keeps them from all doing it at once.
 kernels: .venv/installed-dev
-	NUMBA_BOUNDSCHECK=1 $(BIN)/tidegraph compile
+	NUMBA_BOUNDSCHECK=1 NUMBA_CPU_NAME=generic $(BIN)/tidegraph compile
 
 test: kernels
 	$(BIN)/pytest --numprocesses 3 --dist loadgroup $(if $(MARKS),-m "$(MARKS)")

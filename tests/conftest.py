@@ -9,6 +9,8 @@ from tests.support.broker import SecureBroker, missing_tools
 from tests.support.daemon import Daemon
 
 os.environ.setdefault("NUMBA_BOUNDSCHECK", "1")  # before Numba loads; daemons inherit it
+if "NUMBA_CACHE_DIR" not in os.environ:  # .ci/check-install has its own, for this machine's CPU
+    os.environ.setdefault("NUMBA_CPU_NAME", "generic")  # as in `make kernels` and the image
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # idle threads spin as each process starts
 # A suite that is started in the background ignores Ctrl-C, and so would the commands that it tests.
 signal.signal(signal.SIGINT, signal.default_int_handler)

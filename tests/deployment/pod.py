@@ -2,8 +2,8 @@
 
 The image is this Python environment, with the environment, entrypoint and compile step that the
 Dockerfile gives. The pod is what the chart renders: its user, volumes, environment, arguments and
-probes. The network is the machine's own, so tests render the chart for loopback, and a Service's name
-is replaced by the address of a pod.
+probes. The network is the machine's own, so tests render the chart for loopback, and a Service's
+name is replaced by the address of a pod.
 """
 
 import base64
@@ -11,6 +11,7 @@ import json
 import os
 import re
 import shlex
+import shutil
 import signal
 import subprocess
 import sys
@@ -21,7 +22,9 @@ import httpx
 
 from tests.support.waiting import wait_until
 
-from .tools import ROOT, only, run, tool
+from .tools import CACHE, ROOT, only, run, tool
+
+KERNELS = Path("/opt/kernels/tidegraph")
 
 
 def instructions(word):
@@ -39,8 +42,25 @@ class Image:
         self.entrypoint = json.loads(*instructions("ENTRYPOINT"))
         (self.workdir,) = instructions("WORKDIR")
         folder.chmod(0o755)
-        (compiling,) = (step for step in instructions("RUN") if "tidegraph compile" in step)
-        run("bwrap", *self.mounts(), "/bin/sh", "-c", compiling, env=self.environment)
+        self.environment["NUMBA_BOUNDSCHECK"] = os.environ["NUMBA_BOUNDSCHECK"]
+        self._compile()
+
+    def _compile(self):
+        """Run the compile step over the suite's cache, which `make kernels` has filled.
+
+        The image keeps only the kernels that the step loads or saves, so it still lacks any that
+        the step would leave out.
+        """
+        (step,) = (each for each in instructions("RUN") if "tidegraph compile" in each)
+        cache = Path(os.environ.get("NUMBA_CACHE_DIR") or CACHE, "tidegraph")
+        cache.mkdir(parents=True, exist_ok=True)
+        mounts = [*self.mounts(), "--dir", KERNELS, "--bind", cache, KERNELS]
+        logged = self.environment | {"NUMBA_DEBUG_CACHE": "1"}
+        log = run("bwrap", *mounts, "/bin/sh", "-c", step, env=logged)
+        for name in set(re.findall(rf"(?:loaded from|saved to) '{KERNELS}/(.+)'", log)):
+            kept = self._opt / KERNELS.relative_to("/opt") / name
+            kept.parent.mkdir(parents=True, exist_ok=True)
+            shutil.copy(cache / name, kept)
 
     def mounts(self):
         """A new root. The folders above each mount are new too, and so open to every user."""
