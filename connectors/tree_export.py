@@ -1,7 +1,8 @@
-"""Trees as CSV, GeoJSON and SVG, and the CSV back again."""
+"""Trees and forests as CSV, GeoJSON and SVG, and the CSV back again."""
 
 import csv
 import io
+import itertools
 import math
 import re
 from collections.abc import Callable, Iterator
@@ -19,18 +20,32 @@ from .formats.text import Text
 
 _FORMULA = re.compile(r"(?!-\d+$)['=+@\t\r-]")
 _SVG_SIZE, _SVG_MARGIN = 1000, 20
+_SVG_COLOURS = ("#0b6e8a", "#b5651d", "#5b8c2a", "#8e4a9e", "#c23b5a", "#4a5fc1")  # one a root
 
 
-def _rows(view: TreeView) -> Iterator[list[tuple[str, str | None, float | None, float | None]]]:
-    """In chunks: each vertex's id, parent, edge weight and distance from the root."""
-    distances = view.distances()
+class _Row(NamedTuple):
+    """What an export says of a vertex. Outside the tree that is just its id."""
+
+    id: str
+    parent: str | None = None
+    weight: float | None = None
+    distance: float | None = None
+    root: str | None = None
+    root_cost: float | None = None  # the share of a root, in that root's own row
+    root_served: int | None = None
+
+
+def _rows(view: TreeView) -> Iterator[list[_Row]]:
+    """In chunks."""
+    distances, roots, shares = view.distances(), view.roots(), view.shares()
     for rows in in_slices(len(view.parents)):
         served = (view.parents[rows] != NO_VERTEX).tolist()
         ids = view.ids.strings(rows), view.ids.strings(view.parents[rows])
-        columns = *ids, view.weights[rows].tolist(), distances[rows].tolist()
+        links = view.weights[rows].tolist(), distances[rows].tolist(), view.ids.strings(roots[rows])
+        columns = *ids, *links, *(share[rows].tolist() for share in shares)
         yield [
-            (id_, parent, weight, distance) if is_served else (id_, None, None, None)
-            for is_served, id_, parent, weight, distance in zip(served, *columns, strict=True)
+            _Row(*row if row[0] == row[1] else row[:-2]) if is_served else _Row(row[0])
+            for is_served, row in zip(served, zip(*columns, strict=True), strict=True)
         ]
 
 
@@ -40,10 +55,15 @@ def as_text(id_: str | None) -> str | None:
 
 
 def to_csv(view: TreeView) -> Iterator[bytes]:
-    yield b"id,parent,weight,distance\r\n"
+    """The columns about roots are there only for a forest."""
+    width = len(_Row._fields) if view.is_forest else _Row._fields.index("root")
+    yield f"{','.join(_Row._fields[:width])}\r\n".encode()
     for chunk in _rows(view):
         out = io.StringIO()
-        csv.writer(out).writerows((as_text(id_), as_text(up), *rest) for id_, up, *rest in chunk)
+        csv.writer(out).writerows(
+            (as_text(id_), as_text(up), weight, distance, as_text(root), *share)[:width]
+            for id_, up, weight, distance, root, *share in chunk
+        )
         yield out.getvalue().encode()
 
 
@@ -76,12 +96,16 @@ def to_geojson(view: TreeView) -> Iterator[bytes]:
             [],
             zip(places[rows].tolist(), places[view.parents[rows]].tolist(), strict=True),
         )
-        for (id_, parent, weight, distance), (place, above) in zip(chunk, ends, strict=True):
+        terminals = view.terminals[rows].tolist()
+        for row, (place, above), terminal in zip(chunk, ends, terminals, strict=True):
+            link: dict[str, Any] = {"id": row.id, "parent": row.parent, "root": row.root}
             if not math.isnan(sum(place)):
-                features.append(feature("Point", place, id=id_, parent=parent, distance=distance))
-            if parent not in (None, id_):
-                line = [above, place]
-                features.append(feature("LineString", line, id=id_, parent=parent, weight=weight))
+                point = link | {"distance": row.distance, "terminal": terminal}
+                if row.parent == row.id:
+                    point |= {"root_cost": row.root_cost, "root_served": row.root_served}
+                features.append(feature("Point", place, **point))
+            if row.parent not in (None, row.id):
+                features.append(feature("LineString", [above, place], **link, weight=row.weight))
         if features:
             yield separator + msgspec.json.encode(features)[1:-1]
             separator = b","
@@ -89,7 +113,10 @@ def to_geojson(view: TreeView) -> Iterator[bytes]:
 
 
 def to_svg(view: TreeView) -> Iterator[bytes]:
-    """A map; or without coordinates, a diagram. An edge is the wider the more it carries."""
+    """A map; or without coordinates, a diagram.
+
+    An edge is the wider the more it carries, and has the colour of its root.
+    """
     served, rows = view.parents != NO_VERTEX, np.arange(len(view.parents))
     sizes, across = _subtrees(view)
     if (np.isnan(view.x) | np.isnan(view.y))[served].any():
@@ -111,31 +138,40 @@ def to_svg(view: TreeView) -> Iterator[bytes]:
     yield b'<rect width="100%" height="100%" fill="#fff"/>\n'
     thinnest = min(2.0, max(0.4, 80 / math.sqrt(len(rows) or 1)))
     levels = np.ceil(5 * np.sqrt(sizes / sizes.max(initial=1))).astype(int)
-    for level in range(1, 6):
-        below = rows[served & (levels == level) & (view.parents != rows)]
+    is_root, shares = view.parents == rows, view.shares()
+    hues = np.searchsorted(rows[is_root], view.roots()) % len(_SVG_COLOURS)
+    for hue, level in itertools.product(range(hues.max(initial=0) + 1), range(1, 6)):
+        below = rows[served & (levels == level) & (hues == hue) & ~is_root]
         ends = x[below], y[below], x[view.parents[below]], y[view.parents[below]]
         yield b'<path d="'
         for some in in_slices(len(below)):
             edges = zip(*(axis[some].tolist() for axis in ends), strict=True)
             yield "".join("M{:g} {:g}L{:g} {:g}".format(*edge) for edge in edges).encode()
-        stroke = f'stroke="#0b6e8a" stroke-width="{thinnest + 0.9 * (level - 1):.2f}"'
+        stroke = f'stroke="{_SVG_COLOURS[hue]}" stroke-width="{thinnest + 0.9 * (level - 1):.2f}"'
         yield f'" fill="none" {stroke} stroke-linecap="round"/>\n'.encode()
-    for row in rows[shown & (~served | (view.parents == rows))]:
-        radius, colour = (7, "#e4572e") if served[row] else (1.5 * thinnest, "#9aa5ab")
-        name = "".join(filter(str.isprintable, view.ids.strings(rows[[row]])[0]))
+    marked = ~served if view.terminals.all() else view.terminals
+    for row in rows[shown & (marked | is_root)]:
+        radius, colour = 1.5 * thinnest, _SVG_COLOURS[hues[row]] if served[row] else "#9aa5ab"
+        name, share = "".join(filter(str.isprintable, view.ids.strings(rows[[row]])[0])), ""
+        if is_root[row]:
+            radius, colour = 7, "#e4572e"
+            share = f"<desc>serves {shares.served[row]} at a cost of {shares.cost[row]:g}</desc>"
         circle = f'<circle cx="{x[row]:g}" cy="{y[row]:g}" r="{radius:g}" fill="{colour}">'
-        yield f"{circle}<title>{escape(name)}</title></circle>\n".encode()
+        yield f"{circle}<title>{escape(name)}</title>{share}</circle>\n".encode()
     yield b"</svg>\n"
 
 
 def _subtrees(view: TreeView) -> tuple[Floats, Floats]:
     """Each subtree's size, and a place in a row for its top such that no subtrees overlap."""
     parents, count = view.parents.tolist(), len(view.parents)
-    hops = view._replace(weights=(view.parents != np.arange(count)) * 1.0).distances()
+    hops = view._replace(delays=(view.parents != np.arange(count)) * 1.0).distances()
     order = [row for row in np.argsort(hops).tolist() if parents[row] not in (row, NO_VERTEX)]
     sizes, lefts, taken = [1.0] * count, [0.0] * count, [0.5] * count
     for row in reversed(order):
         sizes[parents[row]] += sizes[row]
+    left = 0.0
+    for root in np.flatnonzero(view.parents == np.arange(count)).tolist():
+        lefts[root], left = left, left + sizes[root]
     for row in order:
         lefts[row] = lefts[parents[row]] + taken[parents[row]]
         taken[parents[row]] += sizes[row]

@@ -26,7 +26,7 @@ from ...connectors.settings import (
 from ...connectors.source import Name
 from ...connectors.times import TimeUnit
 from ...connectors.units import MIB, Duration, Size
-from ...engine import Program
+from ...engine import Program, Rdcmst
 from ...engine.bsp.backend import MakeBackend
 from ...engine.bsp.threads import Threads
 from ...engine.core import MAX_PARTITIONS
@@ -72,6 +72,14 @@ class GraphSettings(Struct, frozen=True):
     @property
     def schema(self) -> Schema:
         return schema_for(self.expiry.time_unit if self.expiry else None, self.delays)
+
+    def admit(self, name: str, analytic: AnyAnalytic) -> None:
+        """Raise ValueError for an analytic that needs what this graph does not keep."""
+        if isinstance(analytic, Rdcmst) and analytic.limit_on == "delay" and not self.delays:
+            raise ValueError(
+                f'the analytic "{name}" has `limit_on: delay`, but edges have no delays; '
+                "set `graph.delays: true` in the configuration"
+            )
 
     def connect(self) -> MakeBackend:
         if self.backend == "local":
@@ -195,7 +203,8 @@ class Settings(Struct, frozen=True):
                 f"there are over {self.limits.analytics} analytics (`limits.analytics`)"
             )
         self._refuse_loops()
-        for analytic in self.analytics.values():
+        for name, analytic in self.analytics.items():
+            self.graph.admit(name, analytic)
             if isinstance(analytic, Program):
                 analytic.load()
 

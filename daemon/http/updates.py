@@ -61,6 +61,10 @@ class Updates:
             reason = explain(error, body)
             kinds = f"; kind is one of {', '.join(KINDS)}" * ("kind" in reason)
             raise HTTPException(400, reason + kinds) from None
+        try:
+            self._daemon.settings.graph.admit(name, analytic)
+        except ValueError as error:
+            raise HTTPException(400, str(error)) from None
         running = self._daemon.engine.overview.analytics
         if isinstance(analytic, Program) and analytic != running.get(name):
             reason = "programs are loaded from the configuration, never over HTTP"

@@ -57,15 +57,16 @@ def check_tree(usable, root, limit, values, summary):
     assert tuple(summary[name] for name in names) == pytest.approx(expected, rel=1e-9, abs=1e-6)
 
 
-def optimum(usable, root, limit):
-    """The least cost, from a flow to each vertex whose length is within the limit."""
-    between = dict(nx.all_pairs_dijkstra_path_length(usable))
-    arcs = [(u, v, w) for u, v, w in usable.to_directed().edges(data="weight") if v != root]
+def optimum(usable, root, limit, terminals=None, along="weight"):
+    """The least cost, from a flow to each terminal whose length is within the limit."""
+    between = dict(nx.all_pairs_dijkstra_path_length(usable, weight=along))
+    arcs = [(u, v, w) for u, v, w in usable.to_directed().edges(data=along) if v != root]
+    goals = set(usable if terminals is None else terminals) - {root}
     arcs = [(u, v, w) for u, v, w in arcs if between[root][u] + w <= limit]
     rows, count = {}, len(arcs)  # each row: its coefficients by column
     for column, (_, v, _) in enumerate(arcs):
-        rows.setdefault(("parent", v, 1, 1), {})[column] = 1
-    for goal, (column, (u, v, w)) in itertools.product(set(usable) - {root}, enumerate(arcs)):
+        rows.setdefault(("parent", v, v in goals, 1), {})[column] = 1
+    for goal, (column, (u, v, w)) in itertools.product(goals, enumerate(arcs)):
         if u != goal and between[root][u] + w + between[v][goal] <= limit + 1e-9:
             rows[("chosen", count, -np.inf, 0)] = {count: 1, column: -1}
             rows.setdefault(("length", goal, 0, limit), {})[count] = w
@@ -79,7 +80,7 @@ def optimum(usable, root, limit):
     constraint = optimize.LinearConstraint(
         matrix.tocsr(), *zip(*(key[-2:] for key in rows), strict=True)
     )
-    costs = np.pad([w for _, _, w in arcs], (0, count - len(arcs)))
+    costs = np.pad([usable.edges[u, v]["weight"] for u, v, _ in arcs], (0, count - len(arcs)))
     integral = np.arange(count) < len(arcs)
     result = optimize.milp(
         costs,
@@ -90,3 +91,55 @@ def optimum(usable, root, limit):
     )
     assert result.success
     return result.fun
+
+
+def tied(usable, roots):
+    """A copy in which the other roots hang from the first at no cost, for `optimum`."""
+    copy = usable.copy()
+    copy.add_edges_from(((roots[0], root) for root in roots[1:]), weight=0, delay=0)
+    return copy
+
+
+def check_design(usable, analytic, terminals, values, summary):
+    """As `check_tree`, for any roots and terminals. Each edge's `delay` counts to the limit."""
+    named = [str(root) for root in analytic.roots or [analytic.root]]
+    roots = set(named) & set(usable) - usable.graph.get("placeless", set())
+    limit, wanted = analytic.max_distance, set(usable) if terminals is None else terminals
+    along = "delay" if analytic.limit_on == "delay" else "weight"
+    shortest = nx.multi_source_dijkstra_path_length(usable, roots, weight=along) if roots else {}
+    served = {vertex for vertex in wanted if shortest.get(vertex, math.inf) <= limit}
+    inside = {vertex for vertex, parent in values.items() if parent is not None}
+    assert set(values) == set(usable)
+    assert {vertex for vertex in inside if values[vertex] == vertex} == roots
+    assert inside == served | {values[vertex] for vertex in inside} | roots
+    assert inside & wanted == served
+    assert (summary["served"], summary["unserved"]) == (len(served), len(wanted - served))
+
+    forest = nx.empty_graph(inside)
+    forest.add_edges_from((v, values[v], usable.edges[v, values[v]]) for v in inside - roots)
+    shares = {root: {"cost": 0, "served": 0, "farthest": 0} for root in named}
+    for root in roots:
+        distances = nx.single_source_dijkstra_path_length(forest, root, weight=along)
+        inside -= set(distances)
+        shares[root] = {
+            "cost": forest.subgraph(distances).size("weight"),
+            "served": len(served & set(distances)),
+            "farthest": max(distances.values()),
+        }
+    assert not inside
+    if analytic.roots:
+        assert summary["roots"] == {root: pytest.approx(share) for root, share in shares.items()}
+    assert summary["farthest"] <= limit
+    assert (summary["cost"], summary["farthest"], summary["smallest_limit"]) == pytest.approx(
+        (
+            forest.size("weight"),
+            max(share["farthest"] for share in shares.values()),
+            max((shortest[vertex] for vertex in wanted if vertex in shortest), default=0),
+        )
+    )
+    if terminals is None:
+        whole = usable.subgraph(served).copy()
+        whole.add_edges_from(itertools.pairwise(roots), weight=0)
+        assert summary["lower_bound"] == pytest.approx(
+            nx.minimum_spanning_tree(whole).size("weight")
+        )

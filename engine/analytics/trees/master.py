@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ...ancestors import ancestors
-from ...arrays import NO_VERTEX, NO_VERTICES, Array, Floats, Records, Vertices, grown
+from ...arrays import NO_VERTEX, NO_VERTICES, Array, Bools, Floats, Ints, Records, Vertices, grown
 from ...columns import ATTRIBUTES
 from ...graph.master import Graph
 from ...ids import IdColumn
@@ -14,21 +14,44 @@ from ..base import ProgramMaster
 from .sums import LARGEST
 
 
+class Shares(NamedTuple):
+    """What hangs from each root. By row, with zeros for a vertex that is no root."""
+
+    cost: Floats
+    served: Ints  # terminals
+
+
 class TreeView(NamedTuple):
-    """A copy of a tree, with a row for every vertex of the graph."""
+    """A copy of a tree or a forest, with a row for every vertex of the graph."""
 
     vertices: Vertices
     ids: IdColumn
-    parents: Vertices  # rows; the root's own, and NO_VERTEX outside the tree
+    parents: Vertices  # rows; a root's own, and NO_VERTEX outside the tree
     weights: Floats  # of the edge to the parent
     x: Floats
     y: Floats
     geographic: bool
+    delays: Floats  # what the edge to the parent adds to a distance; by default its weight
+    terminals: Bools  # the vertices to be served; by default all
+    is_forest: bool = False  # whether it was asked for with `roots`, however many are there now
+
+    def roots(self) -> Vertices:
+        """The row of each vertex's root; NO_VERTEX outside the tree."""
+        above = np.where(self.parents == NO_VERTEX, np.arange(len(self.parents)), self.parents)
+        for _ in range(len(above).bit_length()):
+            above = above[above]
+        return np.where(self.parents[above] == above, above, NO_VERTEX).astype(np.int32)
+
+    def shares(self) -> Shares:
+        roots, count = self.roots(), len(self.parents)
+        inside = roots != NO_VERTEX
+        cost = np.minimum(np.bincount(roots[inside], self.weights[inside], count), LARGEST)
+        return Shares(cost, np.bincount(roots[inside & self.terminals], minlength=count))
 
     def distances(self) -> Floats:
-        """From the root along the tree; infinite for a vertex whose parents do not lead there."""
+        """From its root along the tree; infinite for a vertex whose parents do not lead there."""
         rows = np.arange(len(self.parents))
-        above, distances = np.where(self.parents == NO_VERTEX, rows, self.parents), self.weights
+        above, distances = np.where(self.parents == NO_VERTEX, rows, self.parents), self.delays
         for _ in range(len(rows).bit_length()):
             with np.errstate(over="ignore"):
                 above, distances = above[above], distances + distances[above]
@@ -42,17 +65,16 @@ class TreeMaster(ProgramMaster):
 
     def __init__(self, graph: Graph) -> None:
         self._graph = graph
-        self.parents: Vertices = NO_VERTICES  # by vertex; the root's is itself
+        self.parents: Vertices = NO_VERTICES  # by vertex; a root's is itself
         self._weights: Floats = np.empty(0)
 
-    def show(self, root: int, links: Records) -> None:
+    def show(self, roots: Vertices, links: Records) -> None:
         """Let readers see these links, which are messages from parents that hold the weight."""
         if len(self.parents) < (capacity := self._graph.runtime.capacity):
             self.parents = grown(self.parents, capacity, NO_VERTEX)
             self._weights = grown(self._weights, capacity)
         self.parents[links["to"]], self._weights[links["to"]] = links["sender"], links["value"]
-        if root != NO_VERTEX:
-            self.parents[root] = root
+        self.parents[roots] = roots
 
     def values(self, vertices: Vertices) -> Floats:
         parents = self.parents[vertices]
@@ -82,6 +104,8 @@ class TreeMaster(ProgramMaster):
             columns["x"],
             columns["y"],
             bool((columns["geographic"] == 1).any()),
+            delays=self._weights[vertices],
+            terminals=np.ones(len(vertices), np.bool_),
         )
 
     def real_weights(self, edges: Records) -> Floats:

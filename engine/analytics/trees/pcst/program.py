@@ -160,7 +160,7 @@ class _Master(TreeMaster):
             top = self._top if stays else int(np.argmax(tree.parent == links["to"]))
             _, links["sender"], links["value"] = orient(edges_in(tree, links), len(links), top)
         before, self._top = grown(self.parents, len(links), NO_VERTEX), top
-        self.show(top, links)
+        self.show(NO_VERTICES if top == NO_VERTEX else np.array([top], np.int32), links)
         inside, prizes = self.parents != NO_VERTEX, np.maximum(self._prizes, 0)
         cost, forgone = total(links["value"]), total(prizes[~inside])
         self._summary: dict[str, Any] = {

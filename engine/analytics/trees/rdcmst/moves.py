@@ -14,8 +14,20 @@ import numpy as np
 from ....arrays import NO_VERTEX
 from ....jit import inline, kernel, scramble
 from ....store.adjacency import degree, weighted_neighbours
-from .network import EDGES, HUB_DEGREE, Network, is_hub, length
-from .tree import AT_HUBS, DETACHED, ROUNDING, Tree, activate, commit, count_hub_work, relink
+from .network import EDGES, HUB_DEGREE, Network, delay_of, is_hub, length
+from .tree import (
+    AT_HUBS,
+    DETACHED,
+    ROUNDING,
+    Tree,
+    activate,
+    commit,
+    count_hub_work,
+    is_tied,
+    relink,
+    turn,
+    unlink,
+)
 
 EXCHANGE, AS_LEAF, IN_EDGE = range(3)
 
@@ -80,7 +92,9 @@ def _noise(aim: Aim, one: int, other: int) -> float:
 
 
 @kernel
-def weigh_edge(tree: Tree, one: int, other: int, weight: float, aim: Aim, best: Move) -> Move:
+def weigh_edge(
+    tree: Tree, one: int, other: int, weight: float, delay: float, aim: Aim, best: Move
+) -> Move:
     """The better of `best` and the best exchange that adds this edge."""
     nodes = tree.nodes
     if one == other or nodes[other]["hops"] == DETACHED or weight == np.inf:
@@ -103,12 +117,12 @@ def weigh_edge(tree: Tree, one: int, other: int, weight: float, aim: Aim, best: 
                 height,
             )
         node, above = nodes[cut], nodes[nodes[cut]["parent"]]
-        gain, far = node["weight"] - weight, nodes[host]["f"] + weight + height
+        gain, far = node["weight"] - weight, nodes[host]["f"] + delay + height
         score = _score(tree, aim, gain, far, node["far"]) + _noise(aim, host, cut)
-        if score > best.score:
+        if score > best.score and not is_tied(tree, cut):
             best = _move(score, EXCHANGE, end, host, cut)
-        if gain > 0 and far > tree.limit and tree.limit - weight - height > nodes[host]["wish"]:
-            nodes[host]["wish"], nodes[host]["wish_gain"] = tree.limit - weight - height, gain
+        if gain > 0 and far > tree.limit and tree.limit - delay - height > nodes[host]["wish"]:
+            nodes[host]["wish"], nodes[host]["wish_gain"] = tree.limit - delay - height, gain
         aside = above["second"] if node["far"] == above["far"] else above["far"]
         height = max(height, (nodes[end]["f"] - above["f"]) + (aside - above["f"]))
         slight += node["weight"] < _SLIGHT * weight
@@ -124,7 +138,8 @@ def best_exchange(tree: Tree, network: Network, vertex: int, aim: Aim, best: Mov
     at_hub, until = is_hub(network, vertex), tree.work[0] + _LONGEST_LOOK
     for neighbour, weight in weighted_neighbours(near, vertex):
         before = tree.work[0]
-        best = weigh_edge(tree, vertex, neighbour, weight, aim, best)
+        delay = delay_of(network, vertex, neighbour, weight)
+        best = weigh_edge(tree, vertex, neighbour, weight, delay, aim, best)
         steps = tree.work[0] - before
         if at_hub or (steps > HUB_DEGREE and is_hub(network, neighbour)):
             tree.work[AT_HUBS] += steps
@@ -135,11 +150,13 @@ def best_exchange(tree: Tree, network: Network, vertex: int, aim: Aim, best: Mov
     if network.geometry != EDGES and parent != NO_VERTEX:
         above = tree.nodes[parent]["parent"]
         if above != NO_VERTEX:  # cutting a corner, which is how a long path is straightened
-            best = weigh_edge(tree, vertex, above, length(network, vertex, above), aim, best)
+            weight = length(network, vertex, above)
+            best = weigh_edge(tree, vertex, above, weight, weight, aim, best)
         if 2 < tree.nodes[vertex]["hops"] <= _NEAR_ROOT:
-            best = weigh_edge(
-                tree, vertex, tree.root, length(network, vertex, tree.root), aim, best
-            )
+            while not is_tied(tree, parent) and parent != tree.root:
+                parent = tree.nodes[parent]["parent"]
+            weight = length(network, vertex, parent)
+            best = weigh_edge(tree, vertex, parent, weight, weight, aim, best)
     return best
 
 
@@ -148,14 +165,14 @@ def best_reinsertion(tree: Tree, network: Network, vertex: int, aim: Aim, best: 
     """The better of `best` and this vertex's cheapest reinsertion."""
     nodes, near = tree.nodes, network.near
     parent, child = nodes[vertex]["parent"], nodes[vertex]["child"]
-    if parent == NO_VERTEX:
+    if parent == NO_VERTEX or is_tied(tree, vertex):
         return best
     if is_hub(network, vertex):
         count_hub_work(tree, degree(near, vertex))
     freed, room = nodes[vertex]["weight"] * (1 - 4 * ROUNDING), tree.limit
     while child != NO_VERTEX:
         bridge = length(network, parent, child)
-        shift = nodes[parent]["f"] + bridge - nodes[child]["f"]
+        shift = nodes[parent]["f"] + delay_of(network, parent, child, bridge) - nodes[child]["f"]
         if nodes[child]["far"] + shift > tree.limit:
             return best
         freed += nodes[child]["weight"] * (1 - 4 * ROUNDING) - bridge
@@ -164,16 +181,18 @@ def best_reinsertion(tree: Tree, network: Network, vertex: int, aim: Aim, best: 
     for host, weight in weighted_neighbours(near, vertex):
         if nodes[host]["hops"] == DETACHED:
             continue
-        node = nodes[host]
+        node, delay = nodes[host], delay_of(network, vertex, host, weight)
         score = freed + _noise(aim, host, vertex) - weight
         stays = host == parent and nodes[vertex]["child"] == NO_VERTEX
-        if score > best.score and node["f"] + weight <= room and not stays:
+        if score > best.score and node["f"] + delay <= room and not stays:
             best = _move(score, AS_LEAF, vertex, host, NO_VERTEX)
         if node["parent"] != NO_VERTEX and node["parent"] != vertex:
-            detour = length(network, node["parent"], vertex) + weight - node["weight"]
-            score += weight - detour
-            if score > best.score and node["far"] + max(0.0, detour) <= room:
-                best = _move(score, IN_EDGE, vertex, host, NO_VERTEX)
+            upper = length(network, node["parent"], vertex)
+            score += weight - (upper + weight - node["weight"])
+            if score > best.score and not is_tied(tree, host):
+                detour = delay_of(network, node["parent"], vertex, upper) + delay - node["delay"]
+                if node["far"] + max(0.0, detour) <= room:
+                    best = _move(score, IN_EDGE, vertex, host, NO_VERTEX)
     return best
 
 
@@ -182,9 +201,9 @@ def link_if_possible(tree: Tree, network: Network, vertex: int, parent: int) -> 
     """Relink a vertex to this parent, or to nothing if no edge joins them."""
     weight = np.inf if parent == NO_VERTEX else length(network, vertex, parent)
     if weight < np.inf:
-        relink(tree, vertex, parent, weight)
+        relink(tree, vertex, parent, weight, delay_of(network, vertex, parent, weight))
     else:
-        relink(tree, vertex, NO_VERTEX, 0.0)
+        unlink(tree, vertex)
 
 
 @kernel
@@ -193,7 +212,7 @@ def bypass(tree: Tree, network: Network, vertex: int) -> None:
     node = tree.nodes[vertex]
     while node["child"] != NO_VERTEX:
         link_if_possible(tree, network, node["child"], node["parent"])
-    relink(tree, vertex, NO_VERTEX, 0.0)
+    unlink(tree, vertex)
 
 
 @kernel
@@ -201,19 +220,16 @@ def make(tree: Tree, network: Network, move: Move) -> None:
     """Make a move and commit it, activating the vertices that it concerns."""
     nodes, vertex, host = tree.nodes, move.vertex, move.host
     weight = length(network, vertex, host)
+    delay = delay_of(network, vertex, host, weight)
     if move.kind == EXCHANGE:
-        while host != move.cut:
-            above, turned_weight = nodes[vertex]["parent"], nodes[vertex]["weight"]
-            relink(tree, vertex, host, weight)
-            host, vertex, weight = vertex, above, turned_weight
+        vertex, host = turn(tree, vertex, host, weight, delay, move.cut), move.cut
     else:
         bypass(tree, network, vertex)
         if move.kind == AS_LEAF:
-            relink(tree, vertex, host, weight)
+            relink(tree, vertex, host, weight, delay)
         else:
-            above = nodes[host]["parent"]
-            relink(tree, vertex, above, length(network, above, vertex))
-            relink(tree, host, vertex, weight)
+            link_if_possible(tree, network, vertex, nodes[host]["parent"])
+            relink(tree, host, vertex, weight, delay)
         vertex = host
     for end in (move.vertex, move.host, vertex, host):
         activate(tree, end, 0.0)

@@ -13,7 +13,7 @@ from ....jit import inline, kernel
 from ....stopping import is_raised
 from ....store.adjacency import weighted_neighbours
 from .moves import REPAIRING, Aim, best_exchange, bypass, link_if_possible, make, no_move
-from .network import EDGES, Network, length
+from .network import EDGES, Network, delay_of, length
 from .tree import (
     AT_HUBS,
     DETACHED,
@@ -63,22 +63,25 @@ def attach(tree: Tree, network: Network, shortest: Shortest, loose: Vertices) ->
             if nodes[host]["hops"] == DETACHED:
                 continue
             while weight < best_weight and not is_raised(network.stop_flag):
-                if nodes[host]["f"] + weight + height <= tree.limit:
+                if (
+                    nodes[host]["f"] + delay_of(network, vertex, host, weight) + height
+                    <= tree.limit
+                ):
                     best, best_weight = host, weight
                 if best == host or network.geometry == EDGES or host == tree.root:
                     break
                 host = nodes[host]["parent"]
                 weight = length(network, vertex, host)
         if best == NO_VERTEX:
-            _graft(tree, network, shortest, vertex, height)
+            graft(tree, network, shortest, vertex, height)
         else:
-            relink(tree, vertex, best, best_weight)
+            relink(tree, vertex, best, best_weight, delay_of(network, vertex, best, best_weight))
             commit_downward(tree)
     lift(tree)
 
 
 @kernel
-def _graft(tree: Tree, network: Network, shortest: Shortest, vertex: int, room: float) -> None:
+def graft(tree: Tree, network: Network, shortest: Shortest, vertex: int, room: float) -> None:
     """Lay the end of a vertex's shortest path: enough, if any is, to leave it `room` below.
 
     The caller must `lift`.
@@ -99,16 +102,17 @@ def _graft(tree: Tree, network: Network, shortest: Shortest, vertex: int, room: 
     f = nodes[top]["f"]
     for step in range(steps - 1, -1, -1):
         below, weight = path[step], length(network, top, path[step])
-        if nodes[below]["hops"] == DETACHED or f + weight < nodes[below]["f"]:
-            relink(tree, below, top, weight)
-            top, f = below, f + weight
+        delay = delay_of(network, top, below, weight)
+        if nodes[below]["hops"] == DETACHED or f + delay < nodes[below]["f"]:
+            relink(tree, below, top, weight, delay)
+            top, f = below, f + delay
         else:
             top, f = below, nodes[below]["f"]
     commit_downward(tree)
 
 
 @inline
-def _farthest_child(tree: Tree, vertex: int) -> int:
+def farthest_child(tree: Tree, vertex: int) -> int:
     """The child on the way to a vertex's farthest leaf, or NO_VERTEX."""
     child: int = tree.nodes[vertex]["child"]
     while child != NO_VERTEX and tree.nodes[child]["far"] != tree.nodes[vertex]["far"]:
@@ -126,14 +130,14 @@ def shorten(tree: Tree, network: Network, exchanges: int, banned: int, until: in
     for _ in range(exchanges):
         if is_feasible(tree):
             break
-        best, vertex = no_move(-np.inf), _farthest_child(tree, tree.root)
+        best, vertex = no_move(-np.inf), farthest_child(tree, tree.root)
         while vertex != NO_VERTEX:
             if tree.work[AT_HUBS] >= until or is_raised(network.stop_flag):
                 return False
             found = best_exchange(tree, network, vertex, Aim(REPAIRING, 0.0, 0.0, 0), best)
             if found.vertex != banned and found.host != banned:
                 best = found
-            vertex = _farthest_child(tree, vertex)
+            vertex = farthest_child(tree, vertex)
         if best.vertex == NO_VERTEX:
             break
         make(tree, network, best)
@@ -150,7 +154,7 @@ def enforce_limit(tree: Tree, network: Network, shortest: Shortest, exchanges: i
             return
         vertex = tree.root
         while nodes[vertex]["f"] <= tree.limit:
-            vertex = _farthest_child(tree, vertex)
+            vertex = farthest_child(tree, vertex)
         _bring_in(tree, network, shortest, vertex)
         lift(tree)
     if is_feasible(tree):
@@ -169,6 +173,6 @@ def enforce_limit(tree: Tree, network: Network, shortest: Shortest, exchanges: i
 def _bring_in(tree: Tree, network: Network, shortest: Shortest, vertex: int) -> None:
     """Bring a vertex within the limit, and its subtree too if that is possible."""
     node = tree.nodes[vertex]
-    _graft(tree, network, shortest, vertex, node["far"] - node["f"])
+    graft(tree, network, shortest, vertex, node["far"] - node["f"])
     if node["f"] > tree.limit:  # by a rounding error
-        _graft(tree, network, shortest, vertex, np.inf)
+        graft(tree, network, shortest, vertex, np.inf)

@@ -8,13 +8,14 @@ import numpy as np
 
 from ....arrays import MESSAGE, NO_VERTEX, NO_VERTICES, Bools, Floats, Records, Vertices, grown
 from ....bsp.messages import NO_MESSAGES, joined
-from ....stopping import StopFlag, check
+from ....stopping import check
 from ....store.adjacency import edges_of
 from ....store.mutations import ABSENT
 from ....store.partition import Shard
 from ...paths.distance_labels import Labels, drain
 from ...paths.metric import Metric
 from ...paths.repair import invalidate, relax
+from ..gathering import LINK
 from .cones import CONES, PointIndex, nearest_in_cones
 from .network import Network, lengths, places_of
 from .repair import Shortest
@@ -29,11 +30,15 @@ class Disturbance(NamedTuple):
     changes: Records  # as it reported them
     left: Vertices  # no longer served; a point that moved both left and arrived
     arrived: Vertices
+    touched: Vertices  # whose distance from the roots may have changed
 
 
 class Sites(ABC):
-    def __init__(self, geometry: int, root: int, limit: float, stop_flag: StopFlag) -> None:
-        self.network, self.root, self.limit = Network.empty(geometry, stop_flag), root, limit
+    """The network has a tie from the first root to each other, and no other edge between roots."""
+
+    def __init__(self, network: Network, roots: Vertices, limit: float) -> None:
+        self.network, self.roots, self.root, self.limit = network, roots, int(roots[0]), limit
+        self._untied = roots[1:]
         self.served: Bools = np.zeros(0, np.bool_)
         self.shortest = Shortest(np.empty(0), NO_VERTICES)
 
@@ -47,42 +52,53 @@ class Sites(ABC):
             self.network, self.served = self.network.fitted(capacity), grown(self.served, capacity)
         return grows
 
-    def smallest_limit(self) -> float:
-        """The limit that would serve every vertex with a path to the root."""
-        distance = self.shortest.distance
-        return float(distance.max(initial=0, where=distance < np.inf))
+    def _with_ties(self, edges: Records) -> Records:
+        """These changes of edges, less those between roots; at first, with the ties."""
+        if len(self.roots) == 1:
+            return edges
+        ties = np.zeros(len(self._untied), LINK if self.network.has_delays else MESSAGE)
+        ties["to"], ties["sender"], self._untied = self._untied, self.root, NO_VERTICES
+        between_roots = np.isin(edges["to"], self.roots) & np.isin(edges["sender"], self.roots)
+        return joined([ties, edges[~between_roots]]) if len(edges) else ties
 
 
 class EdgeSites(Sites):
     """Reports are undirected edges. Shortest paths are repaired just as `sssp` repairs them."""
 
-    def __init__(self, geometry: int, root: int, limit: float, stop_flag: StopFlag) -> None:
-        super().__init__(geometry, root, limit, stop_flag)
+    def __init__(self, network: Network, roots: Vertices, limit: float) -> None:
+        super().__init__(network, roots, limit)
         self._labels = Labels.empty(0)
 
     def update(self, capacity: int, reports: Records) -> Disturbance:
         self._fit(capacity)
-        self.network, changes = self.network.with_edges(reports)
+        reports = self._with_ties(reports)
+        self.network, changes, delay_changes = self.network.with_edges(reports)
         self._labels = labels = self._labels.fitted(capacity)
         self.shortest = Shortest(labels.distance, labels.parent)
-        shard = Shard(self.network.near, self.network.near, 0)
-        invalidate(shard, labels, Metric(), changes, NO_MESSAGES, sys.maxsize)
+        delays = self.network.delays if self.network.has_delays else self.network.near
+        shard = Shard(delays, delays, 0)
+        invalidate(shard, labels, Metric(), delay_changes, NO_MESSAGES, sys.maxsize)
         reset = drain(shard, labels)[0]["to"].copy()
         relax(
-            shard, labels, Metric(), changes, reset, np.array([(self.root, self.root, 0)], MESSAGE)
+            shard,
+            labels,
+            Metric(),
+            delay_changes,
+            reset,
+            np.array([(self.root, self.root, 0)], MESSAGE),
         )
         touched = np.union1d(reset, drain(shard, labels)[0]["to"])
         flipped = touched[(labels.distance[touched] <= self.limit) != self.served[touched]]
         left, arrived = flipped[self.served[flipped]], flipped[~self.served[flipped]]
         self.served[flipped] ^= True
-        return Disturbance(reports, changes, left, arrived)
+        return Disturbance(reports, changes, left, arrived, touched)
 
 
 class PointSites(Sites):
-    """Reports are points, of which the root never moves. Only served points have candidates."""
+    """Reports are points, of which the roots never move. Only served points have candidates."""
 
-    def __init__(self, geometry: int, root: int, limit: float, stop_flag: StopFlag) -> None:
-        super().__init__(geometry, root, limit, stop_flag)
+    def __init__(self, network: Network, roots: Vertices, limit: float) -> None:
+        super().__init__(network, roots, limit)
         self._index = PointIndex.of(self.network.places, NO_VERTICES)
         self._chosen = np.empty((0, CONES), np.int32)  # each point's own candidates
         self._twins = Twins.empty()
@@ -91,13 +107,12 @@ class PointSites(Sites):
         if self._fit(capacity):
             self._chosen = grown(self._chosen, capacity, NO_VERTEX)
             distance = grown(self.shortest.distance, capacity, np.inf)
-            self.shortest = Shortest(distance, np.full(capacity, self.root, np.int32))
+            self.shortest = Shortest(distance, grown(self.shortest.parent, capacity, self.root))
             self._twins = self._twins.grown(self.network.places)
         moved, heirs = self._move(reports)
         left = moved[self.served[moved]]
-        direct = lengths(self.network, np.full(len(moved), self.root, np.int32), moved)
-        self.shortest.distance[moved] = np.where(np.isnan(direct), np.inf, direct)
-        self.served[moved] = direct <= self.limit
+        self._find_nearest_roots(moved)
+        self.served[moved] = self.shortest.distance[moved] <= self.limit
         arrived = moved[self.served[moved]]
         self._twins.add(self.network.places, arrived)
         placed = np.union1d(arrived, heirs[self.served[heirs]])
@@ -118,9 +133,18 @@ class PointSites(Sites):
         additions["value"] = lengths(
             self.network, additions["sender"].copy(), additions["to"].copy()
         )
-        edges = joined([removals, additions])
-        self.network, changes = self.network.with_edges(edges)
-        return Disturbance(edges, changes, left, arrived)
+        edges = self._with_ties(joined([removals, additions]))
+        self.network, changes, _ = self.network.with_edges(edges)
+        return Disturbance(edges, changes, left, arrived, moved)
+
+    def _find_nearest_roots(self, points: Vertices) -> None:
+        distance, parent = self.shortest
+        distance[points] = np.inf
+        for root in self.roots:
+            direct = lengths(self.network, np.full(len(points), root, np.int32), points)
+            nearer = direct < distance[points]
+            distance[points[nearer]], parent[points[nearer]] = direct[nearer], root
+        parent[self.roots] = self.root
 
     def _move(self, reports: Records) -> tuple[Vertices, Vertices]:
         """Note the places. Returns the points that moved, and the twins that took over."""

@@ -7,16 +7,17 @@ from ....containers import Heap, pop, push
 from ....jit import allocating_kernel, inline
 from ....stopping import StopFlag, is_raised
 from ....store.adjacency import weighted_neighbours
-from .network import EDGES, Network, length
+from .network import EDGES, Network, delay_of, length
 
 
 @allocating_kernel
 def prim_dijkstra(
-    network: Network, served: Bools, root: int, alpha: float, heap: Heap
+    network: Network, served: Bools, root: int, alpha: float, price: float, heap: Heap
 ) -> tuple[Vertices, Floats, float]:
     """Prim's algorithm with the key `alpha * f + weight`.
 
-    With alpha 0 it is the minimum spanning tree, and with 1 the shortest paths.
+    With alpha 0 it is the minimum spanning tree, and with 1 the shortest paths. Where edges have
+    delays, the key lies as far between the weight and the distance, the latter at this `price`.
     Returns the parents, the weights and the greatest `f`.
     """
     near, count = network.near, len(served)
@@ -32,8 +33,11 @@ def prim_dijkstra(
             host = vertex
             for _ in range(1 if network.geometry == EDGES or alpha == 0 or host == root else 2):
                 offer = alpha * f[host] + edge if alpha else edge  # `f` may have overflowed
+                through = f[host] + delay_of(network, host, neighbour, edge)
+                if alpha and network.has_delays:
+                    offer = alpha * price * through + (1 - alpha) * edge
                 if offer < key[neighbour]:
-                    key[neighbour], f[neighbour] = offer, f[host] + edge
+                    key[neighbour], f[neighbour] = offer, through
                     parent[neighbour], weight[neighbour] = host, edge
                     push(heap, neighbour, key[neighbour])
                 if parent[host] != NO_VERTEX:  # among points, a corner can be cut
@@ -76,6 +80,7 @@ def bounded_kruskal(
 
     A component can still be served while it has a vertex whose `direct` distance from the root,
     plus its radius within the component, is within the limit. Costs up to O(vertices) an edge.
+    The edges' values are their delays.
     """
     count = len(direct)
     forest = np.empty(2 * count, edges.dtype)  # linked lists of halves; `sender` is the next

@@ -4,6 +4,9 @@ Each vertex has `f`, its distance from the root, and `far`, the greatest `f` in 
 `far - f` is b, the distance down to its farthest leaf; and the limit holds exactly when the root's
 `far` is within it. A subtree that has lost its way to the root is measured from its own top.
 
+A forest is held as one tree: the other roots hang from the first by *ties*, edges with neither
+weight nor delay, which no move cuts.
+
 The tree changes in three steps: `relink` some vertices, `commit` to measure again, and then either
 `keep` or `undo` all that has been committed since the last of those.
 """
@@ -12,9 +15,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ....arrays import MESSAGE, NO_VERTEX, Bytes, Ints, Records, Vertices
+from ....arrays import NO_VERTEX, Bools, Bytes, Floats, Ints, Records, Vertices
 from ....containers import Heap, VertexSet, exclude_all, include, push
 from ....jit import allocating_kernel, inline, kernel
+from ..gathering import LINK
 from ..sums import LARGEST, total
 from .network import HUB_DEGREE
 
@@ -29,6 +33,7 @@ NODE = np.dtype(
         ("far", np.float64),
         ("second", np.float64),  # `far`, were its farthest child's subtree not there
         ("weight", np.float64),  # of the edge to its parent
+        ("delay", np.float64),  # of that edge; `f` is the sum of these
         ("wish", np.float64),  # the `f` at which it could take on a subtree, for a gain
         ("wish_gain", np.float32),
         ("hops", np.int32),  # from the root, or DETACHED
@@ -39,7 +44,7 @@ NODE = np.dtype(
     ],
     align=True,
 )
-_LONE = np.array([(0, 0, 0, 0, -1, 0, DETACHED, *[NO_VERTEX] * 4)], NODE)
+_LONE = np.array([(0, 0, 0, 0, 0, -1, 0, DETACHED, *[NO_VERTEX] * 4)], NODE)
 _CLIMBING, _UNMOVED, _MOVED = 1, 2, 3
 
 
@@ -51,7 +56,7 @@ class Tree(NamedTuple):
     relinked: VertexSet  # since the last commit
     former_parents: VertexSet  # of those
     changed: VertexSet  # since the last keep or undo
-    before: Records  # by vertex: a message from the parent it then had, holding the weight
+    before: Records  # by vertex: its link to the parent that it then had
     marks: Bytes  # scratch
     marked: Vertices
     path: Vertices  # scratch, for those who call `commit`
@@ -75,7 +80,7 @@ class Tree(NamedTuple):
             relinked=VertexSet.empty(size),
             former_parents=VertexSet.empty(size),
             changed=VertexSet.empty(size),
-            before=np.empty(size, MESSAGE),
+            before=np.empty(size, LINK),
             marks=np.zeros(size, np.uint8),
             marked=np.empty(size, np.int32),
             path=np.empty(size, np.int32),
@@ -105,6 +110,14 @@ def is_feasible(tree: Tree) -> bool:
 
 
 @inline
+def is_tied(tree: Tree, vertex: int) -> bool:
+    """Whether a vertex hangs from the root by a tie, or by an edge that is as good as one."""
+    node = tree.nodes[vertex]
+    tied: bool = node["parent"] == tree.root and node["weight"] == 0 and node["delay"] == 0
+    return tied
+
+
+@inline
 def activate(tree: Tree, vertex: int, promise: float) -> None:
     place = tree.active.places[vertex]
     if not place or -promise < tree.active.keys[place]:
@@ -112,15 +125,16 @@ def activate(tree: Tree, vertex: int, promise: float) -> None:
 
 
 @kernel
-def relink(tree: Tree, vertex: int, parent: int, weight: float) -> None:
-    """Give a vertex another parent, or NO_VERTEX and weight 0. Its subtree goes with it."""
+def relink(tree: Tree, vertex: int, parent: int, weight: float, delay: float) -> None:
+    """Give a vertex another parent, or NO_VERTEX and zeros. Its subtree goes with it."""
     nodes = tree.nodes
     node = nodes[vertex]
-    if node["parent"] == parent and node["weight"] == weight:
+    if node["parent"] == parent and node["weight"] == weight and node["delay"] == delay:
         return
     if not tree.changed.holds[vertex]:
         include(tree.changed, vertex)
-        tree.before[vertex]["sender"], tree.before[vertex]["value"] = node["parent"], node["weight"]
+        was = tree.before[vertex]
+        was["sender"], was["value"], was["delay"] = node["parent"], node["weight"], node["delay"]
     include(tree.relinked, vertex)
     if node["parent"] != NO_VERTEX:
         include(tree.former_parents, node["parent"])
@@ -130,12 +144,31 @@ def relink(tree: Tree, vertex: int, parent: int, weight: float) -> None:
             nodes[node["previous"]]["next"] = node["next"]
         if node["next"] != NO_VERTEX:
             nodes[node["next"]]["previous"] = node["previous"]
-    node["parent"], node["weight"] = parent, weight
+    node["parent"], node["weight"], node["delay"] = parent, weight, delay
     node["previous"] = node["next"] = NO_VERTEX
     if parent != NO_VERTEX:
         node["next"], nodes[parent]["child"] = nodes[parent]["child"], vertex
         if node["next"] != NO_VERTEX:
             nodes[node["next"]]["previous"] = vertex
+
+
+@inline
+def unlink(tree: Tree, vertex: int) -> None:
+    relink(tree, vertex, NO_VERTEX, 0.0, 0.0)
+
+
+@inline
+def turn(tree: Tree, vertex: int, host: int, weight: float, delay: float, cut: int) -> int:
+    """Hang a vertex from a host, turning the path above it as far as `cut`.
+
+    Returns the parent that `cut` had.
+    """
+    while host != cut:
+        node = tree.nodes[vertex]
+        above, turned_weight, turned_delay = node["parent"], node["weight"], node["delay"]
+        relink(tree, vertex, host, weight, delay)
+        host, vertex, weight, delay = vertex, above, turned_weight, turned_delay
+    return vertex
 
 
 @kernel
@@ -201,7 +234,7 @@ def _measure(tree: Tree, top: int) -> None:
             node["f"], node["hops"] = 0.0, DETACHED
         else:
             above = nodes[node["parent"]]
-            node["f"] = above["f"] + node["weight"]
+            node["f"] = above["f"] + node["delay"]
             node["hops"] = above["hops"] + (above["hops"] != DETACHED)
         node["far"] = node["second"] = node["f"]
         tree.work[0] += 1
@@ -288,18 +321,20 @@ def keep(tree: Tree) -> None:
 def undo(tree: Tree) -> None:
     for at in range(tree.changed.size[0]):
         vertex = tree.changed.members[at]
-        relink(tree, vertex, tree.before[vertex]["sender"], tree.before[vertex]["value"])
+        was = tree.before[vertex]
+        relink(tree, vertex, was["sender"], was["value"], was["delay"])
     commit(tree)
     keep(tree)
 
 
 @allocating_kernel
 def links(tree: Tree, vertices: Vertices) -> Records:
-    """The edges above these vertices, as messages from the parent that hold the weight."""
-    messages = np.empty(len(vertices), MESSAGE)
+    """The edges above these vertices, as links from the parent."""
+    messages = np.empty(len(vertices), LINK)
     for at, vertex in enumerate(vertices):
         messages[at]["to"], messages[at]["sender"] = vertex, tree.nodes[vertex]["parent"]
         messages[at]["value"] = tree.nodes[vertex]["weight"]
+        messages[at]["delay"] = tree.nodes[vertex]["delay"]
     return messages
 
 
@@ -307,8 +342,32 @@ def links(tree: Tree, vertices: Vertices) -> Records:
 def adopt(tree: Tree, messages: Records) -> None:
     """Take over another tree's `links`, to be kept or undone."""
     for message in messages:
-        relink(tree, message["to"], message["sender"], message["value"])
+        relink(tree, message["to"], message["sender"], message["value"], message["delay"])
     commit(tree)
+
+
+@allocating_kernel
+def shares(tree: Tree, roots: Vertices, counted: Bools) -> Floats:
+    """A row for each root: its tree's cost, the `counted` vertices in it, and the greatest `f`."""
+    rows, queue = np.zeros((len(roots), 3)), tree.path
+    for at in range(len(roots)):
+        tree.marks[roots[at]] = True
+    for at in range(len(roots)):
+        queue[0], done, count = roots[at], 0, 1
+        while done < count:
+            node, child = tree.nodes[queue[done]], tree.nodes[queue[done]]["child"]
+            rows[at, 0] = min(rows[at, 0] + node["weight"], LARGEST)
+            rows[at, 1] += not len(counted) or counted[queue[done]]
+            rows[at, 2] = max(rows[at, 2], node["f"])
+            while child != NO_VERTEX:
+                if not tree.marks[child]:
+                    queue[count] = child
+                    count += 1
+                child = tree.nodes[child]["next"]
+            done += 1
+    for at in range(len(roots)):
+        tree.marks[roots[at]] = False
+    return rows
 
 
 def kept_links(tree: Tree) -> Records:
