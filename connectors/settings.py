@@ -7,7 +7,7 @@ from typing import Annotated, TypeAlias
 import msgspec
 
 from .events import Decode, decode
-from .formats.options import ReadOptions
+from .formats.options import AppliedOptions, ReadOptions
 from .kafka.client import Cluster
 from .kafka.layout import RecordLayout
 from .mapping.documents import JsonRecords
@@ -60,7 +60,9 @@ class FilesSourceSettings(ReadOptions, frozen=True, tag="files", tag_field="kind
 
         folder = Folder(Path(self.path), self.include, self.settle, self.poll)
         tells_time = bool(schema.time_unit) and adds_edges(self.map)
-        return FilesSource(name, folder, self, *self.decoding(schema), directed, tells_time)
+        settings = {key: getattr(self, key) for key in ReadOptions.__struct_fields__}
+        options = AppliedOptions(**settings, delays=schema.delays, mapped=self.has_records())
+        return FilesSource(name, folder, options, *self.decoding(schema), directed, tells_time)
 
 
 AnySource: TypeAlias = KafkaSourceSettings | FilesSourceSettings

@@ -312,6 +312,7 @@ class Daemon:
             "vertices": graph.vertices,
             "edges": graph.edges,
             "directed": self.settings.graph.directed,
+            "delays": self.settings.graph.delays,
             "partitions": [{"vertices": c.vertices, "edges": c.edges} for c in graph.partitions],
             "supersteps": graph.supersteps,
             "messages": graph.messages,

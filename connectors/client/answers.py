@@ -30,6 +30,7 @@ class Status(TypedDict):
     vertices: int
     edges: int
     directed: bool
+    delays: bool
     role: Literal["primary", "replica"]
     reload_error: str | None
     paused: str | None

@@ -2,6 +2,7 @@
 
 The position holds each file's content as last loaded. So a change is found as a difference even if
 it was made while the daemon was stopped, and even a deleted file's part can be withdrawn.
+A file that other readers loaded is read again at the start, and their mistakes are corrected.
 """
 
 import hashlib
@@ -18,6 +19,7 @@ from .folder import Folder, Stamp
 
 log = logging.getLogger(__name__)
 
+_READERS = 2  # raised by a release that reads some file differently
 _PATIENCE_WITH_DELETION = 4
 _PATIENCE_WITH_SHRINKING = 10
 
@@ -25,6 +27,7 @@ _PATIENCE_WITH_SHRINKING = 10
 class Version(NamedTuple):
     digest: str  # of the bytes, and of the options that they were read with
     data: GraphData
+    readers: int = _READERS
 
 
 _NOTHING = Version("", GraphData.empty())
@@ -42,7 +45,7 @@ class GraphFiles:
         self._folder, self._options, self._directed = folder, options, directed
         self._deliver = deliver
         self.versions = {
-            name: Version(at["digest"], GraphData.from_stored(at["graph"]))
+            name: Version(at["digest"], GraphData.from_stored(at["graph"]), at.get("readers", 1))
             for name, at in position.items()
             if "graph" in at
         }
@@ -63,11 +66,18 @@ class GraphFiles:
             folder.look_again_in(0)
             return
         digest = hashlib.sha256(self._options.fingerprint() + content).hexdigest()
+        if name not in self.versions:
+            self._rename(name, digest)
         old = self.versions.get(name, _NOTHING)
-        if digest != old.digest and not (old is _NOTHING and self._rename(name, digest)):
+        if (digest, _READERS) != (old.digest, old.readers):
             data, notes = parse_graph(content, path, self._options, self._directed)
             parcel = self._change(name, Version(digest, data))
-            if _loses_much(old.data, data, parcel) and not folder.is_settled(
+            if digest == old.digest:
+                if count := parcel.columns.event_count():
+                    log.warning(
+                        "%s is now read differently; %d events correct the graph", path, count
+                    )
+            elif _loses_much(old.data, data, parcel) and not folder.is_settled(
                 name, _PATIENCE_WITH_SHRINKING
             ):
                 self._suspect[name] = stamp
@@ -87,14 +97,13 @@ class GraphFiles:
             del self.versions[name]
             self._deliver(parcel)
 
-    def _rename(self, name: str, digest: str) -> bool:
+    def _rename(self, name: str, digest: str) -> None:
         for old, version in self.versions.items():
             if version.digest == digest and not self._folder.path(old).exists():
                 self.versions[name] = self.versions.pop(old)
                 self._read.pop(old, None)
                 self._deliver(Parcel(position={old: None, name: _stored(version)}))
-                return True
-        return False
+                return
 
     def _change(self, name: str, new: Version) -> Parcel:
         others = (version.data for other, version in self.versions.items() if other != name)
@@ -104,7 +113,7 @@ class GraphFiles:
 
 
 def _stored(version: Version) -> Position:
-    return {"digest": version.digest, "graph": version.data.stored()}
+    return {"digest": version.digest, "graph": version.data.stored(), "readers": version.readers}
 
 
 def _loses_much(old: GraphData, new: GraphData, parcel: Parcel) -> bool:

@@ -64,6 +64,21 @@ class EventLogs:
     def is_current(self, name: str, stamp: Stamp) -> bool:
         return name in self._read and self._read[name].stamp == stamp
 
+    def follows(self, name: str, stamp: Stamp) -> bool:
+        """Whether a file is a log that has been read: under this name, renamed or rotated."""
+        if name in self.cursors or not self.cursors:
+            return name in self.cursors
+        family = Families(self.cursors.keys() | {name})
+        return family(name) in self.cursors or any(
+            cursor.inode == stamp.inode and self._starts_as(name, cursor)
+            for cursor in self.cursors.values()
+        )
+
+    def _starts_as(self, name: str, cursor: Cursor) -> bool:
+        path = self._folder.path(name)
+        with path.open("rb") as raw:
+            return starts_with(open_log(raw, path, self._options), cursor)
+
     def sync(
         self, logs: dict[str, Stamp], attempt: Callable[[str, Callable[[], None]], None]
     ) -> None:

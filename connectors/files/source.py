@@ -178,7 +178,8 @@ class FilesSource(Source):
         return is_read and name not in self._refused
 
     def _classify(self, name: str, stamp: Stamp) -> None:
-        self._kinds[name] = stamp, is_event_log(self._folder.path(name), self._options)
+        followed = self._logs.follows(name, stamp)
+        self._kinds[name] = stamp, is_event_log(self._folder.path(name), self._options, followed)
 
     def _sizes_of_unloaded(self, graphs: dict[str, Stamp]) -> dict[str, int]:
         return {

@@ -4,8 +4,13 @@ import numpy as np
 
 from .data import GraphData, fan_out
 from .fields import Fields
-from .table_layout import guess_delimiter
+from .sample import guess_delimiter
 from .text import Text
+
+
+def recognises(text: Text) -> bool:
+    """By its name. Others look like tables until they are split; see `could_be`."""
+    return text.is_named(".adj", ".adjlist")
 
 
 def parse(text: Text) -> GraphData:
@@ -13,6 +18,7 @@ def parse(text: Text) -> GraphData:
 
 
 def from_fields(fields: Fields) -> GraphData:
+    fields.text.format = "adjacency"
     heads = fields.column(0)
     neighbours = np.delete(np.arange(len(fields.starts)), heads)
     vertices = fields.ids(heads)

@@ -11,9 +11,11 @@ from ...engine.columns import ATTRIBUTES, NO_ATTRIBUTES, NO_WEIGHTS, Columns
 from ...engine.ids import IdColumn
 from ...engine.numbering import Numbering
 
-BOUNDS = {"lat": (-90, 90), "lon": (-360, 360), "prize": (0, np.inf), "weight": (0, np.inf)}
+BOUNDS: dict[str, tuple[float, float]] = {"lat": (-90, 90), "lon": (-360, 360)}
+BOUNDS |= dict.fromkeys(("prize", "weight", "delay"), (0, np.inf))
 _EDGES_A_BATCH = 1 << 18
 _STORED = ("sources", "targets", "weights", "attributes")
+_OF_EDGES = ("sources", "targets", "weights", "times", "delays")
 NO_IDS = IdColumn(np.empty(0, np.int64))
 
 
@@ -26,6 +28,8 @@ class GraphData(NamedTuple):
     labelled: Vertices = NO_VERTICES  # a place in `ids` for each of `labels`
     labels: IdColumn = NO_IDS
     times: Floats = NO_WEIGHTS  # of the edges, if they were asked for
+    delays: Floats = NO_WEIGHTS  # likewise; NaN stands for the weight
+    roots: Vertices = NO_VERTICES  # of the tree that the file asks for; only `compute` uses them
 
     @staticmethod
     def empty() -> "GraphData":
@@ -64,8 +68,13 @@ class GraphData(NamedTuple):
         """An undirected file's edges, for a directed graph."""
         pairs = np.stack([self.sources, self.targets], axis=1)
         sources, targets = pairs.ravel(), pairs[:, ::-1].ravel()
-        weights, times = self.weights.repeat(2), self.times.repeat(2)
-        return self._replace(sources=sources, targets=targets, weights=weights, times=times)
+        numbers = {name: getattr(self, name).repeat(2) for name in _OF_EDGES[2:]}
+        return self._replace(sources=sources, targets=targets, **numbers)
+
+    def with_edges(self, rows: Array | slice) -> "GraphData":
+        """With just these edges, in this order."""
+        columns = {name: getattr(self, name) for name in _OF_EDGES}
+        return self._replace(**{name: it[rows] for name, it in columns.items() if len(it)})
 
     def batches(self) -> Iterator[Columns]:
         """The events that add all this to a graph, in batches of a size that bounds the memory."""
@@ -80,13 +89,12 @@ class GraphData(NamedTuple):
         by_time = np.argsort(self.times, kind="stable")
         for first in range(0, len(self.sources), _EDGES_A_BATCH):
             span = slice(first, first + _EDGES_A_BATCH)
-            rows = by_time[span] if len(by_time) else span
-            weights, times = (it[rows] if len(it) else it for it in (self.weights, self.times))
-            edges = edge_columns(self.ids, self.sources[rows], self.targets[rows], weights)
-            yield edges._replace(times=times)
+            part = self.with_edges(by_time[span] if len(by_time) else span)
+            edges = edge_columns(self.ids, part.sources, part.targets, part.weights)
+            yield edges._replace(times=part.times, delays=part.delays)
 
     def stored(self) -> dict[str, Array]:
-        arrays = {name: getattr(self, name) for name in (*_STORED, "labelled")}
+        arrays = {name: getattr(self, name) for name in (*_STORED, "labelled", "delays")}
         texts = {"text": self.ids.text, "label_text": self.labels.text}
         return arrays | texts | {"ids": self.ids.keys, "labels": self.labels.keys}
 
@@ -94,7 +102,8 @@ class GraphData(NamedTuple):
     def from_stored(stored: dict[str, Array]) -> "GraphData":
         sources, targets, weights, attributes = (stored[name] for name in _STORED)
         ids = IdColumn(stored["ids"], stored["text"])
-        data = GraphData(ids, sources, targets, weights, attributes)
+        delays = stored.get("delays", NO_WEIGHTS)
+        data = GraphData(ids, sources, targets, weights, attributes, delays=delays)
         if "labels" not in stored:
             return data
         labels = IdColumn(stored["labels"], stored["label_text"])

@@ -10,8 +10,8 @@ from .text import Text
 _PROBLEM = re.compile(rb"(?:\s*c\b.*\n)*+\s*p[ \t]+(?:sp|edge|col)[ \t]+(\d+)[ \t]+(\d+)[ \t]*\n")
 
 
-def recognises(head: bytes) -> bool:
-    return bool(_PROBLEM.match(head))
+def recognises(text: Text) -> bool:
+    return bool(_PROBLEM.match(text.head))
 
 
 def parse(text: Text) -> GraphData:
@@ -28,7 +28,7 @@ def parse(text: Text) -> GraphData:
         raise text.error(fields.offset(int(known.argmin())), "a line starts with a, e or c")
     fields.require_width(3, 4, "an arc is `a FROM TO WEIGHT`")
     text.require_count(problem[2], len(known), "arcs")
-    text.undirected = bool(edges.any())
+    text.undirected, text.parallel = bool(edges.any()), True
     vertices = one_to(text, problem[1])
     ends = ends_within(fields, vertices, fields.column(1), fields.column(2))
-    return GraphData.of(ends, fields.numbers(fields.column(3), "weight", 0, default=1.0), vertices)
+    return GraphData.of(ends, fields.weights(fields.column(3)), vertices)

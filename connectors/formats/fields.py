@@ -13,10 +13,13 @@ from .text import Text
 SPACE = ord(" ")
 """As a delimiter: any run of spaces and tabs."""
 
+SIGNED = "a signed network suits only `compute` with an analytic that ignores weights"
+
 _NEWLINE, _TAB, _QUOTE, _HASH, _PERCENT, _COMMA, _POINT = b'\n\t"#%,.'
 _NUMBER_BYTES = 40
 _GROUPED = re.compile(r"[+-]?[1-9]\d{0,2}[,.]\d{3}")
 _SAMPLE = 1000
+_EXACT_DIGITS = 15  # so many fit a float, and one division then rounds correctly
 _BLOCK = 1 << 15  # rows at a time, so that the arrays in between stay in the cache
 
 
@@ -105,6 +108,11 @@ class Fields(NamedTuple):
             raise self.text.error(int(starts[bad][0]), cause)
         return IdColumn.of_spans(self.buffer, starts, stops)
 
+    def weights(self, fields: Ints, default: float = 1.0) -> Floats:
+        """They may be negative only if they will not be used."""
+        lowest = 0 if self.text.weighted else -np.inf
+        return self.numbers(fields, "weight", lowest, default=default)
+
     def numbers(
         self,
         fields: Ints,
@@ -121,16 +129,14 @@ class Fields(NamedTuple):
         digits = np.zeros((len(fields), width), np.uint8)
         _copy_numbers(self.buffer, starts, stops, digits)
         self._settle_decimal_mark(digits, fields, what)
-        try:
-            parsed = digits.view(f"S{width}").ravel().astype(np.float64)
-        except ValueError:
-            parsed = np.array([_float_or_nan(row.tobytes().rstrip(b"\0")) for row in digits])
+        parsed = _floats(digits)
         if not (good := np.isfinite(parsed) & (parsed >= lowest) & (parsed <= highest)).all():
             field, value = fields[good.argmin()], parsed[good.argmin()]
             bounds = "negative" if highest == np.inf else f"not within {lowest:g} to {highest:g}"
             fault = bounds if np.isfinite(value) else "not a number"
+            remedy = f"; {SIGNED}" if (what, fault) == ("weight", "negative") else ""
             raise self.text.error(
-                self.starts[field], f'{what} "{self.word(field)[:80]}" is {fault}'
+                self.starts[field], f'{what} "{self.word(field)[:80]}" is {fault}{remedy}'
             )
         numbers = np.full(len(given), default)
         numbers[given] = parsed
@@ -160,6 +166,37 @@ class Fields(NamedTuple):
         if decimal:
             mark, group = (_COMMA, _POINT) if decimal == "comma" else (_POINT, _COMMA)
             _localise(digits, mark, group)
+
+
+def _floats(digits: Bytes) -> Floats:
+    """The number in each row, or NaN."""
+    parsed = np.empty(len(digits))
+    if (plain := _parse_plain(digits, parsed)) < len(digits):
+        rest = digits[plain:]
+        try:
+            parsed[plain:] = rest.view(f"S{rest.shape[1]}").ravel().astype(np.float64)
+        except ValueError:
+            parsed[plain:] = [_float_or_nan(row.tobytes().rstrip(b"\0")) for row in rest]
+    return parsed
+
+
+@kernel
+def _parse_plain(digits: Bytes, parsed: Floats) -> int:
+    """Parse rows for as long as they are short and plain, like 12.5. Returns their count."""
+    for row in range(digits.shape[0]):
+        whole = count = scale = 0
+        for at in range(digits.shape[1]):
+            byte = digits[row, at]
+            if ord("0") <= byte <= ord("9") and count < _EXACT_DIGITS:
+                whole, count, scale = 10 * whole + (byte - ord("0")), count + 1, 10 * scale
+            elif byte == _POINT and not scale:
+                scale = 1
+            elif byte:
+                return row
+        if not count:
+            return row
+        parsed[row] = whole / max(scale, 1)
+    return len(digits)
 
 
 def _float_or_nan(word: bytes) -> float:

@@ -23,8 +23,8 @@ class _Line(msgspec.Struct, array_like=True, gc=False, forbid_unknown_fields=Tru
 _decode = msgspec.json.Decoder(_Line).decode
 
 
-def recognises(head: bytes) -> bool:
-    return bool(re.match(rb'(\s*#.*\n)*+\s*\[\s*["\d-]', head))
+def recognises(text: Text) -> bool:
+    return bool(re.match(rb'(\s*#.*\n)*+\s*\[\s*["\d-]', text.head))
 
 
 def parse(text: Text) -> GraphData:

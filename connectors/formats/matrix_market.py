@@ -7,11 +7,11 @@ from .fields import SPACE, Fields
 from .numbered import ends_within, one_to
 from .text import Text
 
-_BANNER = rb"\s*%%MatrixMarket\s+matrix\s+coordinate\s+(real|integer|pattern)\s+(general|symmetric)"
+_BANNER = rb"\s*%+MatrixMarket\s+matrix\s+coordinate\s+(real|integer|pattern)\s+(general|symmetric)"
 
 
-def recognises(head: bytes) -> bool:
-    return head.lstrip().lower().startswith(b"%%matrixmarket")
+def recognises(text: Text) -> bool:
+    return bool(re.match(rb"(?i)\s*(%%|%(?=MatrixMarket\s+matrix))MatrixMarket", text.head))
 
 
 def parse(text: Text) -> GraphData:
@@ -32,4 +32,4 @@ def parse(text: Text) -> GraphData:
     text.undirected = banner[2].lower() == b"symmetric"
     vertices = one_to(text, size[1])
     ends = ends_within(fields, vertices, fields.column(0), fields.column(1))
-    return GraphData.of(ends, fields.numbers(fields.column(2), "weight", 0, default=1.0), vertices)
+    return GraphData.of(ends, fields.weights(fields.column(2)), vertices)

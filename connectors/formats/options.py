@@ -3,7 +3,7 @@
 import contextlib
 from collections.abc import Iterator
 from pathlib import Path
-from typing import Literal, TypeAlias
+from typing import Literal, Self, TypeAlias, cast, get_args
 
 import msgspec
 
@@ -24,11 +24,23 @@ Format: TypeAlias = Literal[
     "steinlib",
     "graphml",
     "node_link",
+    "matrix",
+    "metis",
+    "sif",
+    "records",
+    "geojson",
+    "gexf",
+    "gml",
+    "pajek",
+    "parquet",
+    "xlsx",
 ]
 Role: TypeAlias = Literal[
     "source",
     "target",
     "weight",
+    "reverse_weight",
+    "delay",
     "id",
     "x",
     "y",
@@ -40,23 +52,38 @@ Role: TypeAlias = Literal[
     "time",
     "skip",
 ]
+Repeats: TypeAlias = Literal["last", "least", "sum"]
 
 
 class ReadOptions(msgspec.Struct, frozen=True, kw_only=True):
     format: Format = "auto"
-    columns: tuple[Role, ...] | None = None
+    columns: tuple[str, ...] | None = None  # roles in order, or each as ROLE=HEADING
     header: bool | None = None
     delimiter: Literal["comma", "semicolon", "tab", "pipe", "space"] | None = None
     decimal: Literal["point", "comma"] | None = None
     encoding: str | None = None
+    repeats: Repeats | None = None
     max_file_size: Size = Size(4 * GIB)
     max_line_size: Size = Size(64 * MIB)
 
     def __post_init__(self) -> None:
-        try:
-            b"\0\0\0\0".decode(self.encoding or "utf-8")
-        except (LookupError, UnicodeError):
-            raise ValueError(f'"{self.encoding}" is not an encoding; try utf-8 or cp1252') from None
+        if not is_encoding(self.encoding or "utf-8"):
+            raise ValueError(f'"{self.encoding}" is not an encoding; try utf-8 or cp1252')
+        entries = [entry.partition("=") for entry in self.columns or ()]
+        for role, _, _ in entries:
+            if role.strip() not in get_args(Role):
+                roles = ", ".join(get_args(Role))
+                raise ValueError(f'"{role}" in `columns` is none of the roles {roles}')
+        if len({sign for _, sign, _ in entries}) > 1:
+            raise ValueError("`columns` gives all roles in order, or all as in weight=HEADING")
+
+    def roles_in_order(self) -> list[Role]:
+        return [cast(Role, entry.strip()) for entry in self.columns or () if "=" not in entry]
+
+    def roles_by_heading(self) -> dict[str, Role]:
+        """The headings are in lower case."""
+        entries = (entry.split("=", 1) for entry in self.columns or () if "=" in entry)
+        return {name.strip().lower(): cast(Role, role.strip()) for role, name in entries}
 
     def has_records(self) -> bool:
         """Whether all JSON is logs of the user's own records, whatever fields they have."""
@@ -65,6 +92,16 @@ class ReadOptions(msgspec.Struct, frozen=True, kw_only=True):
     def times_in(self) -> TimeUnit | None:
         """The unit of the times of edges; None if they are not read."""
         return None
+
+    def uses_weights(self) -> bool:
+        """If not, a file is not refused for weights that are negative or in doubt."""
+        return True
+
+    def reads_delays(self) -> bool:
+        return False
+
+    def for_file(self, path: Path) -> Self:
+        return self
 
     def fingerprint(self) -> bytes:
         """Differs between options that could read one file differently."""
@@ -76,13 +113,41 @@ class ReadOptions(msgspec.Struct, frozen=True, kw_only=True):
             self.decimal,
             self.encoding,
         )
-        return msgspec.json.encode(meaning)
+        later = filter(None, (self.repeats, self.reads_delays()))  # so that stored digests hold
+        return msgspec.json.encode((*meaning, *later))
 
 
-class TimedOptions(ReadOptions, frozen=True, kw_only=True):
+class AppliedOptions(ReadOptions, frozen=True, kw_only=True):
+    """With what a command or a source will do with the files. These are no settings."""
+
+    weighted: bool = True
+    delays: bool = False
+    mapped: bool = False
+    columns_by_file: dict[str, tuple[str, ...]] = {}  # msgspec copies it
+
+    def has_records(self) -> bool:
+        return self.mapped
+
+    def uses_weights(self) -> bool:
+        return self.weighted
+
+    def reads_delays(self) -> bool:
+        return self.delays
+
+    def for_file(self, path: Path) -> Self:
+        columns = self.columns_by_file.get(str(path), self.columns)
+        return msgspec.structs.replace(self, columns=columns)
+
+
+class TimedOptions(AppliedOptions, frozen=True, kw_only=True):
     """For a command that reads the times of edges."""
 
     time_unit: TimeUnit = "s"
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        if self.repeats not in (None, "last"):
+            raise ValueError("in a window a repeated edge is renewed, so `repeats` must be last")
 
     def times_in(self) -> TimeUnit:
         return self.time_unit
@@ -94,13 +159,23 @@ class WindowOptions(TimedOptions, frozen=True, kw_only=True):
     ttl: Duration
 
 
+def is_encoding(name: str) -> bool:
+    try:
+        b"\0\0\0\0".decode(name)
+    except (LookupError, ValueError):
+        return False
+    return True
+
+
 class InputError(Exception):
     """A file cannot be read. Says where and why."""
 
-    def __init__(self, path: Path, line: int | None, cause: str, original: bytes = b"") -> None:
+    def __init__(
+        self, path: Path, line: int | None, cause: str, original: bytes = b"", unit: str = "line"
+    ) -> None:
         if len(cause) > _LONGEST_CAUSE:  # it quotes the file, and ends with the remedy
             cause = f"{cause[: _LONGEST_CAUSE // 2]} ... {cause[-_LONGEST_CAUSE // 2 :]}"
-        self.place = _encodable(f"{path} line {line}" if line else str(path))
+        self.place = _encodable(f"{path} {unit} {line}" if line else str(path))
         self.cause, self.original = _encodable(cause), original
         super().__init__(f"{self.place}: {self.cause}")
 

@@ -1,18 +1,27 @@
-"""SteinLib's `.stp`: undirected edges `E`, prizes `TP` and coordinates `DD`."""
+"""SteinLib's `.stp`: undirected edges `E`, terminals `T`, prizes `TP`, a root and coordinates `DD`.
+
+Terminals get the label `terminal`, and a root the label `root`. A terminal without a prize must be
+in the tree, so its prize is more than all edges cost together.
+"""
 
 import re
 
 import numpy as np
 
-from ...engine.arrays import Floats
+from ...engine.arrays import NO_VERTICES, Floats, Ints
+from ...engine.ids import IdColumn
 from .data import BOUNDS, GraphData
 from .fields import SPACE, Fields
 from .numbered import ends_within, one_to
 from .text import Text
 
+ROOT, TERMINAL = "root", "terminal"
+_GREATEST_PRIZE = 1e300
+_LABELS = {b"t": TERMINAL, b"tp": TERMINAL, b"root": ROOT, b"rootp": ROOT}
 
-def recognises(head: bytes) -> bool:
-    return bool(re.search(rb"\A\s*33D32945|^[^\S\n]*+SECTION\s++Graph\s*$", head, re.I | re.M))
+
+def recognises(text: Text) -> bool:
+    return bool(re.search(rb"\A\s*33D32945|^[^\S\n]*+SECTION\s++Graph\s*$", text.head, re.I | re.M))
 
 
 def _section(text: Text, name: bytes) -> Fields | None:
@@ -47,35 +56,38 @@ def parse(text: Text) -> GraphData:
     vertices, edges = one_to(text, count), graph.starts_with(b"e")
     graph.require_width(4, 4, "an edge is `E ONE OTHER WEIGHT`", edges)
     text.require_count(_declared(graph, b"edges"), int(edges.sum()), "edges")
-    text.undirected = True
-
-    attributes: dict[str, Floats] = {}
-    for section, keyword, names in (
-        (b"Terminals", b"tp", ["prize"]),
-        (b"Coordinates", b"dd", ["x", "y"]),
-    ):
-        if not (fields := _section(text, section)):
-            continue
-        if section == b"Terminals":
-            _require_keywords(fields, b"tp", b"t", b"terminals", b"root", b"rootp")
-            if (
-                fields.starts_with(b"t")
-                | fields.starts_with(b"root")
-                | fields.starts_with(b"rootp")
-            ).any():
-                text.note(
-                    None,
-                    "roots, and terminals without a prize, are not read; name a root with `root`",
-                )
-        rows, width = fields.starts_with(keyword), 2 + len(names)
-        fields.require_width(width, width, f"{keyword.upper().decode()} has {width}", rows)
-        described = ends_within(fields, vertices, fields.column(1, rows)).keys - 1
-        for index, name in enumerate(names, start=2):
-            attributes[name] = np.full(len(vertices.keys), np.nan)
-            attributes[name][described] = fields.numbers(
-                fields.column(index, rows), name, *BOUNDS.get(name, ())
-            )
+    text.undirected = text.parallel = True
     ends = ends_within(graph, vertices, graph.column(1, edges), graph.column(2, edges))
-    return GraphData.of(
-        ends, graph.numbers(graph.column(3, edges), "weight", 0), vertices, attributes
-    )
+    weights = graph.weights(graph.column(3, edges))
+
+    attributes, labels, roots = dict[str, Floats](), None, NO_VERTICES
+    if terminals := _section(text, b"Terminals"):
+        _require_keywords(terminals, *_LABELS, b"terminals")
+        attributes |= _attributes(terminals, b"tp", vertices, "prize")
+        places = {keyword: _named(terminals, keyword, vertices) for keyword in _LABELS}
+        attributes["prize"][places[b"t"]] = min(np.abs(weights).sum() + 1, _GREATEST_PRIZE)
+        roots = np.union1d(places[b"root"], places[b"rootp"]).astype(NO_VERTICES.dtype)
+        kinds = np.arange(len(places)).repeat([len(each) for each in places.values()])
+        labels = np.concatenate([*places.values()]), IdColumn.of([*_LABELS.values()]).take(kinds)
+    if coordinates := _section(text, b"Coordinates"):
+        attributes |= _attributes(coordinates, b"dd", vertices, "x", "y")
+    return GraphData.of(ends, weights, vertices, attributes, labels)._replace(roots=roots)
+
+
+def _named(fields: Fields, keyword: bytes, vertices: IdColumn) -> Ints:
+    """The place of the vertex in each row that starts with this keyword."""
+    rows = fields.starts_with(keyword)
+    fields.require_width(2, 4, f"{keyword.upper().decode()} names a vertex", rows)
+    return ends_within(fields, vertices, fields.column(1, rows)).keys - 1
+
+
+def _attributes(
+    fields: Fields, keyword: bytes, vertices: IdColumn, *names: str
+) -> dict[str, Floats]:
+    rows, width = fields.starts_with(keyword), 2 + len(names)
+    fields.require_width(width, width, f"{keyword.upper().decode()} has {width}", rows)
+    attributes = {name: np.full(len(vertices.keys), np.nan) for name in names}
+    for index, name in enumerate(names, start=2):
+        numbers = fields.numbers(fields.column(index, rows), name, *BOUNDS.get(name, ()))
+        attributes[name][_named(fields, keyword, vertices)] = numbers
+    return attributes

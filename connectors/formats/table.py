@@ -3,19 +3,22 @@
 import re
 
 import numpy as np
+from msgspec.structs import replace
 
 from ...engine.arrays import Floats, Ints
 from ...engine.columns import NO_WEIGHTS
 from ...engine.ids import IdColumn
 from ..times import NUMBER, PER_SECOND, TimeUnit, as_time
-from . import adjacency
+from . import adjacency, table_doubts
 from .data import BOUNDS, GraphData
 from .fields import Fields
+from .headings import is_compound, role_of
 from .options import Role
-from .table_layout import Layout, find_layout, role_of, with_time
+from .table_layout import Layout, find_layout
+from .table_roles import OF_EDGES, with_time
 from .text import Text
 
-_UNIX_TIMES = (1e8, 5e12)  # in seconds or milliseconds
+_TAGGED = re.compile(rb"\n[#%][^\s#%]")
 
 
 def parse(text: Text) -> GraphData:
@@ -29,7 +32,8 @@ def parse(text: Text) -> GraphData:
     fields = Fields.split(text, layout.delimiter, layout.start)
     if len(fields.rows) == 1:
         return GraphData.empty()
-    if tagged := re.compile(rb"\n[#%][^\s#%]").search(text.content, max(0, layout.start - 1)):
+    has_comments = any(text.content.find(mark, layout.start) >= 0 for mark in b"#%")  # far quicker
+    if has_comments and (tagged := _TAGGED.search(text.content, max(0, layout.start - 1))):
         text.note(tagged.end(), "skipped as a comment; put an id that starts with # or % in quotes")
     if (
         not (layout.roles or layout.headings)
@@ -48,9 +52,17 @@ def parse(text: Text) -> GraphData:
 def _reduce_dictionaries(text: Text) -> None:
     """From NetworkX's `a b {'weight': 2}` to `a b 2`."""
     keys = re.findall(r"'(\w+)': -?\d", text.content[:4096].decode(errors="ignore"))
+    given = text.options.roles_by_heading()
     key = next((key for key in keys if role_of(key) == "weight"), None)
-    if b"'weight': " in text.content:
+    compounds = [each for each in dict.fromkeys(keys) if is_compound(each, "weight")]
+    if chosen := [each for each in keys if given.get(each.lower()) == "weight"]:
+        key, text.options = chosen[0], replace(text.options, columns=("source", "target", "weight"))
+    elif b"'weight': " in text.content:
         key = "weight"
+    elif len(compounds) > 1 and not key:
+        text.doubt_weight(compounds)
+    elif compounds and not key:
+        key = compounds[0]
     elif keys and not key:
         text.note_possible_weight(f'"{keys[0]}"')
     # A line that does not end the dictionary matches too, as it is, or each brace would rescan it.
@@ -70,52 +82,104 @@ def _read_edge_types(fields: Fields, headings: list[str]) -> None:
 
 
 def _from_fields(fields: Fields, layout: Layout) -> GraphData:
-    text, roles = fields.text, layout.roles or _roles_by_place(fields)
-    unit = text.options.times_in()
-    if unit and "source" in roles and not text.options.columns:
-        roles = with_time(layout, roles, int(fields.widths.max()))
+    text, roles = fields.text, layout.roles or _roles_by_place(fields, layout)
+    if (
+        text.options.times_in()
+        and "source" in roles
+        and not text.options.roles_in_order()
+        and "time" not in roles
+    ):
+        roles = with_time(layout.headings or [], roles, int(fields.widths.max()), not layout.roles)
+    if not text.options.reads_delays():
+        roles = ["skip" if role == "delay" else role for role in roles]
     named = [role for role in roles if role != "skip"]
     if twice := next((role for role in named if named.count(role) > 1), None):
         raise text.error(None, f"two columns could be the {twice}; set `columns` to say which")
     keys: list[Role] = ["id"] if "id" in roles else ["source", "target"]
     if not set(keys) <= set(roles):
         raise text.error(None, "`columns` must name a source and a target, or an id")
+    _require_headings(text, layout.headings or [], of_edges="id" not in roles)
     columns: dict[str, Ints] = {role: fields.column(roles.index(role)) for role in named}
     most = len(layout.headings) if layout.headings else max(3, len(roles), fields.widths[0])
     shape = f"the columns are {', '.join(layout.headings or roles)}"
     fields.require_width(max(map(roles.index, keys)) + 1, most, shape)
+    headings = layout.headings or [
+        f"column {at + 1}" for at in range(max(len(roles), fields.widths[0]))
+    ]
+    text.columns = [
+        (name, roles[at] if at < len(roles) else "skip") for at, name in enumerate(headings)
+    ]
     ids = fields.ids(*(columns.pop(key) for key in keys))
+    data = (
+        _vertices(fields, ids, columns) if "id" in roles else _edges(fields, layout, ids, columns)
+    )
+    table_doubts.note_float_ids(text, data)
+    return data
 
-    if "id" in roles:
-        attributes = {
-            role: fields.numbers(column, role, *BOUNDS.get(role, ()))
-            for role, column in columns.items()
-            if role not in ("source", "target", "weight", "label", "time")
-        }
-        coordinates = [attributes[role] for role in ("x", "y", "lat", "lon") if role in attributes]
-        if (lost := np.isnan(coordinates).any(axis=0)).any() and not lost.all():
-            text.note(
-                fields.offset(int(lost.argmax())), f"coordinates are missing ({lost.sum()} in all)"
-            )
-        labels = _labels(fields, columns["label"]) if "label" in columns else None
-        return GraphData.of(vertices=ids, attributes=attributes, labels=labels)
+
+def _require_headings(text: Text, headings: list[str], of_edges: bool) -> None:
+    """Those that `columns` names must be there, unless their role is for another kind of table."""
+    for name, role in text.options.roles_by_heading().items():
+        if (
+            role != "skip"
+            and (role != "delay" or text.options.reads_delays())
+            and (role in OF_EDGES) == of_edges
+            and name not in map(str.lower, headings)
+        ):
+            found = f"the headings are {', '.join(headings)}" if headings else "there are none"
+            raise text.error(None, f'`columns` names the heading "{name}", but {found}')
+
+
+def _vertices(fields: Fields, ids: IdColumn, columns: dict[str, Ints]) -> GraphData:
+    attributes = {
+        role: fields.numbers(column, role, *BOUNDS.get(role, ()))
+        for role, column in columns.items()
+        if role not in (*OF_EDGES, "label")
+    }
+    coordinates = [attributes[role] for role in ("x", "y", "lat", "lon") if role in attributes]
+    if (lost := np.isnan(coordinates).any(axis=0)).any() and not lost.all():
+        remark = f"coordinates are missing ({lost.sum()} in all)"
+        fields.text.note(fields.offset(int(lost.argmax())), remark)
+    labels = _labels(fields, columns["label"]) if "label" in columns else None
+    return GraphData.of(vertices=ids, attributes=attributes, labels=labels)
+
+
+def _edges(fields: Fields, layout: Layout, ids: IdColumn, columns: dict[str, Ints]) -> GraphData:
+    text, unit = fields.text, fields.text.options.times_in()
     if "label" in columns:
         text.note(None, "`columns` names a label, which only a table of vertices has; it is unused")
     _read_edge_types(fields, layout.headings or [])
+    _note_id_spaces(text, layout.headings or [])
     times = _times(fields, columns["time"], unit) if unit and "time" in columns else NO_WEIGHTS
+    delays = fields.numbers(columns["delay"], "delay", 0) if "delay" in columns else NO_WEIGHTS
+    is_plain = "weight" in columns and "reverse_weight" not in columns
+    weights = fields.weights(columns["weight"]) if is_plain else NO_WEIGHTS
+    data = GraphData.of(ids, weights)._replace(times=times, delays=delays)
+    if "reverse_weight" in columns:
+        return _in_both_directions(fields, data, columns)
+    if not (layout.roles or layout.headings) and text.options.header is None:
+        table_doubts.note_first_row(fields, data)
+    if layout.roles:
+        return data
+    return data._replace(weights=table_doubts.unless_times(text, data))
+
+
+def _in_both_directions(fields: Fields, data: GraphData, columns: dict[str, Ints]) -> GraphData:
+    """pgRouting gives each direction a cost, which is negative where there is no edge."""
     if "weight" not in columns:
-        if (
-            layout.headings
-            and not text.options.columns
-            and roles.count("skip") == len(roles) - 2 == 1
-        ):
-            unused = layout.headings[roles.index("skip")]
-            if unused.lower() != "type":
-                text.note_possible_weight(f'the column "{unused}"', "set `columns`")
-        return GraphData.of(ids)._replace(times=times)
-    weights = fields.numbers(columns["weight"], "weight", 0, default=1.0)
-    weights = weights if layout.roles else _unless_times(weights, text)
-    return GraphData.of(ids, weights)._replace(times=times)
+        raise fields.text.error(None, "`columns` names a reverse_weight, but no weight")
+    forward = fields.numbers(columns["weight"], "weight", default=1.0)
+    backward = fields.numbers(columns["reverse_weight"], "reverse weight", default=-1.0)
+    weights = np.stack([forward, backward], axis=1).ravel()
+    fields.text.parallel = True
+    return data.both_ways()._replace(weights=weights).with_edges(weights >= 0)
+
+
+def _note_id_spaces(text: Text, headings: list[str]) -> None:
+    """In Neo4j's files, one id may name a vertex in each space."""
+    spaces = set(re.findall(r":(?:START|END)_ID\((\w+)\)", " ".join(headings)))
+    if len(spaces) > 1:
+        text.note(None, f"an id that is in both {' and '.join(sorted(spaces))} names one vertex")
 
 
 def _labels(fields: Fields, column: Ints) -> tuple[Ints, IdColumn]:
@@ -129,7 +193,7 @@ def _times(fields: Fields, column: Ints, unit: TimeUnit) -> Floats:
         raise fields.text.error(fields.offset(int(missing.argmax())), "the time is missing")
     if NUMBER.fullmatch(fields.word(column[0]).replace(",", ".")):
         times = fields.numbers(column, "time") / PER_SECOND[unit]
-        if times.max() < _UNIX_TIMES[0]:  # a spreadsheet's days, perhaps, or 20240513
+        if times.max() < table_doubts.UNIX_TIMES[0]:  # a spreadsheet's days, perhaps, or 20240513
             fields.text.note(None, f"the times are read in {unit}, though they are no Unix times")
         return times
     times = np.empty(len(column))
@@ -141,23 +205,25 @@ def _times(fields: Fields, column: Ints, unit: TimeUnit) -> Floats:
     return times
 
 
-def _roles_by_place(fields: Fields) -> list[Role]:
-    width = fields.widths.max()
-    if width == 1 or ".v" in fields.text.path.suffixes:
-        return ["id"]
-    if fields.widths[0] > 3 + bool(fields.text.options.times_in()):
-        fields.text.note(
-            None, "read as source, target, weight and unused columns; set `columns` if not"
-        )
-    return ["source", "target", "weight"] if width > 2 else ["source", "target"]
-
-
-def _unless_times(weights: Floats, text: Text) -> Floats:
-    if _UNIX_TIMES[0] <= weights.min() and weights.max() <= _UNIX_TIMES[1]:
-        text.note(
-            None,
-            "the third column looks like times, so it is not taken as the weight; set `columns` to "
-            "source,target,weight or source,target,skip to decide",
-        )
-        return NO_WEIGHTS
-    return weights
+def _roles_by_place(fields: Fields, layout: Layout) -> list[Role]:
+    text, first = fields.text, int(layout.indexed)
+    width = int(fields.widths.max()) - first
+    roles: list[Role] = ["skip"] if first else []
+    if width <= 1 or text.is_named(".v"):
+        return [*roles, "id"]
+    if text.options.format == "auto":
+        table_doubts.refuse_other_tables(fields, first)
+    roles += ["source", "target"]
+    given = text.options.roles_by_heading()
+    if given and layout.headings:
+        rest = layout.headings[len(roles) :]
+        if any(each.lower() in given for each in layout.headings[: len(roles)]):
+            raise text.error(None, "`columns` must name a source and a target, or an id")
+        return roles + [given.get(each.lower(), "skip") for each in rest]
+    if fields.widths[0] - first > 3 + bool(text.options.times_in()):
+        text.note(None, "read as source, target, weight and unused columns; set `columns` if not")
+    roles += ["weight"] * (width > 2)
+    if (delay := text.delay_among((layout.headings or [])[first + 2 :])) is not None:
+        roles += ["skip"] * (first + 3 + delay - len(roles))
+        roles[first + 2 + delay] = "delay"
+    return roles

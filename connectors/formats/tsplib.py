@@ -11,8 +11,8 @@ from .text import Text
 _KEYWORD = re.compile(rb"^[^\S\n]*+(\w++)\s*+:[ \t]*(\S*)", re.M)
 
 
-def recognises(head: bytes) -> bool:
-    return bool(re.search(rb"^[^\S\n]*+(NODE_COORD_SECTION|EDGE_WEIGHT_TYPE\s*:)", head, re.M))
+def recognises(text: Text) -> bool:
+    return bool(re.search(rb"^[^\S\n]*+(NODE_COORD_SECTION|EDGE_WEIGHT_TYPE\s*:)", text.head, re.M))
 
 
 def parse(text: Text) -> GraphData:

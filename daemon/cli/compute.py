@@ -14,7 +14,7 @@ from typing import Any
 import msgspec
 
 from ...connectors.tree_export import EXPORTS
-from ...engine import Bfs, Pagerank, Program, Rdcmst, Sssp
+from ...engine import Bfs, Pagerank, Pcst, Program, Rdcmst, Sssp
 from ...engine.columns import Columns
 from ...engine.core import Core
 from ...engine.kinds import KINDS
@@ -54,8 +54,13 @@ class Computation:
                 raise FatalError(str(error)) from None
         announce_compiling()
 
-    def load(self, core: Core) -> None:
+    def load(self, core: Core, roots: list[str]) -> None:
+        """`roots` are those that the files declare."""
         self._core = core
+        if roots and isinstance(self._analytic, Pcst) and self._analytic.root is None:
+            if len(roots) > 1:
+                raise FatalError(f"the files declare {len(roots)} roots; choose one with --root")
+            self._analytic = msgspec.structs.replace(self._analytic, root=roots[0])
         for role in ("source", "root"):
             if self._flags.get(role) is not None and self._flags[role] not in core.reader:
                 log.warning('there is no vertex "%s", so every value is null', self._flags[role])

@@ -8,10 +8,11 @@ from typer import Argument, Context, Option
 
 from ..config.json_or_text import json_or_text
 from ..errors import UsageError
+from .columns_flag import columns_by_file
 
 if TYPE_CHECKING:
     from ...connectors import Client
-    from ...connectors.formats.options import ReadOptions
+    from ...connectors.formats.options import AppliedOptions
 
 
 def reading(help: str, metavar: str | None = None) -> Any:
@@ -40,7 +41,11 @@ Direction = Annotated[
 ]
 
 Format = Annotated[str | None, reading("The format, if the content misleads.")]
-Columns = Annotated[str | None, reading("A table's columns, like source,target,skip.", "ROLES")]
+Columns = Annotated[
+    list[str] | None,
+    reading("A table's columns, like source,target,skip or FILE:weight=HEADING.", "ROLES"),
+]
+Repeats = Annotated[str | None, reading("A repeated edge's weight: last, least or sum.", "RULE")]
 Header = Annotated[bool | None, reading("Whether a table starts with headings.")]
 Delimiter = Annotated[str | None, reading("comma, semicolon, tab, pipe or space.")]
 Decimal = Annotated[str | None, reading("The decimal mark: point or comma.", "MARK")]
@@ -53,22 +58,40 @@ TokenFile = Annotated[Path | None, reaching("A file with its token.", "TIDEGRAPH
 CaFile = Annotated[Path | None, reaching("A certificate to trust.", "TIDEGRAPH_CA_FILE")]
 
 
-def read_options(context: Context) -> "ReadOptions":
-    """Times are read for `--ttl`; or, by a command without that flag, if `--columns` names them."""
-    from ...connectors.formats.options import ReadOptions, TimedOptions, WindowOptions
+def read_options(context: Context, weighted: bool = True, delays: bool = False) -> "AppliedOptions":
+    """Times are read for `--ttl`; or, by a command without that flag, if `--columns` names them.
+
+    Delays are read if `--columns` names them, too.
+    """
+    from msgspec.structs import replace
+
+    from ...connectors.formats.options import AppliedOptions, TimedOptions, WindowOptions
     from ..config.loading import from_flags
 
     given = context.params
-    options: type[ReadOptions] = ReadOptions
+    columns = columns_by_file(given)
+    roles = {
+        entry.partition("=")[0].strip() for each in columns.values() for entry in each.split(",")
+    }
+    options: type[AppliedOptions] = AppliedOptions
     if given.get("ttl") is not None:
         options = WindowOptions
-    elif "time_unit" in given and "ttl" not in given:
-        roles = map(str.strip, (given["columns"] or "").split(","))
-        options = TimedOptions if "time" in roles else ReadOptions
-    if options is ReadOptions and given.get("time_unit"):
+    elif "time_unit" in given and "ttl" not in given and "time" in roles:
+        options = TimedOptions
+    if options is AppliedOptions and given.get("time_unit"):
         needed = "--ttl" if "ttl" in given else "a time in --columns, like source,target,time"
         raise UsageError(f"--time-unit needs {needed}")
-    return from_flags(options, {name: given.get(name) for name in options.__struct_fields__})
+
+    def with_columns(listed: str | None) -> AppliedOptions:
+        settings = {name: given.get(name) for name in options.__struct_fields__}
+        return from_flags(options, settings | {"columns": listed})
+
+    return replace(
+        with_columns(columns.pop(None, None)),
+        weighted=weighted,
+        delays=delays or "delay" in roles,
+        columns_by_file={path: with_columns(each).columns for path, each in columns.items()},
+    )
 
 
 def assignments(given: list[str] | None) -> dict[str, str]:

@@ -20,8 +20,8 @@ from ...connectors.formats.options import (
     explain_fault,
     refusing,
 )
-from ...connectors.formats.reading import HEAD_BYTES, parse_graph, starts_event_log
-from ...connectors.formats.text import read_all, to_text
+from ...connectors.formats.reading import parse_graph, starts_event_log
+from ...connectors.formats.text import HEAD_BYTES, read_all, to_text
 from ...connectors.schema import schema_for
 from ...connectors.source import Parcel
 from ...connectors.tree_export import from_csv
@@ -36,7 +36,7 @@ log = logging.getLogger(__name__)
 
 
 @contextlib.contextmanager
-def _opened(path: Path) -> Iterator[io.BufferedReader]:
+def opened(path: Path) -> Iterator[io.BufferedReader]:
     try:
         with (
             refusing(path),
@@ -51,9 +51,15 @@ def _opened(path: Path) -> Iterator[io.BufferedReader]:
         raise FatalError(f"cannot read {path}: {error.strerror}") from None
 
 
-def read_parcels(path: Path, options: ReadOptions, directed: bool) -> Iterator[Parcel]:
-    """A graph file, whole or not at all; or events, which from a pipe come as they arrive."""
-    with _opened(path) as file:
+def read_parcels(
+    path: Path, options: ReadOptions, directed: bool, roots: list[str] | None = None
+) -> Iterator[Parcel]:
+    """A graph file, whole or not at all; or events, which from a pipe come as they arrive.
+
+    The roots that the file declares are added to `roots`.
+    """
+    options = options.for_file(path)
+    with opened(path) as file:
         start = file.readline(HEAD_BYTES)
         if is_json(start) and starts_event_log(start, path, options) and b"\0" not in start:
             yield from _streamed(start, file, path, options)
@@ -63,10 +69,12 @@ def read_parcels(path: Path, options: ReadOptions, directed: bool) -> Iterator[P
             data, notes = parse_graph(content, path, options, directed)
             for note in notes:
                 log.warning("%s", note)
+            if roots is not None:
+                roots += [id_ for id_ in data.ids.strings(data.roots) if id_ not in roots]
             yield from map(Parcel, data.batches())
         else:
             events = open_log(io.BytesIO(content), path, options)
-            yield from (_events(events, path, 1, options))
+            yield from events_of(events, path, 1, options)
 
 
 def _streamed(
@@ -76,12 +84,13 @@ def _streamed(
     while text:
         text += b"" if text.endswith(b"\n") else file.readline()
         events = open_log(io.BytesIO(text), path, options)
-        yield from _events(events, path, line, options)
+        yield from events_of(events, path, line, options)
         line, text = line + text.count(b"\n"), file.read1(MIB)
 
 
-def _events(file: IO[bytes], path: Path, line: int, options: ReadOptions) -> Iterator[Parcel]:
-    to_events = functools.partial(decode, schema=schema_for(options.times_in()))
+def events_of(file: IO[bytes], path: Path, line: int, options: ReadOptions) -> Iterator[Parcel]:
+    schema = schema_for(options.times_in(), options.reads_delays())
+    to_events = functools.partial(decode, schema=schema)
     for _, parcel in read_events(file, path, line, options, finished=True, decode=to_events):
         yield parcel.as_one_lane()
 
@@ -94,21 +103,27 @@ def with_companions(paths: list[Path]) -> list[Path]:
 
 def read_text(path: Path) -> bytes:
     """In UTF-8, whatever it was saved in."""
-    with _opened(path) as file:
+    with opened(path) as file:
         text = open_log(io.BytesIO(file.read()), path, ReadOptions()).read()
     return text.removeprefix(codecs.BOM_UTF8)
 
 
 def read_tree(path: Path) -> dict[str, str]:
-    with _opened(path) as file:
+    with opened(path) as file:
         return from_csv(to_text(file.read(), path, ReadOptions()))
 
 
-def read_graph(paths: list[Path], options: ReadOptions, directed: bool, partitions: int) -> Core:
+def read_graph(
+    paths: list[Path],
+    options: ReadOptions,
+    directed: bool,
+    partitions: int,
+    roots: list[str] | None = None,
+) -> Core:
     """The graph that these files make. A bad event is as fatal as a bad line."""
     core = Core(directed, partitions)
     for path in with_companions(paths):
-        for parcel in read_parcels(path, options, directed):
+        for parcel in read_parcels(path, options, directed, roots):
             for rejection in parcel.rejected:
                 raise FatalError(f"{rejection.origin}: {rejection.reason}")
             try:
@@ -143,7 +158,8 @@ def _in_window(
 
 def read_pairs(path: Path, options: ReadOptions) -> tuple[IdColumn, IdColumn]:
     """The two ends of each edge in a graph file, in its order."""
-    with _opened(path) as file:
+    options = options.for_file(path)
+    with opened(path) as file:
         data, notes = parse_graph(
             read_all(io.BytesIO(file.read()), path, options), path, options, False
         )

@@ -95,6 +95,7 @@ def _trees(help: str, **more: Any) -> Any:
 
 
 _FOR_EVERY_KIND = ("kind", "files", "undirected", "partitions", "json")
+_UNWEIGHTED = ("bfs", "components", "pagerank", "apsp", "features")
 
 
 @app.command()
@@ -149,13 +150,15 @@ def compute(
     delimiter: flags.Delimiter = None,
     decimal: flags.Decimal = None,
     encoding: flags.Encoding = None,
+    repeats: flags.Repeats = None,
 ) -> None:
     """Run one analytic over files, with no daemon."""
     from . import pairs as over_pairs
     from .compute import Computation
     from .inputs import read_graph
 
-    options = flags.read_options(context)
+    delays = (context.params | flags.assignments(settings)).get("limit_on") == "delay"
+    options = flags.read_options(context, kind not in _UNWEIGHTED and over != "points", delays)
     general = (*_FOR_EVERY_KIND, *options.__struct_fields__)
     given = {
         name: value
@@ -179,12 +182,33 @@ def compute(
     if ":" in kind:
         kind, parameters["class_"] = "program", kind
     computation = Computation(kind, parameters, export or [])
-    computation.load(read_graph(files, options, not undirected, partitions))
+    roots: list[str] = []
+    computation.load(read_graph(files, options, not undirected, partitions, roots), roots)
     computation.solve(start_tree, time_limit)
     try:
         computation.export()  # first, since whoever reads the output may not wait for its end
     finally:
         computation.report(json)
+
+
+@app.command()
+def inspect(
+    context: Context,
+    file: Annotated[Path, Argument(help="A graph file or events; - is standard input.")],
+    undirected: Annotated[bool, Option("--undirected", help="Edges run both ways.")] = False,
+    json: Json = False,
+    format: flags.Format = None,
+    columns: flags.Columns = None,
+    header: flags.Header = None,
+    delimiter: flags.Delimiter = None,
+    decimal: flags.Decimal = None,
+    encoding: flags.Encoding = None,
+    repeats: flags.Repeats = None,
+) -> None:
+    """Show how a file is read: its format, encoding, columns, counts and warnings."""
+    from .file_report import report_file
+
+    report_file(file, flags.read_options(context), not undirected, json)
 
 
 @app.command()
@@ -204,6 +228,7 @@ def simulate(
     delimiter: flags.Delimiter = None,
     decimal: flags.Decimal = None,
     encoding: flags.Encoding = None,
+    repeats: flags.Repeats = None,
 ) -> None:
     """Run asynchronous programs on a graph, with random delays."""
     from .inputs import read_graph

@@ -71,8 +71,12 @@ def push(
     delimiter: flags.Delimiter = None,
     decimal: flags.Decimal = None,
     encoding: flags.Encoding = None,
+    repeats: flags.Repeats = None,
 ) -> None:
     """Send files to the daemon or to a Kafka topic. Exits 1 if any event is rejected."""
+    from msgspec.structs import replace
+
+    from ..config.loading import load_settings
     from . import push as pushing
     from .push_counts import Counts
 
@@ -82,10 +86,13 @@ def push(
             send = stack.enter_context(
                 pushing.to_kafka(pushing.destination(config, brokers, topic), key, counts)
             )
+            delays = bool(config and load_settings(config).graph.delays)
         else:
-            client = flags.client(url, token_file, ca_file, pushing.PATIENCE_SECONDS)
-            send = pushing.to_daemon(stack.enter_context(client), counts)
-        pushing.push(files, options, send, counts)
+            connection = flags.client(url, token_file, ca_file, pushing.PATIENCE_SECONDS)
+            client = stack.enter_context(connection)
+            send = pushing.to_daemon(client, counts)
+            delays = bool(client.status().get("delays"))
+        pushing.push(files, replace(options, delays=options.delays or delays), send, counts)
     if json:
         show_json(counts)
     else:

@@ -60,6 +60,7 @@ paths:
                     additionalProperties:
                       allOf: [&connector {$ref: "#/components/schemas/Connector"}, &tally {$ref: "#/components/schemas/Tally"}]
                   posted: *tally
+                  delays: {type: boolean, description: Whether edges take a delay}
                   role: {enum: [primary, replica]}
                   reload_error: {type: [string, "null"], description: Why the last reload failed}
                   sinks: {type: object, additionalProperties: *connector}

@@ -22,9 +22,15 @@ from tidegraph.connectors.event_writer import encode, to_events
 from tidegraph.connectors.files.difference import difference
 from tidegraph.connectors.formats.data import GraphData
 from tidegraph.connectors.formats.event_log import open_log, read_events
-from tidegraph.connectors.formats.options import Format, InputError, ReadOptions, Role
-from tidegraph.connectors.formats.reading import HEAD_BYTES, parse_graph, starts_event_log
-from tidegraph.connectors.formats.text import read_all, to_text
+from tidegraph.connectors.formats.options import (
+    AppliedOptions,
+    Format,
+    InputError,
+    ReadOptions,
+    Role,
+)
+from tidegraph.connectors.formats.reading import parse_graph, starts_event_log
+from tidegraph.connectors.formats.text import HEAD_BYTES, read_all, to_text
 from tidegraph.connectors.tree_export import from_csv
 from tidegraph.engine.core import Core
 
@@ -41,6 +47,19 @@ EVENTS = [
     {"op": "remove_edge", "src": "a", "dst": 2},
     {"op": "remove_vertex", "id": "a"},
 ]
+RECORDS = [{"from": {"id": "a"}, "to": {"id": 2}, "cost": 1.5}, {"from.id": 2, "to.id": "c"}]
+GEOJSON = {
+    "type": "FeatureCollection",
+    "crs": {"properties": {"name": "EPSG:4326"}},
+    "features": [
+        {
+            "type": "Feature",
+            "id": 7,
+            "geometry": {"type": "Point", "coordinates": [10, 60]},
+            "properties": {"name": "a", "prize": 2},
+        }
+    ],
+}
 GIRAPH = [["a", 0, [["b", 2.5], [3, 1]]], ["b", None, []]]
 GRAPHML = b"""<?xml version="1.0" encoding="UTF-8"?>
 <graphml xmlns="http://graphml.graphdrawing.org/xmlns">
@@ -76,6 +95,18 @@ SAMPLES = {
     "steiner.stp": b"33D32945\nSECTION Graph\nNodes 2\nEdges 1\nE 1 2 5\nEND\n"
     b"SECTION Terminals\nRoot 1\nTP 2 9\nEND\nSECTION Coordinates\nDD 1 3 4\nEND\nEOF\n",
     "graph.graphml": GRAPHML,
+    "graph.gexf": b'<gexf xmlns="http://gexf.net/1.3"><graph defaultedgetype="directed">\n<nodes>'
+    b'<node id="a"/></nodes>\n<edges><edge source="a" target="b" weight="2"/></edges>'
+    b"</graph></gexf>",
+    "graph.gml": b'graph [\n node [ id 0 label "a" x 1 ]\n edge [ source 0 target 0 cost 1e-3 ]\n]',
+    "graph.net": b'*Vertices 3\n1 "a b" 0.1 0.2\n*Arcs\n1 2 2.5\n*Edgeslist\n2 1 3\n',
+    "graph.sif": b"a\tpp\tb\tc\nd\n",
+    "metis.graph": b"% c\n3 2 011\n7 2 5\n7 1 5 3 1\n7 2 1\n",
+    "matrix.csv": b",a,b,c\na,0,2,\nb,NA,0,3\nc,1,0,0\n",
+    "indexed.csv": b",caller,callee,length_m,delay\n0,a,2.0,3,1\n1,a,2.0,4,\n2,2,a,1,2\n",
+    "pgrouting.csv": b"id,source,target,cost,reverse_cost\n1,1,2,4,4\n2,3,2,-1,5\n",
+    "records.json": json.dumps(RECORDS, indent=1).encode(),
+    "sites.geojson": json.dumps(GEOJSON).encode(),
     "graph.json": json.dumps(NODE_LINK).encode(),
     "events.jsonl": json_lines(EVENTS),
     "events.json": json.dumps(EVENTS, indent=1).encode(),
@@ -108,6 +139,9 @@ _OPTIONS = {
     "delimiter": ("comma", "semicolon", "tab", "pipe", "space"),
     "decimal": ("point", "comma"),
     "encoding": ("utf-8", "utf-16", "utf-32", "utf-7", "cp1252", "cp037", "raw_unicode_escape"),
+    "repeats": ("last", "least", "sum"),
+    "weighted": (False,),
+    "delays": (True,),
     "max_line_size": (30,),
     "max_file_size": (30,),
 }
@@ -165,8 +199,9 @@ def _with_each_value(document):
 
 def wrong_types():
     """Each name, content and format."""
-    for document in _with_each_value(NODE_LINK):
-        yield "graph.json", json.dumps(document).encode(), "node_link"
+    for format, whole in (("node_link", NODE_LINK), ("geojson", GEOJSON), ("records", RECORDS)):
+        for document in _with_each_value(whole):
+            yield "graph.json", json.dumps(document).encode(), format
     for format, lines in (("events", EVENTS), ("giraph", GIRAPH)):
         for line in lines:
             for value in _with_each_value(line):
@@ -234,7 +269,7 @@ def cases(seed, rounds):
         options = {key: chance.choice(of) for key, of in _OPTIONS.items() if chance.random() < 0.06}
         if chance.random() < 0.06:
             options["columns"] = tuple(chance.choices(get_args(Role), k=chance.randint(0, 4)))
-        yield name, content, ReadOptions(**options)
+        yield name, content, AppliedOptions(**options)
 
 
 def faults(all_cases):

@@ -74,6 +74,13 @@ FORMS = {
 }
 _GRAPH = nx.DiGraph((u, v, {"weight": float(w)}) for u, v, w in sorted(EXPECTED))
 FORMS["graphml"] = "\n".join(nx.generate_graphml(_GRAPH))
+FORMS["gml"] = "\n".join(nx.generate_gml(_GRAPH))
+FORMS["gexf"] = "\n".join(nx.generate_gexf(_GRAPH))
+FORMS["pajek"] = "\n".join(nx.generate_pajek(_GRAPH))
+FORMS["matrix"] = ",007,NA,1e3,Zoë\n007,0,1.5,0,0\nNA,0,0,2,0\n1e3,0,0,0,0\nZoë,1000,0,0,0\n"
+_RECORDS = [{"source": u, "target": v, "weight": w} for u, v, w in sorted(EXPECTED)]
+FORMS["records"] = json.dumps(_RECORDS, indent=1)
+FORMS["lines of records"] = "\n".join(map(json.dumps, _RECORDS))
 for _key in ("edges", "links"):
     FORMS[f"node-link {_key}"] = json.dumps(nx.node_link_data(_GRAPH, edges=_key), indent=1)
 
@@ -90,6 +97,7 @@ NUMBERED = {
     "dimacs": "c roads\np sp 4 4\na 1 2 5\nc between\na 2 1 5\na 2 3 1\na 3 2 1\n",
     "matrix market": "%%MatrixMarket matrix coordinate real symmetric\n% c\n4 4 2\n2 1 5.0\n"
     "3 2 1\n",
+    "metis": "4 2 1\n2 5\n1 5 3 1\n2 1\n\n",
     "steinlib": "33D32945 STP File\nSECTION Graph\nNodes 4\nEdges 2\nE 1 2 5\nE 2 3 1\nEND\n"
     "SECTION Terminals\nTerminals 1\nTP 3 7\nEND\nEOF\n",
 }
@@ -100,7 +108,7 @@ def test_formats_that_count_their_vertices(form):
     graph, _ = read(NUMBERED[form])
     assert edges(graph) == {("1", "2", 5), ("2", "1", 5), ("2", "3", 1), ("3", "2", 1)}
     assert list(graph) == ["1", "2", "3", "4"]
-    assert graph.nodes["3"] == ({"prize": 7} if form == "steinlib" else {})
+    assert graph.nodes["3"] == ({"prize": 7, "labels": {"terminal"}} if form == "steinlib" else {})
 
 
 POINTS = "NAME : p\nDIMENSION : 2\nEDGE_WEIGHT_TYPE : EUC_2D\n"
@@ -194,7 +202,7 @@ def test_a_guess_is_never_silent_and_a_setting_decides(content, remark, guessed,
             [("a", "b", 1), ("b", "c", 1)],
         ),
         (
-            '{"directed": true, "nodes": [{"name": "a"}, {"name": "b"}], '
+            '{"directed": true, "nodes": [{"size": 1}, {"size": 2}], '
             '"links": [{"source": 0, "target": 1, "value": 5}]}',
             'in the list, from 0 g: the edges\' "value" is not used',
             [("0", "1", 1)],
@@ -241,9 +249,7 @@ def test_a_comma_that_could_mean_either_is_refused_until_decided():
         ("lat,lon\n50,8\n", "line 1: these headings need"),
         ("id,lat,lon\na,91,0\n", "not within -90 to 90"),
         ("n,here,there,length\n1,2,3,4\n", "do not tell the source and the target"),
-        ("\n".join(nx.generate_gml(_GRAPH)), "this is GML"),
         ("digraph G {\n a -> b;\n}\n", "this is DOT"),
-        ("*Vertices 2\n*Arcs\n1 2\n", "this is Pajek"),
         ("% bip unweighted\n1 1\n", "bipartite"),
         ("é b\n".encode() + b"\xe9 c\n", "line 2: this is not UTF-8"),
         (b"PK\x03\x04....", "save it as CSV"),

@@ -46,7 +46,7 @@ NAMESPACE = "http://graphml.graphdrawing.org/xmlns"
 GROUP = '<node id="g" yfiles.foldertype="group"><graph>'
 DEFAULT = '<key id="%d" for="node" attr.name="a%d" attr.type="int"><default>1</default></key>'
 REFUSED = {
-    "`graph` is an array, but in node-link JSON it is an object": node_link(graph=[["a", 1]]),
+    "`graph` is an array, but in node-link JSON it is an object": node_link(graph=["a", 1]),
     "`nodes[1]` is null": node_link(nodes=[{"id": 1}, None]),
     '`links[0]` has no "target"': node_link(links=[{"source": 1}]),
     "`directed` is a string": node_link(directed="false"),
@@ -127,7 +127,10 @@ def test_node_link_is_read_as_networkx_writes_it(kind, tmp_path):
     (tmp_path / "g").write_text(json.dumps(nx.node_link_data(graph, edges="edges")))
     found = graph_to_networkx(load(tmp_path / "g", True).graph)
     assert set(found) == set(graph)
-    assert set(found.edges(data="weight")) == set(nx.DiGraph(graph).edges(data="weight"))
+    expected = nx.DiGraph(graph)
+    if graph.is_multigraph():
+        expected.edges["a", "b"]["weight"] = 2  # the lightest
+    assert set(found.edges(data="weight")) == set(expected.edges(data="weight"))
 
 
 FAULTS = [

@@ -82,7 +82,9 @@ def test_commands_programs_and_configurations(tmp_path):
         assert '"values":{"a":"a","b":"a","c":"a"}' in output
 
 
-@pytest.mark.parametrize("format", sorted(set(Format.__args__) - {"auto", "events"}))
+@pytest.mark.parametrize(
+    "format", sorted(set(Format.__args__) - {"auto", "events", "parquet", "xlsx"})
+)
 def test_each_format_has_an_example_that_is_recognised(format):
     examples = blocks(page("formats"), format)
     assert examples

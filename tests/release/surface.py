@@ -135,6 +135,11 @@ def _command(name, command):
         facts = {"required": True} if each.required else {"default": _plain(each.default)}
         hint = typing.get_type_hints(command.callback)[each.name]
         facts |= _accepted(types.type_info(hint))
+        if getattr(each, "multiple", False):  # a flag that may repeat may still be given once
+            (item,) = typing.get_args(typing.get_args(hint)[0])
+            facts["accepts"] = sorted(
+                {*facts["accepts"], *_accepted(types.type_info(item))["accepts"]}
+            )
         if each.envvar:
             facts["environment"] = each.envvar
         limits = getattr(each, "type", each)  # it depends on the version of Typer

@@ -1,0 +1,44 @@
+"""Cytoscape's SIF: a source, a type of interaction, and any number of targets; or a lone vertex."""
+
+import re
+
+import numpy as np
+
+from .data import GraphData, fan_out
+from .fields import SPACE, Fields
+from .headings import ends_of
+from .sample import NUMBER, column, first_lines, rows_of
+from .text import Text
+
+_INTERACTION = re.compile(
+    r"pp|pd|pr|rc|cr|gl|pm|mp|activates|inhibits|binds|interacts([ _-]with)?|in-complex-with"
+    r"|controls-[a-z-]+|catalysis-precedes"
+)
+
+
+def recognises(text: Text) -> bool:
+    """By its name, or by the usual types of interaction. One with headings is a table."""
+    rows = rows_of(text, first_lines(text, 20), "\t" if b"\t" in text.head else " ")
+    if not rows or text.options.columns or text.options.header or ends_of(rows[0]):
+        return False
+    if text.is_named(".sif"):
+        return True
+    types = column(rows, 1)
+    return (
+        bool(types)
+        and all(map(_INTERACTION.fullmatch, types))
+        and not set(types) & set(column(rows, 0))
+        and not any(len(row) == 2 or (len(row) == 3 and NUMBER.fullmatch(row[2])) for row in rows)
+    )
+
+
+def parse(text: Text) -> GraphData:
+    fields = Fields.split(text, ord("\t") if b"\t" in text.content else SPACE)
+    widths = fields.widths
+    if (bad := widths == 2).any():
+        cause = "a line of SIF is a source, a type of interaction and its targets, or one vertex"
+        raise text.error(fields.offset(int(bad.argmax())), cause)
+    vertices = fields.ids(fields.column(0))
+    places = np.arange(len(fields.starts)) - fields.rows[:-1].repeat(widths)
+    targets = fields.ids(np.flatnonzero(places > 1))
+    return GraphData.of(fan_out(vertices, np.maximum(widths - 2, 0), targets), vertices=vertices)

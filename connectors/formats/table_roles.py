@@ -1,0 +1,195 @@
+"""The roles of a table's columns, from its headings and the rows below them.
+
+What `columns` names comes first, then plain headings, and then compounds and pairs of words.
+"""
+
+import re
+
+from . import headings as heading
+from .options import Role
+from .sample import NUMBER, are_numbers, column
+from .text import Text
+
+OF_EDGES: tuple[Role, ...] = ("source", "target", "weight", "reverse_weight", "delay", "time")
+_COORDINATES: tuple[tuple[Role, Role], ...] = (("x", "y"), ("lat", "lon"))
+_VAGUE_ENDS = {"start", "departure", "u", "subject"}  # as likely to describe a vertex
+
+
+def are_plain(text: Text, headings: list[str]) -> bool:
+    """Whether plain headings, or those that `columns` names, show this line to be a header."""
+    given, roles = text.options.roles_by_heading(), _plain_roles(text, headings)
+    return (
+        any(each.lower() in given for each in headings)
+        or {"source", "target"} <= set(roles)
+        or _describe_vertices(headings, roles)
+    )
+
+
+def could_be_compounds(headings: list[str]) -> bool:
+    roles = list(map(heading.role_of, headings))
+    return not any(map(NUMBER.fullmatch, headings[1:])) and bool(
+        heading.paired_ends(headings) or _is_placed(_with_compound_coordinates(headings, roles))
+    )
+
+
+def roles_of(text: Text, headings: list[str], rows: list[list[str]]) -> list[Role] | None:
+    """What the headings mean, if they are those of a table of edges or of vertices."""
+    roles = _plain_roles(text, headings)
+    if not {"source", "target"} <= set(roles) and (ends := _ends(text, headings, roles, rows)):
+        roles[ends[0]], roles[ends[1]] = "source", "target"
+    if {"source", "target"} <= set(roles):
+        return _of_edges(text, headings, [r if r in OF_EDGES else "skip" for r in roles], rows)
+    roles = _with_compound_coordinates(headings, roles, rows)
+    given = text.options.roles_by_heading()
+    chosen = {given.get(each.lower()) for each in headings} - {None, "skip", *OF_EDGES}
+    if not (chosen or _describe_vertices(headings, roles)):
+        return None
+    if "id" not in roles and roles[0] == "skip":
+        roles[_place_of_id(headings, roles, rows)] = "id"
+    if "id" not in roles:
+        return None
+    axes = [at for at, role in enumerate(roles) if role in ("x", "y")]
+    if "lat" not in roles and axes and all(heading.says_degrees(headings[at]) for at in axes):
+        roles = ["lon" if role == "x" else "lat" if role == "y" else role for role in roles]
+    return ["skip" if role in OF_EDGES else role for role in roles]
+
+
+def _plain_roles(text: Text, headings: list[str]) -> list[Role]:
+    given = text.options.roles_by_heading()
+    taken = {given.get(each.lower()) for each in headings}
+    return [
+        given.get(each.lower()) or ("skip" if (role := heading.role_of(each)) in taken else role)
+        for each in headings
+    ]
+
+
+def _is_placed(roles: list[Role]) -> bool:
+    return any(set(pair) <= set(roles) for pair in _COORDINATES)
+
+
+def _describe_vertices(headings: list[str], roles: list[Role]) -> bool:
+    if "id" not in roles:
+        return _is_placed(roles) and roles[0] == "skip"
+    is_called_id = re.fullmatch(r"(?i)(.*:)?id(\(.*\))?(\{.*\})?", headings[roles.index("id")])
+    return bool(_is_placed(roles) or {"prize", "value"} & set(roles) or is_called_id)
+
+
+def _ends(
+    text: Text, headings: list[str], roles: list[Role], rows: list[list[str]]
+) -> tuple[int, int] | None:
+    """The places of a pair of words like caller and callee, unless they are more likely ids."""
+    if "id" in roles and (_is_placed(roles) or "prize" in roles):
+        return None
+    pairs = heading.paired_ends(headings)
+    for one, other in pairs:
+        if roles[one] not in ("skip", "source") or roles[other] not in ("skip", "target"):
+            continue
+        if "id" in roles and headings[one].lower() in _VAGUE_ENDS:
+            continue
+        ids = {*column(rows, one), *column(rows, other)}
+        if not text.options.header and _is_among(headings[one], headings[other], ids):
+            continue
+        if len(set(pairs)) > 1 or "id" in roles:
+            remark = f'read as edges from "{headings[one]}" to "{headings[other]}"'
+            if not text.options.columns:
+                text.note(None, f"{remark}; set `columns` if that is wrong")
+        return one, other
+    return None
+
+
+def _is_among(one: str, other: str, ids: set[str]) -> bool:
+    """Whether a first row like `u v` or `gene1 gene2` is of one kind with the ids below it."""
+
+    def shape(word: str) -> str:
+        return re.sub(r"\d+|(?<![^\W_])[^\W\d_]$", lambda it: "0" if it[0].isdigit() else "a", word)
+
+    return not ids or bool({shape(one), shape(other)} & set(map(shape, ids)))
+
+
+def _of_edges(
+    text: Text, headings: list[str], roles: list[Role], rows: list[list[str]]
+) -> list[Role]:
+    given = text.options.roles_by_heading()
+    free = [
+        at
+        for at, each in enumerate(headings)
+        if roles[at] == "skip" and each.lower() not in given and _is_numeric(rows, at)
+    ]
+    unused = [] if text.options.roles_in_order() else [headings[at] for at in free]
+    if (delay := text.delay_among(unused)) is not None:
+        roles[free.pop(delay)] = "delay"
+    candidates = [at for at, role in enumerate(roles) if role == "weight"]
+    candidates = candidates or [at for at in free if heading.is_compound(headings[at], "weight")]
+    if not candidates and len(units := [at for at in free if heading.is_unit(headings[at])]) > 1:
+        candidates = units
+    words = [heading.words_of(each) for each in headings]
+    reversible = [at for at in candidates if ["reverse", *words[at]] in words]  # as in pgRouting
+    candidates = reversible or candidates
+    roles = ["skip" if role == "weight" else role for role in roles]
+    if len(candidates) > 1 and not text.options.roles_in_order():
+        text.doubt_weight([headings[at] for at in candidates])
+    elif candidates:
+        roles[candidates[0]] = "weight"
+        if reversible and "reverse_weight" not in roles:
+            back = words.index(["reverse", *words[candidates[0]]])
+            roles[back] = given.get(headings[back].lower(), "reverse_weight")
+    elif not text.options.roles_in_order():
+        _note_unused(text, headings, roles, free)
+    return roles
+
+
+def _is_numeric(rows: list[list[str]], at: int) -> bool:
+    """One number is enough: a word among them is an error, and not a reason to skip them all."""
+    cells = column(rows, at)
+    return not cells or any(re.match(r"[^\w]*\d", cell) for cell in cells)
+
+
+def _note_unused(text: Text, headings: list[str], roles: list[Role], numeric: list[int]) -> None:
+    for name in (headings[at] for at in numeric):
+        is_timed = heading.is_time(name) and (text.options.times_in() or len(roles) > 3)
+        is_key = heading.words_of(name)[-1:] in (["id"], ["type"], ["key"], ["label"])
+        if not (is_timed or is_key or heading.is_index(name)):
+            text.note_possible_weight(f'the column "{name}"', f"set `columns` to weight={name}")
+            return
+
+
+def _with_compound_coordinates(
+    headings: list[str], roles: list[Role], rows: list[list[str]] | None = None
+) -> list[Role]:
+    """As in stop_lat and stop_lon, if no other heading could be either."""
+    roles = list(roles)
+    for pair in _COORDINATES[::-1]:
+        found = [
+            [
+                at
+                for at, each in enumerate(headings)
+                if roles[at] == "skip" and heading.is_compound(each, role)
+            ]
+            for role in pair
+        ]
+        if _is_placed(roles) or any(len(places) != 1 for places in found) or found[0] == found[1]:
+            continue
+        if rows is None or all(are_numbers(column(rows, at)) for (at,) in found):
+            roles[found[0][0]], roles[found[1][0]] = pair
+    return roles
+
+
+def _place_of_id(headings: list[str], roles: list[Role], rows: list[list[str]]) -> int:
+    """The first column; or if that just numbers the rows, one that names them."""
+    if heading.is_index(headings[0]) and all(map(str.isdigit, column(rows, 0))):
+        for at in (at for at, role in enumerate(roles) if at and role == "skip"):
+            cells = column(rows, at)
+            is_named = heading.words_of(headings[at])[-1:] in (["id"], ["name"])
+            if len(set(cells)) == len(rows) and (is_named or not are_numbers(cells)):
+                return at
+    return 0
+
+
+def with_time(headings: list[str], roles: list[Role], width: int, guessed: bool) -> list[Role]:
+    """The roles of a table of edges whose times are wanted, unless `columns` gave them."""
+    roles = [*roles, *["skip"] * (width - len(roles))]  # type: ignore[list-item]
+    named = [at for at, each in enumerate(headings) if heading.is_time(each)]
+    first = roles.index("source")
+    for at in named or ([min(width, first + 4) - 1] if width > first + 2 and guessed else []):
+        roles[at : at + 1] = ["time"]
+    return roles
