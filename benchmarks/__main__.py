@@ -9,6 +9,7 @@ PARTS = (
     "analytics",
     "rdcmst",
     "tree_growth",
+    "network_design",
     "ring",
     "stalls",
     "sources",
