@@ -1,4 +1,4 @@
-"""`rdcmst` with several roots, terminals and delays: against an exact solver, and on real streets."""
+"""`rdcmst` with roots, terminals and delays: against an exact solver, and on real streets."""
 
 import itertools
 import math
