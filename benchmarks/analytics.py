@@ -18,7 +18,7 @@ from scipy.sparse import csgraph, csr_array
 from tidegraph.connectors.formats.options import ReadOptions
 from tidegraph.daemon.cli.inputs import read_graph
 from tidegraph.daemon.warm_up import warm_up
-from tidegraph.engine import Batch, Bfs, Components, Engine, Pcst, Program
+from tidegraph.engine import Batch, Bfs, Components, Engine, Pagerank, Pcst, Program
 from tidegraph.engine.arrays import Array
 from tidegraph.engine.core import Core
 from tidegraph.engine.graph.parts import exported_edges
@@ -212,14 +212,37 @@ def _programs() -> None:
     )
 
 
+def _one_edge_for_pagerank(vertices: int = 100_000) -> None:
+    """Medians over new random edges, with the changes tracked as for a sink."""
+
+    def epochs(analytic: Pagerank) -> tuple[float, float]:
+        rng, core = np.random.default_rng(0), Core(directed=True, partitions=1)
+        core.apply(Batch.from_edges(*rng.integers(0, vertices, (2, 5 * vertices)))._columns)
+        core.set_analytic("rank", analytic)
+        core.track_changes({})
+        seconds, counts = [], []
+        for ends in rng.integers(0, vertices, (21, 2, 1)):
+            started = time.perf_counter()
+            changes = core.apply(Batch.from_edges(*ends)._columns).changes.get("rank")
+            seconds.append(time.perf_counter() - started)
+            counts.append(len(changes.new) if changes else 0)
+        return statistics.median(seconds), statistics.median(counts)
+
+    (held, few), (tight, many) = epochs(Pagerank(min_change=0.01)), epochs(Pagerank())
+    what = f"PageRank of {vertices:,} vertices, one new edge: speed with `min_change: 0.01`"
+    detail = f"{duration(held)} and {duration(tight)}; {few:,} and {many:,} ranks published"
+    row(f"{what} over that without", detail, tight / held)
+
+
 def main() -> None:
-    for kind in (Bfs, Components, Pcst):
+    for kind in (Bfs, Components, Pagerank, Pcst):
         warm_up(kind, 1)
     _large_graph()
     _components("R-MAT 14", Stream(rmat(14, 160_000)), 1, 2000)
     _components("R-MAT 14", Stream(rmat(14, 160_000)), 100, 100)
     _components("R-MAT 18", Stream(rmat(18, 4_000_000)), 100, 30)
     _search()
+    _one_edge_for_pagerank()
     if SHARED_DATA.exists():
         _pairs(SHARED_DATA / "graphs" / "wiki-Vote.txt.gz")
         _steiner(SHARED_DATA / "pcst")

@@ -31,4 +31,4 @@ analytics:
   # Who is in this ring?   GET /v1/analytics/rings/values?equals=VALUE, with a member's value
   rings: {kind: components}
   # Who ranks highest?   tidegraph top influence
-  influence: {kind: pagerank, tolerance: 0.0001}
+  influence: {kind: pagerank, min_change: 0.01}

@@ -34,4 +34,4 @@ analytics:
   # prometheus/cut-off.yml alerts when no call leads to a watched service.
   needed_by_web: {kind: bfs, source: web, watch: [cart, db]}
   # Which services matter most?   tidegraph top importance
-  importance: {kind: pagerank}
+  importance: {kind: pagerank, min_change: 0.01}

@@ -3,6 +3,7 @@
 import random
 from fractions import Fraction
 
+import networkx as nx
 import numpy as np
 import pytest
 
@@ -194,3 +195,45 @@ def test_a_state_that_kept_no_account_of_drift(partitions, iterations, drift):
     check(restored)
     if not drift:
         assert values(restored, "rank") == pytest.approx(values(core, "rank"), abs=1e-15)
+
+
+@layouts
+@pytest.mark.parametrize("seed", range(3))
+def test_a_rank_is_published_only_once_it_has_moved_by_min_change(seed, partitions):
+    rng, share = random.Random(seed), 0.05
+    core = started(TRIANGLE, partitions, min_change=share)
+    before, held, moved = values(core, "rank"), 0, 0
+    for step in range(60):
+        pair = [(rng.randrange(25), rng.randrange(25))]
+        gone = Batch.from_vertices([rng.randrange(25)], remove=step % 9 == 0)
+        core.apply((edges(pair, remove=rng.random() < 0.2) + gone)._columns)
+        if step % 20 == 10:
+            copy = core.copy(partitions)
+            assert values(copy, "rank") == values(core, "rank")
+            core = copy
+        ranks = values(core, "rank")
+        exact = nx.pagerank(graph_to_networkx(core.graph), tol=1e-12, max_iter=1000)
+        assert exact == pytest.approx(ranks, rel=1.6 * share)
+        error = sum(abs(ranks[vertex] - rank) for vertex, rank in exact.items())
+        assert error <= core.reader.summary("rank")["error_bound"]
+        for vertex in ranks.keys() & before.keys():
+            change = abs(ranks[vertex] / before[vertex] - 1)
+            assert change == 0 or change > share
+            held, moved = held + (change == 0), moved + (change > 0)
+        core.verify("rank")
+        before = ranks
+    assert held > moved > 0
+
+
+def test_with_min_change_one_edge_costs_little_of_a_large_graph():
+    rng, count = np.random.default_rng(0), 50_000
+    core = Core(True, 1)
+    core.apply(Batch.from_edges(*rng.integers(0, count, (2, 5 * count)))._columns)
+    core.set_analytic("tight", Pagerank())
+    core.set_analytic("held", Pagerank(min_change=0.01))
+    core.track_changes({})
+    core.apply(Batch()._columns)
+    epoch = core.apply(edges([(1, 2)])._columns)
+    assert len(epoch.repairs["held"].touched) < count / 20
+    assert len(epoch.repairs["tight"].touched) > count / 2
+    assert "held" in epoch.changes

@@ -16,6 +16,7 @@ import math
 from abc import abstractmethod
 from typing import Annotated, Any
 
+import msgspec
 import numpy as np
 from msgspec import Meta
 
@@ -23,6 +24,7 @@ from ...arrays import NO_VERTICES, Array, Floats, Vertices
 from ...bsp.messages import Totals, addressed, joined
 from ...graph.master import Delta, Graph
 from ..base import Analytic, ProgramMaster, require
+from .deadband import Deadband
 from .residuals import EPSILON
 from .worker import GONE, SHARES, TALLIES, TOUCHED, Worker
 
@@ -37,6 +39,9 @@ class Pagerank(Analytic, frozen=True, tag="pagerank"):
         tolerance: The errors of all vertices add up to at most this, from 1e-12 to 1.
         iterations: If given, each epoch runs just that many power iterations from a uniform
             start instead; at most 10,000.
+        min_change: If given, a rank is published only when it has moved by more than this share
+            since it last was; above 0, and at most 0.5. Ranks are then computed to a tolerance of
+            half that share, unless `tolerance` is looser.
 
     Raises:
         ValueError: If a parameter has the wrong type, or is out of range.
@@ -52,6 +57,7 @@ class Pagerank(Analytic, frozen=True, tag="pagerank"):
     damping: Annotated[float, Meta(ge=0, le=0.999)] = 0.85
     tolerance: Annotated[float, Meta(ge=1e-12, le=1)] = 1e-6
     iterations: Annotated[int, Meta(ge=0, le=10_000)] | None = None
+    min_change: Annotated[float, Meta(gt=0, le=0.5)] | None = None
 
     def __post_init__(self) -> None:
         self._check_fields()
@@ -61,7 +67,11 @@ class Pagerank(Analytic, frozen=True, tag="pagerank"):
         return [cls(), cls(iterations=1)]
 
     def _start(self, graph: Graph, saved: dict[str, Array]) -> ProgramMaster:
-        return (_Pushing if self.iterations is None else _Iterating)(graph, self, saved)
+        method = _Pushing if self.iterations is None else _Iterating
+        if self.min_change is None:
+            return method(graph, self, saved)
+        looser = msgspec.structs.replace(self, tolerance=max(self.tolerance, self.min_change / 2))
+        return Deadband(graph, method(graph, looser, saved), self.min_change, saved)
 
 
 class _Master(ProgramMaster):
@@ -136,7 +146,10 @@ class _Pushing(_Master):
 
     @property
     def _threshold(self) -> float:
-        return self._analytic.tolerance * (1 - self._damping) / 4
+        """With `min_change` it is as large as the bound allows, which keeps pushing local."""
+        return (
+            self._analytic.tolerance * (1 if self._analytic.min_change else 1 - self._damping) / 4
+        )
 
     def _establish(self) -> None:
         self._recompute_residuals()
