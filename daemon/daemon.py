@@ -36,7 +36,7 @@ from .state.folder import StateFolder
 from .state.journal import DamageError
 from .state.recovery import Recovery, recover
 from .state.seeding import seed
-from .warm_up import warm_up, warm_up_expiry, warm_up_tables
+from .warm_up import warm_up, warm_up_expiry, warm_up_queries, warm_up_readers, warm_up_tables
 
 log = logging.getLogger(__name__)
 
@@ -333,6 +333,8 @@ class Daemon:
 
 
 def _warm_up(settings: Settings) -> None:
+    warm_up_readers()
+    warm_up_queries(settings.graph.partitions)
     warm_up(Bfs, settings.graph.partitions)
     if any(getattr(source, "is_table", False) for source in settings.sources):
         warm_up_tables()

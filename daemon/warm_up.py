@@ -11,6 +11,8 @@ from ..connectors.formats.data import GraphData
 from ..connectors.formats.options import ReadOptions
 from ..connectors.formats.reading import parse_graph
 from ..engine.analytics.base import Analytic
+from ..engine.batch import Batch
+from ..engine.columns import Columns
 from ..engine.core import Core
 from ..engine.expiry.steps import Steps, stamped
 from ..engine.ids import IdColumn
@@ -30,15 +32,17 @@ _UPDATES = [
 @functools.cache
 def warm_up(kind: type[Analytic], partitions: int) -> None:
     """Run a kind of analytic, and all that it stands on, over a small graph."""
-    core = Core(True, min(2, partitions))
-    for content in (_GRAPH, _PLACES):
-        data, _ = parse_graph(content, Path(), ReadOptions(), directed=True)
-        core.apply(difference(GraphData.empty(), data, [], directed=True))
+    core = _small_graph(partitions)
     for number, sample in enumerate(kind._samples()):
         core.set_analytic(str(number), sample)
-    for update in _UPDATES:
-        core.refine()
-        core.apply(decode([update]).columns)
+    _update(core)
+    core.copy(1)
+
+
+@functools.cache
+def warm_up_queries(partitions: int) -> None:
+    core = _small_graph(partitions)
+    _update(core)
     for target, weighted in (("e", False), ("e", True), (0, False)):
         core.reader.search("a", target, weighted, limit=None)
     core.reader.features(IdColumn.of(["a"]), IdColumn.of(["e"]))
@@ -47,7 +51,29 @@ def warm_up(kind: type[Analytic], partitions: int) -> None:
     core.reader.neighbours("a", depth=0)  # which probes for a hub's edges
     core.reader.copy(True).features(IdColumn.of(["a"]), IdColumn.of(["e"]))
     core.reader.copy(True).search("a", "e", False, limit=None)
-    core.copy(1)
+
+
+@functools.cache
+def warm_up_readers() -> None:
+    batches = []
+    for content in (_GRAPH, _PLACES):
+        data, _ = parse_graph(content, Path(), ReadOptions(), directed=True)
+        batches.append(difference(GraphData.empty(), data, [], directed=True))
+    Core(True, 1).apply(Columns.concatenate(batches))
+
+
+def _small_graph(partitions: int) -> Core:
+    core = Core(True, min(2, partitions))
+    core.apply(Batch.from_edges(list("abca"), list("bcdd"), [1.5, 1, 1, 2])._columns)
+    places = Batch.from_vertices(list("abcd"), x=[0, 2, 2, 0], y=[0, 0, 2, 3], prize=[1, 5, 0, 9])
+    core.apply(places._columns)
+    return core
+
+
+def _update(core: Core) -> None:
+    for update in _UPDATES:
+        core.refine()
+        core.apply(decode([update]).columns)
 
 
 @functools.cache

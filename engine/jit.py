@@ -4,12 +4,14 @@ Kernels release the GIL, check no bounds and trust their input. Most never alloc
 them drop reference counting: its atomic operations would otherwise dominate the inner loops.
 """
 
+import contextlib
+import fcntl
 import functools
 import hashlib
 import inspect
 import os
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import Any, TypeVar, cast
 
@@ -17,6 +19,7 @@ import numba
 import numpy as np
 from llvmlite import ir
 from numba.core import cgutils, types
+from numba.core.compiler_lock import global_compiler_lock
 from numba.core.types.misc import unliteral
 from numba.extending import intrinsic
 
@@ -24,6 +27,8 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 
 LOOKAHEAD = 48
 """How many items ahead of its work a loop prefetches."""
+
+_locked_folders: set[str] = set()
 
 
 def kernel(function: Function) -> Function:
@@ -53,16 +58,44 @@ def _compiled(function: Function, **options: bool) -> Function:
     configured = numba.config.CACHE_DIR
     home = os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache")  # noqa: PTH111
     name = f"{_fingerprint(Path(inspect.getfile(function)))}-{numba.config.BOUNDSCHECK or 0}"
-    numba.config.CACHE_DIR = str(Path(configured or home, "tidegraph", name))
+    folder = numba.config.CACHE_DIR = str(Path(configured or home, "tidegraph", name))
     compile_ = functools.partial(
         numba.njit, function, nogil=True, error_model="numpy", no_cfunc_wrapper=True, **options
     )
     try:
-        return cast(Function, _widening(compile_(cache=True)))
+        return cast(Function, _widening(_taking_turns(compile_(cache=True), folder)))
     except RuntimeError:  # no writable folder: compile at every start
         return cast(Function, _widening(compile_(cache=False)))
     finally:
         numba.config.CACHE_DIR = configured
+
+
+def _taking_turns(dispatcher: Any, folder: str) -> Any:
+    """Have processes that share a module's cache compile one at a time, and load each other's work.
+
+    Numba itself lets two of them give one file's name to different code.
+    """
+    compile_ = dispatcher.compile
+
+    def in_turn(signature: Any) -> Any:
+        with global_compiler_lock, _locked(folder):
+            return compile_(signature)
+
+    dispatcher.compile = in_turn
+    return dispatcher
+
+
+@contextlib.contextmanager
+def _locked(folder: str) -> Iterator[None]:
+    """Callers are locked before their callees, as modules import each other: never in a circle."""
+    with contextlib.ExitStack() as held:
+        if folder not in _locked_folders:
+            _locked_folders.add(folder)
+            held.callback(_locked_folders.remove, folder)
+            with contextlib.suppress(OSError):  # it has been deleted, or cannot be locked
+                held.callback(os.close, descriptor := os.open(folder, os.O_RDONLY))
+                fcntl.flock(descriptor, fcntl.LOCK_EX)
+        yield
 
 
 def _widening(dispatcher: Any) -> Any:

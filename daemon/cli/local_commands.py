@@ -1,6 +1,5 @@
 """The commands that need no running daemon."""
 
-import itertools
 import logging
 from pathlib import Path
 from typing import Annotated, Any, Literal
@@ -71,15 +70,9 @@ def check_config(
 @app.command()
 def compile() -> None:
     """Compile every kernel into the cache now, so that no start or request waits for it."""
-    from ...engine.kinds import KINDS
-    from ..monitoring.compiling import announce_compiling
-    from ..warm_up import warm_up, warm_up_expiry, warm_up_tables
+    from ..precompile import compile_all
 
-    announce_compiling()
-    for kind, partitions in itertools.product(KINDS.values(), (1, 2)):
-        warm_up(kind, partitions)
-    warm_up_tables()
-    warm_up_expiry(2)
+    compile_all()
 
 
 def _ranks(help: str, metavar: str = "NUMBER") -> Any:

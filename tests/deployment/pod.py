@@ -55,9 +55,9 @@ class Image:
         cache = Path(os.environ.get("NUMBA_CACHE_DIR") or CACHE, "tidegraph")
         cache.mkdir(parents=True, exist_ok=True)
         mounts = [*self.mounts(), "--dir", KERNELS, "--bind", cache, KERNELS]
-        logged = self.environment | {"NUMBA_DEBUG_CACHE": "1"}
+        logged = self.environment | {"NUMBA_DEBUG_CACHE": "1", "PYTHONUNBUFFERED": "1"}
         log = run("bwrap", *mounts, "/bin/sh", "-c", step, env=logged)
-        for name in set(re.findall(rf"(?:loaded from|saved to) '{KERNELS}/(.+)'", log)):
+        for name in set(re.findall(rf"(?:loaded from|saved to) '{KERNELS}/(.+?)'", log)):
             kept = self._opt / KERNELS.relative_to("/opt") / name
             kept.parent.mkdir(parents=True, exist_ok=True)
             shutil.copy(cache / name, kept)

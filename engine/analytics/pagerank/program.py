@@ -147,9 +147,8 @@ class _Pushing(_Master):
     @property
     def _threshold(self) -> float:
         """With `min_change` it is as large as the bound allows, which keeps pushing local."""
-        return (
-            self._analytic.tolerance * (1 if self._analytic.min_change else 1 - self._damping) / 4
-        )
+        margin = 1 if self._analytic.min_change else 1 - self._damping
+        return self._analytic.tolerance * margin / 4
 
     def _establish(self) -> None:
         self._recompute_residuals()
