@@ -46,6 +46,8 @@ class Analytic(
             value = getattr(self, field.name)
             if isinstance(value, np.generic):  # which could not be stored
                 msgspec.structs.force_setattr(self, field.name, value := value.item())
+            elif field.name == "watch" and isinstance(value, list):  # which could not be hashed
+                msgspec.structs.force_setattr(self, field.name, value := tuple(value))
             try:
                 msgspec.convert(value, field.type)
             except msgspec.ValidationError as error:

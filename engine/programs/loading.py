@@ -33,7 +33,7 @@ def load_class(name: str, *bases: type) -> Any:
         raise ValueError(f'cannot load "{name}": it was defined inside a function')
     try:
         found = functools.reduce(getattr, attribute.split("."), importlib.import_module(module))
-    except Exception as error:
+    except (Exception, SystemExit) as error:
         raise ValueError(f'cannot load "{name}": {type(error).__name__}: {error}') from error
     return checked_class(name, found, *bases)
 

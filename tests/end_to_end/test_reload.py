@@ -26,6 +26,7 @@ def reload(daemon, **changes):
 
 def test_a_reload_is_whole_or_changes_nothing(daemon):
     daemon.start().post([add("a", "b")])
+    (daemon.folder / "script.py").write_text("raise SystemExit(2)")
     good, more = dict(daemon.settings), {"parts": {"kind": "components"}}
     for bad, cause in [
         ({"limits": {"queue_sise": 1}}, 'unknown key "queue_sise"'),
@@ -34,6 +35,7 @@ def test_a_reload_is_whole_or_changes_nothing(daemon):
             "`graph.partitions`, `role` needs a restart",
         ),
         ({"http": good["http"] | {"token_file": "absent"}}, "cannot read the token"),
+        ({"analytics": {"p": {"kind": "program", "class": "script:Main"}}}, "SystemExit: 2"),
     ]:
         daemon.settings = good | {"analytics": more}
         answer = reload(daemon, **bad)
