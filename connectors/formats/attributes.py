@@ -87,12 +87,12 @@ def convert(
     )
     described = [((source, target), data) for source, target, data in edges]
     of_edges = [edge_default, *(data for _, data in described)] if edges else []
-    names = _delay_names(text, of_edges)
+    names = delay_names(text, of_edges)
     delays = (
-        _numbers(text, "delay", names, described, edge_default, math.nan) if names else NO_WEIGHTS
+        numbers_of(text, "delay", names, described, edge_default, math.nan) if names else NO_WEIGHTS
     )
     names = _weight_names(text, of_edges, taken=names) if edges else []
-    weights = _numbers(text, "weight", names, described, edge_default, 1.0)
+    weights = numbers_of(text, "weight", names, described, edge_default, 1.0)
 
     known = dict.fromkeys(name for data in (node_default, *nodes.values()) for name in data)
     turned = {"x": "lon", "y": "lat"} if is_in_degrees(graph.get("crs")) else {}
@@ -101,7 +101,9 @@ def convert(
         names = _chosen(text, role, known) or _plain(text, role, known)
         meant = cast(Role, turned.get(role, role))
         if names or meant not in attributes:
-            attributes[meant] = _numbers(text, meant, names, nodes.items(), node_default, math.nan)
+            attributes[meant] = numbers_of(
+                text, meant, names, nodes.items(), node_default, math.nan
+            )
     return GraphData.of(ends, weights, vertices, attributes)._replace(delays=delays)
 
 
@@ -117,7 +119,7 @@ def _plain(text: Text, role: Role, names: Iterable[Any]) -> list[Any]:
     return sorted(found, key=lambda name: name != role)
 
 
-def _chosen_of_edges(text: Text, role: Role, known: list[Any]) -> list[Any]:
+def chosen_of_edges(text: Text, role: Role, known: list[Any]) -> list[Any]:
     chosen = _chosen(text, role, known)
     for name, given in text.options.roles_by_heading().items():
         if given == role and not chosen:
@@ -127,19 +129,19 @@ def _chosen_of_edges(text: Text, role: Role, known: list[Any]) -> list[Any]:
     return chosen
 
 
-def _delay_names(text: Text, edges: list[Attributes]) -> list[Any]:
+def delay_names(text: Text, edges: list[Attributes]) -> list[Any]:
     if not (edges and text.options.reads_delays()):
         return []
     known = list(dict.fromkeys(name for data in edges for name in data))
     free = [name for name in known if str(name).lower() not in text.options.roles_by_heading()]
     at = text.delay_among(list(map(str, free)))
-    return _chosen_of_edges(text, "delay", known) if at is None else [free[at]]
+    return chosen_of_edges(text, "delay", known) if at is None else [free[at]]
 
 
 def _weight_names(text: Text, edges: list[Attributes], taken: list[Any]) -> list[Any]:
     known = list(dict.fromkeys(name for data in edges for name in data if name not in taken))
     given = text.options.roles_by_heading()
-    if chosen := _chosen_of_edges(text, "weight", known):
+    if chosen := chosen_of_edges(text, "weight", known):
         return chosen
     if plain := _plain(text, "weight", known):
         if plain[0] != "weight" and len(plain) > 1:
@@ -161,7 +163,7 @@ def _weight_names(text: Text, edges: list[Attributes], taken: list[Any]) -> list
     return []
 
 
-def _numbers(
+def numbers_of(
     text: Text,
     role: Role,
     names: list[Any],

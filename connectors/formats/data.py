@@ -10,6 +10,7 @@ from ...engine.arrays import NO_VERTICES, Array, Floats, Ints, Vertices
 from ...engine.columns import ATTRIBUTES, NO_ATTRIBUTES, NO_WEIGHTS, Columns
 from ...engine.ids import IdColumn
 from ...engine.numbering import Numbering
+from ..geography.lines import Streets
 
 BOUNDS: dict[str, tuple[float, float]] = {"lat": (-90, 90), "lon": (-360, 360)}
 BOUNDS |= dict.fromkeys(("prize", "weight", "delay"), (0, np.inf))
@@ -30,6 +31,7 @@ class GraphData(NamedTuple):
     times: Floats = NO_WEIGHTS  # of the edges, if they were asked for
     delays: Floats = NO_WEIGHTS  # likewise; NaN stands for the weight
     roots: Vertices = NO_VERTICES  # of the tree that the file asks for; only `compute` uses them
+    streets: Streets | None = None  # likewise
 
     @staticmethod
     def empty() -> "GraphData":

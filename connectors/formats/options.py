@@ -7,6 +7,7 @@ from typing import Literal, Self, TypeAlias, cast, get_args
 
 import msgspec
 
+from ..geography.crs import check_crs
 from ..times import TimeUnit
 from ..units import GIB, MIB, Duration, Size
 
@@ -63,12 +64,15 @@ class ReadOptions(msgspec.Struct, frozen=True, kw_only=True):
     decimal: Literal["point", "comma"] | None = None
     encoding: str | None = None
     repeats: Repeats | None = None
+    crs: str | None = None
     max_file_size: Size = Size(4 * GIB)
     max_line_size: Size = Size(64 * MIB)
 
     def __post_init__(self) -> None:
         if not is_encoding(self.encoding or "utf-8"):
             raise ValueError(f'"{self.encoding}" is not an encoding; try utf-8 or cp1252')
+        if self.crs is not None:
+            check_crs(self.crs)
         entries = [entry.partition("=") for entry in self.columns or ()]
         for role, _, _ in entries:
             if role.strip() not in get_args(Role):
@@ -100,6 +104,10 @@ class ReadOptions(msgspec.Struct, frozen=True, kw_only=True):
     def reads_delays(self) -> bool:
         return False
 
+    def lists_vertices(self) -> bool:
+        """Whether the file is known to hold ids or points, so that a table needs to say less."""
+        return False
+
     def for_file(self, path: Path) -> Self:
         return self
 
@@ -113,7 +121,9 @@ class ReadOptions(msgspec.Struct, frozen=True, kw_only=True):
             self.decimal,
             self.encoding,
         )
-        later = filter(None, (self.repeats, self.reads_delays()))  # so that stored digests hold
+        later = filter(
+            None, (self.repeats, self.reads_delays(), self.crs)
+        )  # so that stored digests hold
         return msgspec.json.encode((*meaning, *later))
 
 
@@ -123,6 +133,7 @@ class AppliedOptions(ReadOptions, frozen=True, kw_only=True):
     weighted: bool = True
     delays: bool = False
     mapped: bool = False
+    listing: bool = False
     columns_by_file: dict[str, tuple[str, ...]] = {}  # msgspec copies it
 
     def has_records(self) -> bool:
@@ -133,6 +144,9 @@ class AppliedOptions(ReadOptions, frozen=True, kw_only=True):
 
     def reads_delays(self) -> bool:
         return self.delays
+
+    def lists_vertices(self) -> bool:
+        return self.listing
 
     def for_file(self, path: Path) -> Self:
         columns = self.columns_by_file.get(str(path), self.columns)

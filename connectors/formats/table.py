@@ -95,6 +95,8 @@ def _from_fields(fields: Fields, layout: Layout) -> GraphData:
     named = [role for role in roles if role != "skip"]
     if twice := next((role for role in named if named.count(role) > 1), None):
         raise text.error(None, f"two columns could be the {twice}; set `columns` to say which")
+    if text.options.lists_vertices() and {"x", "lon"} & set(roles):
+        return _points(fields, layout.headings or [], roles)
     keys: list[Role] = ["id"] if "id" in roles else ["source", "target"]
     if not set(keys) <= set(roles):
         raise text.error(None, "`columns` must name a source and a target, or an id")
@@ -128,6 +130,29 @@ def _require_headings(text: Text, headings: list[str], of_edges: bool) -> None:
         ):
             found = f"the headings are {', '.join(headings)}" if headings else "there are none"
             raise text.error(None, f'`columns` names the heading "{name}", but {found}')
+
+
+def _points(fields: Fields, headings: list[str], roles: list[Role]) -> GraphData:
+    """No two may become one. So unless their ids tell them apart, they go by row."""
+    text, shape = fields.text, f"the columns are {', '.join(headings or roles)}"
+    fields.require_width(1, len(headings) or max(len(roles), fields.widths[0]), shape)
+    columns: dict[str, Ints] = {r: fields.column(at) for at, r in enumerate(roles) if r != "skip"}
+    named, rows = columns.pop("id", None), np.arange(len(fields.widths))
+    _require_headings(text, headings, of_edges=False)
+    data = _vertices(fields, IdColumn.of(rows + 1), columns)
+    if named is None:
+        return data
+    ids, places = fields.ids(named), data.attributes[:, :2]
+    firsts: dict[str, int] = {}
+    first = np.array([firsts.setdefault(id_, row) for row, id_ in enumerate(ids.strings())], int)
+    if len(moved := np.flatnonzero((np.nan_to_num(places) != np.nan_to_num(places[first])).any(1))):
+        (id_,) = ids.strings(moved[:1])
+        remark = f'"{id_[:80]}" is at two places, so the points go by row, from 1'
+        text.note(fields.offset(int(moved[0])), f"{remark}; set `columns`, as in id=HEADING")
+        return data
+    return data._replace(
+        ids=ids.take(rows[first == rows]), attributes=data.attributes[first == rows]
+    )
 
 
 def _vertices(fields: Fields, ids: IdColumn, columns: dict[str, Ints]) -> GraphData:

@@ -12,6 +12,8 @@ from .text import Text
 
 OF_EDGES: tuple[Role, ...] = ("source", "target", "weight", "reverse_weight", "delay", "time")
 _COORDINATES: tuple[tuple[Role, Role], ...] = (("x", "y"), ("lat", "lon"))
+_OF_LISTS = ("id", "x", "y", "lat", "lon", "prize")
+_LISTED = {"node", "vertex", "customer", "customers", "terminal", "terminals"}
 _VAGUE_ENDS = {"start", "departure", "u", "subject"}  # as likely to describe a vertex
 
 
@@ -22,6 +24,7 @@ def are_plain(text: Text, headings: list[str]) -> bool:
         any(each.lower() in given for each in headings)
         or {"source", "target"} <= set(roles)
         or _describe_vertices(headings, roles)
+        or (text.options.lists_vertices() and (_is_placed(roles) or _is_listed(headings[0])))
     )
 
 
@@ -35,6 +38,8 @@ def could_be_compounds(headings: list[str]) -> bool:
 def roles_of(text: Text, headings: list[str], rows: list[list[str]]) -> list[Role] | None:
     """What the headings mean, if they are those of a table of edges or of vertices."""
     roles = _plain_roles(text, headings)
+    if text.options.lists_vertices() and (of_list := _of_list(headings, roles, rows)):
+        return of_list
     if not {"source", "target"} <= set(roles) and (ends := _ends(text, headings, roles, rows)):
         roles[ends[0]], roles[ends[1]] = "source", "target"
     if {"source", "target"} <= set(roles):
@@ -52,6 +57,26 @@ def roles_of(text: Text, headings: list[str], rows: list[list[str]]) -> list[Rol
     if "lat" not in roles and axes and all(heading.says_degrees(headings[at]) for at in axes):
         roles = ["lon" if role == "x" else "lat" if role == "y" else role for role in roles]
     return ["skip" if role in OF_EDGES else role for role in roles]
+
+
+def _of_list(headings: list[str], roles: list[Role], rows: list[list[str]]) -> list[Role] | None:
+    """In a list of ids or points. Points need no id."""
+    if {"source", "target"} <= set(roles) and not _is_placed(roles):
+        return None
+    roles = [role if role in (*_OF_LISTS, "skip") else "skip" for role in roles]
+    roles = _with_compound_coordinates(headings, roles, rows)
+    if "id" not in roles and roles[0] == "skip" and (_is_placed(roles) or _is_listed(headings[0])):
+        roles[_place_of_id(headings, roles, rows)] = "id"
+    for at, each in enumerate(headings):
+        if "id" not in roles and roles[at] == "skip" and _is_listed(each):
+            roles[at] = "id"
+    return roles if "id" in roles or _is_placed(roles) else None
+
+
+def _is_listed(name: str) -> bool:
+    """Whether it can only be the heading of a list's ids, and not one of them."""
+    words = heading.words_of(name)
+    return words[-1:] in (["id"], ["name"]) or " ".join(words) in _LISTED
 
 
 def _plain_roles(text: Text, headings: list[str]) -> list[Role]:

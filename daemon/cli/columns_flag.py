@@ -13,7 +13,7 @@ def columns_by_file(given: dict[str, Any]) -> dict[str | None, str]:
     """Each `--columns` by the path of its file; under None, that for all the others."""
     paths = [
         Path(each)
-        for name in ("files", "file", "pairs", "terminals")
+        for name in ("files", "file", "pairs", "roots", "terminals")
         for each in _listed(given.get(name))
     ]
     columns: dict[str | None, str] = {}

@@ -12,9 +12,11 @@ from pathlib import Path
 from typing import Any
 
 import msgspec
+import numpy as np
 
+from ...connectors.geography.crs import to_degrees
 from ...connectors.tree_export import EXPORTS
-from ...engine import Bfs, Pagerank, Pcst, Program, Rdcmst, Sssp
+from ...engine import Bfs, Pagerank, Program, Rdcmst, Sssp
 from ...engine.columns import Columns
 from ...engine.core import Core
 from ...engine.kinds import KINDS
@@ -22,8 +24,10 @@ from ..config.loading import from_flags, nearest
 from ..errors import FatalError, UsageError
 from ..monitoring.compiling import announce_compiling
 from ..warm_up import warm_up
-from .inputs import read_tree
-from .output import Order, in_words, show_json, show_values
+from .design import Design
+from .inputs import Extras, read_tree
+from .output import Order, in_words, show_json, show_rows, show_values
+from .sites import some_of
 
 log = logging.getLogger(__name__)
 
@@ -33,7 +37,9 @@ _SHARES = {"left": 0.25, "medium": 0.5, "right": 0.75}
 
 
 class Computation:
-    def __init__(self, kind: str, flags: dict[str, Any], exports: list[Path]) -> None:
+    def __init__(
+        self, kind: str, flags: dict[str, Any], design: Design, exports: list[Path]
+    ) -> None:
         """`flags` are named as the analytic's parameters are."""
         if kind not in KINDS:
             raise UsageError(
@@ -44,9 +50,9 @@ class Computation:
                 raise UsageError(f"--export {path}: the name must end in .{', .'.join(EXPORTS)}")
         _check_sources(kind, flags)
         self._share = _SHARES.get(flags.get("max_distance", "")) if kind == "rdcmst" else None
-        self._flags, self._exports = flags, exports
+        self._flags, self._design, self._exports = flags, design, exports
         unlimited = {"max_distance": sys.float_info.max} if self._share else {}
-        self._analytic = from_flags(KINDS[kind], flags | unlimited)
+        self._analytic = from_flags(KINDS[kind], design.provisional(kind, flags) | unlimited)
         if isinstance(self._analytic, Program):
             try:
                 self._analytic.load()
@@ -54,16 +60,9 @@ class Computation:
                 raise FatalError(str(error)) from None
         announce_compiling()
 
-    def load(self, core: Core, roots: list[str]) -> None:
-        """`roots` are those that the files declare."""
+    def load(self, core: Core, extras: Extras) -> None:
         self._core = core
-        if roots and isinstance(self._analytic, Pcst) and self._analytic.root is None:
-            if len(roots) > 1:
-                raise FatalError(f"the files declare {len(roots)} roots; choose one with --root")
-            self._analytic = msgspec.structs.replace(self._analytic, root=roots[0])
-        for role in ("source", "root"):
-            if self._flags.get(role) is not None and self._flags[role] not in core.reader:
-                log.warning('there is no vertex "%s", so every value is null', self._flags[role])
+        self._analytic = self._design.settle(self._analytic, core, extras)
         if isinstance(self._analytic, Bfs | Sssp):
             _warn_of_absent_sources(self._analytic, core)
 
@@ -115,8 +114,17 @@ class Computation:
         core = self._core
         for path in self._exports:
             try:
-                pieces = EXPORTS[path.suffix[1:].lower()].pieces(core.reader.tree(_NAME))
-                path.write_bytes(b"".join(pieces))
+                kind, view = path.suffix[1:].lower(), core.reader.tree(_NAME)
+                if kind == "geojson" and (crs := self._design.options.crs) and not view.geographic:
+                    x, y = to_degrees(np.stack([view.x, view.y], axis=1), crs).T
+                    view = view._replace(x=x, y=y, geographic=True)
+                path.write_bytes(b"".join(EXPORTS[kind].pieces(view, self._design.ground)))
+                if kind == "geojson" and not view.geographic:
+                    log.warning(
+                        "%s has x and y, which a GIS will take for longitude and latitude; "
+                        "name their system with --crs, like EPSG:25832",
+                        path,
+                    )
             except (ValueError, OSError) as error:
                 raise FatalError(
                     f"cannot write {path}: {getattr(error, 'strerror', error)}"
@@ -125,19 +133,26 @@ class Computation:
     def report(self, as_json: bool) -> None:
         core = self._core
         size = {"vertices": core.graph.vertex_count, "edges": core.graph.edge_count}
-        summary = core.reader.summary(_NAME) | size
+        summary: dict[str, Any] = core.reader.summary(_NAME) | size
         if summary.get("failed"):
             print(summary["traceback"], end="", file=sys.stderr)
             raise FatalError(f"the {self._analytic.kind} failed: {summary['error']}")
+        values = shown = core.reader.values(_NAME).by_id()
         if isinstance(self._analytic, Rdcmst):
             summary["max_distance"] = self._analytic.max_distance
             _explain_unserved(summary)
-        values = core.reader.values(_NAME).by_id()
+            if (label := self._analytic.terminals) is not None:
+                terminals = core.graph.numbering.ids.strings(core.graph.labels.members(label))
+                shown = {id_: values[id_] for id_ in terminals}
+                if unserved := [id_ for id_ in terminals if values[id_] is None]:
+                    log.warning("unserved: %s", some_of(unserved))
         if as_json:
             show_json({"summary": summary, "values": values})
-        else:
-            print(in_words({k: v for k, v in summary.items() if k not in ("refining", "failed")}))
-            show_values(values, self._order())
+            return
+        shares = summary.pop("roots", {}) if isinstance(self._analytic, Rdcmst) else {}
+        print(in_words({k: v for k, v in summary.items() if k not in ("refining", "failed")}))
+        show_rows([{"root": id_} | share for id_, share in shares.items()], as_json=False)
+        show_values(shown, self._order())
 
     def _order(self) -> Order | None:
         """People want the highest ranks, and the nearest vertices."""
@@ -159,6 +174,8 @@ def _check_sources(kind: str, flags: dict[str, Any]) -> None:
 
 
 def _warn_of_absent_sources(analytic: Bfs | Sssp, core: Core) -> None:
+    if analytic.source is not None and analytic.source not in core.reader:
+        log.warning('there is no vertex "%s", so every value is null', analytic.source)
     for id_ in dict.fromkeys(analytic.sources or ()):
         if id_ not in core.reader:
             log.warning('there is no vertex "%s", so no path starts there', id_)

@@ -46,6 +46,7 @@ Columns = Annotated[
     reading("A table's columns, like source,target,skip or FILE:weight=HEADING.", "ROLES"),
 ]
 Repeats = Annotated[str | None, reading("A repeated edge's weight: last, least or sum.", "RULE")]
+Crs = Annotated[str | None, reading("The system of projected coordinates, like EPSG:25832.")]
 Header = Annotated[bool | None, reading("Whether a table starts with headings.")]
 Delimiter = Annotated[str | None, reading("comma, semicolon, tab, pipe or space.")]
 Decimal = Annotated[str | None, reading("The decimal mark: point or comma.", "MARK")]

@@ -8,12 +8,17 @@ import logging
 import sys
 import time
 from collections.abc import Iterator
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import IO
 
+from msgspec.structs import replace
+
 from ...connectors.events import decode, is_json
+from ...connectors.formats.data import GraphData
 from ...connectors.formats.event_log import open_log, read_events
 from ...connectors.formats.options import (
+    AppliedOptions,
     InputError,
     ReadOptions,
     WindowOptions,
@@ -22,6 +27,7 @@ from ...connectors.formats.options import (
 )
 from ...connectors.formats.reading import parse_graph, starts_event_log
 from ...connectors.formats.text import HEAD_BYTES, read_all, to_text
+from ...connectors.geography.lines import Streets
 from ...connectors.schema import schema_for
 from ...connectors.source import Parcel
 from ...connectors.tree_export import from_csv
@@ -33,6 +39,18 @@ from ...engine.ids import IdColumn
 from ..errors import FatalError
 
 log = logging.getLogger(__name__)
+
+
+@dataclass
+class Extras:
+    """What files say that a graph does not keep."""
+
+    roots: list[str] = field(default_factory=list)
+    streets: list[Streets] = field(default_factory=list)
+
+    def collect(self, data: GraphData) -> None:
+        self.roots = list(dict.fromkeys([*self.roots, *data.ids.strings(data.roots)]))
+        self.streets += [data.streets] if data.streets else []
 
 
 @contextlib.contextmanager
@@ -52,12 +70,9 @@ def opened(path: Path) -> Iterator[io.BufferedReader]:
 
 
 def read_parcels(
-    path: Path, options: ReadOptions, directed: bool, roots: list[str] | None = None
+    path: Path, options: ReadOptions, directed: bool, extras: Extras | None = None
 ) -> Iterator[Parcel]:
-    """A graph file, whole or not at all; or events, which from a pipe come as they arrive.
-
-    The roots that the file declares are added to `roots`.
-    """
+    """A graph file, whole or not at all; or events, which from a pipe come as they arrive."""
     options = options.for_file(path)
     with opened(path) as file:
         start = file.readline(HEAD_BYTES)
@@ -69,8 +84,8 @@ def read_parcels(
             data, notes = parse_graph(content, path, options, directed)
             for note in notes:
                 log.warning("%s", note)
-            if roots is not None:
-                roots += [id_ for id_ in data.ids.strings(data.roots) if id_ not in roots]
+            if extras:
+                extras.collect(data)
             yield from map(Parcel, data.batches())
         else:
             events = open_log(io.BytesIO(content), path, options)
@@ -118,12 +133,12 @@ def read_graph(
     options: ReadOptions,
     directed: bool,
     partitions: int,
-    roots: list[str] | None = None,
+    extras: Extras | None = None,
 ) -> Core:
     """The graph that these files make. A bad event is as fatal as a bad line."""
     core = Core(directed, partitions)
     for path in with_companions(paths):
-        for parcel in read_parcels(path, options, directed, roots):
+        for parcel in read_parcels(path, options, directed, extras):
             for rejection in parcel.rejected:
                 raise FatalError(f"{rejection.origin}: {rejection.reason}")
             try:
@@ -158,11 +173,30 @@ def _in_window(
 
 def read_pairs(path: Path, options: ReadOptions) -> tuple[IdColumn, IdColumn]:
     """The two ends of each edge in a graph file, in its order."""
+    data = _read_data(path, options.for_file(path))
+    return data.ids.take(data.sources), data.ids.take(data.targets)
+
+
+def read_vertices(path: Path, options: AppliedOptions) -> GraphData:
+    """A list of ids or of points. What describes the graph's files does not describe this one."""
     options = options.for_file(path)
-    with opened(path) as file:
-        data, notes = parse_graph(
-            read_all(io.BytesIO(file.read()), path, options), path, options, False
+    if {"source", "target"} & set(options.roles_in_order()):
+        options = replace(options, columns=None, header=None, delimiter=None)
+    data = _read_data(path, replace(options, format="auto", listing=True))
+    if len(data.sources):
+        remedy = (
+            f"name its columns, as in --columns {path.name}:id=HEADING or {path.name}:id,lon,lat"
         )
+        raise FatalError(f"{path}: it is read as edges, and not as ids or points; {remedy}")
+    if not len(data.ids.keys):
+        raise FatalError(f"{path}: it has no ids and no points")
+    return data
+
+
+def _read_data(path: Path, options: ReadOptions) -> GraphData:
+    with opened(path) as file:
+        content = read_all(io.BytesIO(file.read()), path, options)
+        data, notes = parse_graph(content, path, options, False)
     for note in notes:
         log.warning("%s", note)
-    return data.ids.take(data.sources), data.ids.take(data.targets)
+    return data

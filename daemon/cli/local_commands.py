@@ -88,6 +88,16 @@ def _trees(help: str, **more: Any) -> Any:
 
 
 _FOR_EVERY_KIND = ("kind", "files", "undirected", "partitions", "json")
+_NO_PARAMETERS = {
+    "export",
+    "start_tree",
+    "time_limit",
+    "settings",
+    "source",
+    "root",
+    "roots",
+    "terminals",
+}
 _UNWEIGHTED = ("bfs", "components", "pagerank", "apsp", "features")
 
 
@@ -120,7 +130,16 @@ def compute(
     histogram: Annotated[bool | None, _pairs("apsp: only count each distance.")] = None,
     output: Annotated[Path | None, _pairs("Write the CSV here.")] = None,
     method: Annotated[str | None, _trees("pcst: mst or gw.")] = None,
-    root: Annotated[str | None, _trees("The tree's root.", metavar="ID")] = None,
+    root: Annotated[
+        list[str] | None, _trees("A root: an id, or a position like 13.4,52.5.", metavar="ID")
+    ] = None,
+    roots: Annotated[Path | None, _trees("The roots, as ids or points.", metavar="FILE")] = None,
+    terminals: Annotated[
+        Path | None, _trees("rdcmst: serve only these ids or points.", metavar="FILE")
+    ] = None,
+    limit_on: Annotated[
+        str | None, _trees("What --max-distance bounds: weight or delay.", metavar="WHAT")
+    ] = None,
     over: Annotated[str | None, _trees("edges or points.")] = None,
     metric: Annotated[str | None, _trees("euclidean or great_circle.")] = None,
     start: Annotated[str | None, _trees("star, mst, bkrus or prim_dijkstra.")] = None,
@@ -144,11 +163,13 @@ def compute(
     decimal: flags.Decimal = None,
     encoding: flags.Encoding = None,
     repeats: flags.Repeats = None,
+    crs: flags.Crs = None,
 ) -> None:
     """Run one analytic over files, with no daemon."""
     from . import pairs as over_pairs
     from .compute import Computation
-    from .inputs import read_graph
+    from .design import Design
+    from .inputs import Extras, read_graph
 
     delays = (context.params | flags.assignments(settings)).get("limit_on") == "delay"
     options = flags.read_options(context, kind not in _UNWEIGHTED and over != "points", delays)
@@ -166,17 +187,14 @@ def compute(
         else:
             over_pairs.link_features(core, pairs, options, json, output)
         return
-    parameters = {
-        name: given[name]
-        for name in given.keys() - {"export", "start_tree", "time_limit", "settings", "source"}
-    }
+    parameters = {name: given[name] for name in given.keys() - _NO_PARAMETERS}
     parameters |= flags.assignments(settings) | flags.sources(source)
     parameters |= {"params": flags.parameters(params)} if params else {}
     if ":" in kind:
         kind, parameters["class_"] = "program", kind
-    computation = Computation(kind, parameters, export or [])
-    roots: list[str] = []
-    computation.load(read_graph(files, options, not undirected, partitions, roots), roots)
+    design = Design(root or [], roots, terminals, options)
+    computation, extras = Computation(kind, parameters, design, export or []), Extras()
+    computation.load(read_graph(files, options, not undirected, partitions, extras), extras)
     computation.solve(start_tree, time_limit)
     try:
         computation.export()  # first, since whoever reads the output may not wait for its end
@@ -197,6 +215,7 @@ def inspect(
     decimal: flags.Decimal = None,
     encoding: flags.Encoding = None,
     repeats: flags.Repeats = None,
+    crs: flags.Crs = None,
 ) -> None:
     """Show how a file is read: its format, encoding, columns, counts and warnings."""
     from .file_report import report_file
@@ -222,6 +241,7 @@ def simulate(
     decimal: flags.Decimal = None,
     encoding: flags.Encoding = None,
     repeats: flags.Repeats = None,
+    crs: flags.Crs = None,
 ) -> None:
     """Run asynchronous programs on a graph, with random delays."""
     from .inputs import read_graph

@@ -72,6 +72,7 @@ def push(
     decimal: flags.Decimal = None,
     encoding: flags.Encoding = None,
     repeats: flags.Repeats = None,
+    crs: flags.Crs = None,
 ) -> None:
     """Send files to the daemon or to a Kafka topic. Exits 1 if any event is rejected."""
     from msgspec.structs import replace

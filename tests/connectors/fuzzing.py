@@ -57,7 +57,12 @@ GEOJSON = {
             "id": 7,
             "geometry": {"type": "Point", "coordinates": [10, 60]},
             "properties": {"name": "a", "prize": 2},
-        }
+        },
+        {
+            "type": "Feature",
+            "geometry": {"type": "MultiLineString", "coordinates": [[[10, 60], [10.5, 60]]]},
+            "properties": {"cost": 3, "u": "a", "v": 2},
+        },
     ],
 }
 GIRAPH = [["a", 0, [["b", 2.5], [3, 1]]], ["b", None, []]]
