@@ -18,7 +18,6 @@ def parse(text: Text) -> GraphData:
 
 
 def from_fields(fields: Fields) -> GraphData:
-    fields.text.format = "adjacency"
     heads = fields.column(0)
     neighbours = np.delete(np.arange(len(fields.starts)), heads)
     vertices = fields.ids(heads)

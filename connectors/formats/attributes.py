@@ -81,6 +81,7 @@ def convert(
         ends = IdColumn.of([end for edge in edges for end in edge[:2]])
     except ValueError as error:
         raise text.error(None, str(error)) from None
+    _drop_worded_values(text, nodes)
     node_default, edge_default = (
         given if isinstance(given := graph.get(key), dict) else {}
         for key in ("node_default", "edge_default")
@@ -105,6 +106,15 @@ def convert(
                 text, meant, names, nodes.items(), node_default, math.nan
             )
     return GraphData.of(ends, weights, vertices, attributes)._replace(delays=delays)
+
+
+def _drop_worded_values(text: Text, nodes: dict[Any, Attributes]) -> None:
+    """Many files call a vertex's name or class its `value`."""
+    values = (data.get("value") for data in nodes.values())
+    if word := next((it for it in values if isinstance(it, str) and it[:1].isalpha()), None):
+        text.note(None, f'the nodes\' "value" holds words like "{word[:80]}", and is not used')
+        for data in nodes.values():
+            data.pop("value", None)
 
 
 def _chosen(text: Text, role: Role, names: Iterable[Any]) -> list[Any]:

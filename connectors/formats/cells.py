@@ -2,6 +2,7 @@
 
 import csv
 import io
+import re
 from collections.abc import Iterable, Iterator
 from typing import Any
 
@@ -31,6 +32,15 @@ def parse_csv(text: Text, blocks: Iterable[bytes], unit: str, headed: bool) -> G
         content.write(block)
         require_size(text.path, text.options, content.tell(), len(text.content))
     text.content = content.getvalue().replace(b"\0", b" ") or b"\n"
+    if not headed:
+        text.content = _without_margin(text.content)
     text.unit, text.first_line = unit, 0 if headed else 1
     text.options = replace(text.options, delimiter="comma", header=headed or text.options.header)
     return matrix.parse(text) if matrix.recognises(text) else table.parse(text)
+
+
+def _without_margin(content: bytes) -> bytes:
+    """A sheet's table need not start in its first column."""
+    margins = re.finditer(rb'(?m)^((?:"",)*+)(?!(?:"")?$)', content)
+    width = min((len(found[1]) for found in margins), default=0) // 3
+    return re.sub(rb'(?m)^(?:"",){%d}' % width, b"", content) if width else content

@@ -174,8 +174,9 @@ def _with_shortcuts(
     is_parallel[:-1] |= is_parallel[1:].copy()
     firsts, split, halves = pieces.firsts(), [], []
     for _, group in itertools.groupby(order[is_parallel].tolist(), pairs.__getitem__):
-        least, rank = delays[next(group)], 1  # each gets its vertex at another place
-        for row in group:
+        cheapest, *others = group
+        least, rank = delays[cheapest], 1  # each gets its vertex at another place
+        for row in others:
             if delays[row] < least * (1 - 1e-9):
                 least, rank = delays[row], rank + 1
                 line = pieces.positions[firsts[row] :][: pieces.sizes[row]]

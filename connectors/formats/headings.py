@@ -39,6 +39,7 @@ _PAIRS = re.findall(
     sender/recipient follower/followee follower/followed follower/following citing/cited
     payer/payee predecessor/successor upstream/downstream subject/object importer/imported
     exporter/importer supplier/customer manager/employee regulator/target ego/alter
+    client/server producer/consumer
     departure/arrival pickup/dropoff init/term start/end u/v 1/2 a/b""",
 )
 _NUMBERED = re.compile(  # what may stand before 1 and 2, or a and b
@@ -49,28 +50,16 @@ _NOT_AN_END = re.compile(
     r"time(stamp)?|date(time)?|ts|at|year|day|hour|port|pos(ition)?|type|count|x|y|lat(itude)?|lng"
     r"|lon(g|gitude)?"
 )
-_MEASURE = re.compile(r"\w*(weight|cost|distance)|(edge|arc|link|road)?length|leng?|dist|wt")
+_MEASURE = re.compile(r"\w*(weight|cost|distance)s?|(edge|arc|link|road)?lengths?|leng?|dist|wt")
 _WITH_UNIT = re.compile(
     r"(weight|cost|distance|dist|length)(k?m|mi|ft|miles|meters|metres|eur|usd)"
 )
-_NOT_A_MEASURE = {
-    "id",
-    "code",
-    "type",
-    "unit",
-    "units",
-    "class",
-    "center",
-    "centre",
-    "name",
-    "reverse",
-}
-_UNIT = re.compile(
-    r"km|miles|(kilo)?met(er|re)s|minutes|seconds|hours|duration|traveltime|price|fare"
-)
+_NOT_A_MEASURE = re.compile(r"id|code|type|units?|class|cent(er|re)|name|rev(erse)?|rcost")
+_LENGTH_UNIT = re.compile(r"km|miles|(kilo)?met(er|re)s")
+_OTHER_UNIT = re.compile(r"minutes|seconds|hours|duration|traveltime|price|fare")
 _TIMES = {"time", "timestamp", "ts", "unixts", "date", "datetime", "at", "createdat"}
 _DELAYS = {"delay", "latency"}
-_INDEX = re.compile(r"|Unnamed: 0|\.\.\.1")
+_INDEX = re.compile(r"|index|Unnamed: 0|\.\.\.1")
 
 
 @functools.lru_cache(1024)
@@ -104,7 +93,17 @@ def is_index(heading: str) -> bool:
 
 
 def is_unit(heading: str) -> bool:
-    return bool(_UNIT.fullmatch(_word(heading)))
+    return is_length_unit(heading) or bool(_OTHER_UNIT.fullmatch(_word(heading)))
+
+
+def is_length_unit(heading: str) -> bool:
+    return bool(_LENGTH_UNIT.fullmatch(_word(heading)))
+
+
+def reverse_of(heading: str, headings: Sequence[str]) -> int | None:
+    """The place of the heading for the other direction, like pgRouting's `reverse_cost`."""
+    names = [start + _word(heading) for start in ("reverse", "rev", "r")]
+    return next((at for at, each in enumerate(headings) if _word(each) in names), None)
 
 
 def is_compound(heading: str, role: Role) -> bool:
@@ -113,7 +112,7 @@ def is_compound(heading: str, role: Role) -> bool:
         return False
     if role == "weight":
         measured = any(_MEASURE.fullmatch(word) or _WITH_UNIT.fullmatch(word) for word in words)
-        return measured and not _NOT_A_MEASURE & set(words)
+        return measured and not any(map(_NOT_A_MEASURE.fullmatch, words))
     return any(_ROLES.get(word.removesuffix("coord")) == role for word in words)
 
 

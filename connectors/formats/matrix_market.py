@@ -7,11 +7,17 @@ from .fields import SPACE, Fields
 from .numbered import ends_within, one_to
 from .text import Text
 
-_BANNER = rb"\s*%+MatrixMarket\s+matrix\s+coordinate\s+(real|integer|pattern)\s+(general|symmetric)"
+_BANNER = (
+    rb"\s*%+ ?MatrixMarket\W+matrix\W+coordinate\W+(real|integer|pattern)\W+(general|symmetric)"
+)
 
 
 def recognises(text: Text) -> bool:
-    return bool(re.match(rb"(?i)\s*(%%|%(?=MatrixMarket\s+matrix))MatrixMarket", text.head))
+    return bool(
+        re.match(
+            rb"(?i)\s*(%%MatrixMarket|%+ ?MatrixMarket\W+matrix\W+(coordinate|array))", text.head
+        )
+    )
 
 
 def parse(text: Text) -> GraphData:

@@ -1,4 +1,4 @@
-"""Node-link JSON, as NetworkX and D3 write it."""
+"""Node-link JSON, as NetworkX, D3, Cytoscape and Graphology write it, and the JSON Graph Format."""
 
 import re
 from typing import Any
@@ -13,14 +13,15 @@ _FORMAT = "node-link JSON"
 _SHAPE = (
     f'{_FORMAT} has `nodes` with an "id", and `edges` or `links` with a "source" and a "target"'
 )
-_OTHER_JSON = {"elements": "Cytoscape's JSON", "adjacency": "NetworkX's adjacency JSON"}
+_WRAPPERS = ("elements", "graph")  # of Cytoscape and JGF, whose graphs are directed by default
+_NESTED = ("data", "attributes", "metadata")  # where those and Graphology keep the attributes
 
 
 def recognises(text: Text) -> bool:
     head = text.head
     return bool(
         re.match(rb"\s*\{", head)
-        and re.search(rb'"(nodes|links|edges)"\s*:\s*\[\s*[{\]]', head)
+        and re.search(rb'"(nodes|links|edges)"\s*:\s*\[\s*[{\[\]]', head)
         and not re.search(rb'"op"\s*:', head)
     )
 
@@ -31,9 +32,7 @@ def parse(text: Text) -> GraphData:
     if len(documents) != 1:
         raise text.error(None, f"there are {len(documents)} JSON values, but {_FORMAT} is one")
     document = require(text, _FORMAT, documents[0], dict, "the file")
-    for key in _OTHER_JSON.keys() & document.keys():
-        if not {"links", "edges"} & document.keys():
-            raise text.error(None, f"this is {_OTHER_JSON[key]}; save it as GraphML or {_FORMAT}")
+    document = _unwrapped(text, document)
     if (directed := document.get("directed")) not in (None, 0, 1):
         require(text, _FORMAT, directed, bool, "`directed`")
     text.undirected, text.parallel = not directed, bool(document.get("multigraph"))
@@ -46,7 +45,7 @@ def parse(text: Text) -> GraphData:
     ]
     ids = _ids(text, listed)
     if _are_places(ends, ids, listed, document):
-        ends = [ids[end] for end in ends]
+        ends = [ids[int(end)] for end in ends]
     nodes: dict[Any, Attributes] = {}
     for id_, node in zip(ids, listed, strict=True):
         nodes.setdefault(id_, {}).update(node)
@@ -58,11 +57,44 @@ def parse(text: Text) -> GraphData:
     return convert(text, nodes, edges, _graph_attributes(text, document.get("graph", {})))
 
 
+def _unwrapped(text: Text, document: Attributes) -> Attributes:
+    """With `edges`, `directed` and `multigraph` where NetworkX has them."""
+    if isinstance(options := document.get("options"), dict) and "type" in options:
+        said = {"directed": options["type"] != "undirected", "multigraph": options.get("multi")}
+        return said | document
+    if {"links", "edges"} & document.keys():
+        return document
+    if "adjacency" in document:
+        raise text.error(None, f"this is NetworkX's adjacency JSON; save it as {_FORMAT}")
+    for key in _WRAPPERS:
+        if isinstance(inner := document.get(key), dict) and {"links", "edges"} & inner.keys():
+            return {"directed": True} | document | {"graph": {}} | inner
+    return document
+
+
 def _entries(text: Text, document: Attributes, key: str) -> list[Attributes]:
     if key not in document:
         raise text.error(None, f'the file has no "{key}"; {_SHAPE}')
-    entries = require(text, _FORMAT, document[key], list, f"`{key}`")
-    return [require(text, _FORMAT, each, dict, f"`{key}[{at}]`") for at, each in enumerate(entries)]
+    entries = document[key]
+    if key == "nodes" and isinstance(entries, dict):  # by id
+        entries = [it | {"id": id_} if isinstance(it, dict) else it for id_, it in entries.items()]
+    return [
+        require(text, _FORMAT, _spelled_out(each, key), dict, f"`{key}[{at}]`")
+        for at, each in enumerate(require(text, _FORMAT, entries, list, f"`{key}`"))
+    ]
+
+
+def _spelled_out(entry: Any, key: str) -> Any:
+    """A node may be just its id, and an edge a list of its ends and its weight."""
+    if key == "nodes" and type(entry) in (str, int):
+        return {"id": entry}
+    if key != "nodes" and isinstance(entry, list) and len(entry) in (2, 3):
+        return dict(zip(("source", "target", "weight"), entry, strict=False))
+    if isinstance(entry, dict):
+        for inner in (entry.get(name) for name in _NESTED):
+            if isinstance(inner, dict):
+                entry = inner | entry
+    return entry
 
 
 def _names_of_ends(links: list[Attributes]) -> list[str]:
@@ -81,7 +113,7 @@ def _end(text: Text, link: Attributes, name: str, place: str) -> Any:
 
 def _ids(text: Text, nodes: list[Attributes]) -> list[Any]:
     if nodes and not any("id" in node for node in nodes):
-        for key in ("name", "key", "label"):
+        for key in ("key", "name", "label"):
             if are_distinct_ids(names := [node.get(key) for node in nodes]):
                 return names
     if any("id" not in node for node in nodes):
@@ -97,8 +129,10 @@ def _are_places(
     ends: list[Any], ids: list[Any], nodes: list[Attributes], document: Attributes
 ) -> bool:
     """Whether links give places in the list of nodes, as those of D3 and of NetworkX 1 do."""
-    if not all(type(end) is int and 0 <= end < len(ids) for end in ends):
+    if not set(map(str, ends)) <= set(map(str, range(len(ids)))):
         return False
+    if any(isinstance(end, str) for end in ends):
+        return not any("id" in node for node in nodes) and set(ends).isdisjoint(map(str, ids))
     if isinstance(document.get("graph"), list) or not any("id" in node for node in nodes):
         return True
     return not set(map(str, ends)) <= set(map(str, ids))

@@ -5,6 +5,7 @@ edges for part of the first, lists of neighbours for weights, and vertices of on
 """
 
 import re
+import shlex
 from collections.abc import Iterator
 from typing import Any, NamedTuple
 
@@ -16,6 +17,7 @@ from .text import Text
 _EDGE = re.compile(
     r"\d+\s+\d+(\s+[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?(?!\S)|\s*$|(?=\s+[a-z]+\s))"
 )
+_LABEL = re.compile(r'^(\d+)\s+(?:"(.*?)"(?!\S)|(\S+))')  # NetworkX reads it as a shell would
 _OF_EDGES = ("*arcs", "*edges", "*arcslist", "*edgeslist", "*matrix")
 
 
@@ -81,9 +83,9 @@ def _vertices(
         if (number := line.split()[0]) not in labels:
             raise text.error(offset, _no_vertex(number, len(numbers)))
         if line != number:
-            ((labels[number], described[number]),) = _read(
-                text, ["*vertices 1", line]
-            ).nodes.items()
+            quoted = _LABEL.sub(lambda it: f"{it[1]} {shlex.quote(it[2] or it[3] or '')} ", line)
+            graph = _read(text, ["*vertices 1", quoted])
+            ((labels[number], described[number]),) = graph.nodes.items()
     if not are_distinct_ids(list(labels.values())):
         text.note(None, "not every vertex has a label of its own, so they go by their numbers")
         labels = {number: number for number in numbers}

@@ -29,7 +29,7 @@ def recognises(text: Text) -> bool:
 
 def parse(text: Text) -> GraphData:
     documents = load_documents(text)
-    listed = (each for one in documents for each in (one if isinstance(one, list) else [one]))
+    listed = (each for one in documents for each in _records_in(one, alone=len(documents) == 1))
     records = [
         _flattened(require(text, "JSON records", each, dict, f"record {number}"))
         for number, each in enumerate(listed, start=1)
@@ -47,6 +47,14 @@ def parse(text: Text) -> GraphData:
         if isinstance(record.get(key), list | dict | bool):
             raise text.error(None, f'the "{key}" of record {number} is no string or number')
     return data
+
+
+def _records_in(document: Any, alone: bool) -> list[Any]:
+    """A file's one object may just wrap the list, as the answer of a web service does."""
+    if alone and isinstance(document, dict) and not ends_of(list(document)):
+        lists = [it for it in document.values() if isinstance(it, list) and it]
+        document = lists[0] if len(lists) == 1 and isinstance(lists[0][0], dict) else document
+    return document if isinstance(document, list) else [document]
 
 
 def _flattened(record: dict[str, Any]) -> dict[str, Any]:

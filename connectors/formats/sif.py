@@ -28,8 +28,12 @@ def recognises(text: Text) -> bool:
         bool(types)
         and all(map(_INTERACTION.fullmatch, types))
         and not set(types) & set(column(rows, 0))
-        and not any(len(row) == 2 or (len(row) == 3 and NUMBER.fullmatch(row[2])) for row in rows)
+        and not any(len(row) == 2 or _is_weighted_edge(row) for row in rows)
     )
+
+
+def _is_weighted_edge(row: list[str]) -> bool:
+    return len(row) == 3 and bool(NUMBER.fullmatch(row[2])) and not NUMBER.fullmatch(row[0])
 
 
 def parse(text: Text) -> GraphData:

@@ -1,4 +1,4 @@
-"""SteinLib's `.stp`: undirected edges `E`, terminals `T`, prizes `TP`, a root and coordinates `DD`.
+"""SteinLib's `.stp`: edges `E` or arcs `A`, terminals `T`, prizes `TP`, a root, coordinates `DD`.
 
 Terminals get the label `terminal`, and a root the label `root`. A terminal without a prize must be
 in the tree, so its prize is more than all edges cost together.
@@ -52,11 +52,12 @@ def parse(text: Text) -> GraphData:
     graph = _section(text, b"Graph")
     if not graph or not (count := _declared(graph, b"nodes")):
         raise text.error(None, "there is no SECTION Graph with a count of Nodes")
-    _require_keywords(graph, b"e", b"nodes", b"edges")
-    vertices, edges = one_to(text, count), graph.starts_with(b"e")
+    letter, counted = (b"a", b"arcs") if _declared(graph, b"arcs") else (b"e", b"edges")
+    _require_keywords(graph, letter, b"nodes", counted)
+    vertices, edges = one_to(text, count), graph.starts_with(letter)
     graph.require_width(4, 4, "an edge is `E ONE OTHER WEIGHT`", edges)
-    text.require_count(_declared(graph, b"edges"), int(edges.sum()), "edges")
-    text.undirected = text.parallel = True
+    text.require_count(_declared(graph, counted), int(edges.sum()), counted.decode())
+    text.undirected, text.parallel = letter == b"e", True
     ends = ends_within(graph, vertices, graph.column(1, edges), graph.column(2, edges))
     weights = graph.weights(graph.column(3, edges))
 

@@ -9,11 +9,11 @@ from ...engine.arrays import Floats, Ints
 from ...engine.columns import NO_WEIGHTS
 from ...engine.ids import IdColumn
 from ..times import NUMBER, PER_SECOND, TimeUnit, as_time
-from . import adjacency, table_doubts
+from . import adjacency, table_doubts, unread
 from .data import BOUNDS, GraphData
 from .fields import Fields
 from .headings import is_compound, role_of
-from .options import Role
+from .options import InputError, Role
 from .table_layout import Layout, find_layout
 from .table_roles import OF_EDGES, with_time
 from .text import Text
@@ -29,6 +29,15 @@ def parse(text: Text) -> GraphData:
         raise text.error(0, f"{cause}; set `format` to table if the ids are distinct")
     text.undirected = bool(re.match(rb"\s*(%\s*sym\b|#\s*Undirected graph)", text.content))
     layout = find_layout(text)
+    try:
+        return _parse_rows(text, layout)
+    except InputError:
+        if not layout.roles and layout.delimiter != ord("\t") and unread.is_wordy(text):
+            unread.refuse_prose(text)
+        raise
+
+
+def _parse_rows(text: Text, layout: Layout) -> GraphData:
     fields = Fields.split(text, layout.delimiter, layout.start)
     if len(fields.rows) == 1:
         return GraphData.empty()
@@ -41,6 +50,9 @@ def parse(text: Text) -> GraphData:
         and adjacency.could_be(fields)
     ):
         if len(np.unique(fields.widths)) > 2 or fields.widths.max() > 4:
+            if unread.is_wordy(text):
+                unread.refuse_prose(text)
+            text.format = "adjacency"
             text.note(
                 None, "read as an adjacency list; set `format` to adjacency or table to decide"
             )
@@ -116,6 +128,7 @@ def _from_fields(fields: Fields, layout: Layout) -> GraphData:
         _vertices(fields, ids, columns) if "id" in roles else _edges(fields, layout, ids, columns)
     )
     table_doubts.note_float_ids(text, data)
+    table_doubts.note_total(fields)
     return data
 
 
@@ -247,7 +260,8 @@ def _roles_by_place(fields: Fields, layout: Layout) -> list[Role]:
         return roles + [given.get(each.lower(), "skip") for each in rest]
     if fields.widths[0] - first > 3 + bool(text.options.times_in()):
         text.note(None, "read as source, target, weight and unused columns; set `columns` if not")
-    roles += ["weight"] * (width > 2)
+    if width > 2:
+        roles.append(table_doubts.third_role(fields, first + 2))
     if (delay := text.delay_among((layout.headings or [])[first + 2 :])) is not None:
         roles += ["skip"] * (first + 3 + delay - len(roles))
         roles[first + 2 + delay] = "delay"

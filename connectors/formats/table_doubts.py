@@ -8,12 +8,15 @@ from ...engine.arrays import Floats
 from ...engine.columns import NO_WEIGHTS
 from .data import GraphData
 from .fields import Fields
+from .options import Role
 from .sample import NUMBER, are_numbers, column
 from .text import Text
 
 UNIX_TIMES = (1e8, 5e12)  # in seconds or milliseconds
 _OTHER_TIMES = ((1900, 2100), (19_000_101, 21_000_101), (5e14, 5e18))  # years, dates, µs and ns
 _SAMPLE_ROWS = 200
+_SAMPLE_IDS = 2000
+_DATE = re.compile(r"\d{4}-\d\d-\d\d.*|\d\d?[/.]\d\d?[/.]\d{4}.*|\d\d?:\d\d.*")
 _FRACTION = re.compile(r"[+-]?\d*[.,]\d*[1-9]\d*([eE][+-]?\d+)?")
 _WHOLE_FLOAT = re.compile(r"(\d+)\.0+|\d\.\d+e\+\d\d")
 _WORDS = re.compile(r"[^\W\d][\w .()/-]+")
@@ -42,6 +45,22 @@ def refuse_other_tables(fields: Fields, first: int) -> None:
         text.note(None, f"{cause}, but is read as edges; {remedy}")
 
 
+def third_role(fields: Fields, place: int) -> Role:
+    """That of the column after a source and a target, which no heading explains."""
+    rows = [fields.row(row) for row in range(min(len(fields.rows) - 1, _SAMPLE_ROWS))]
+    text, cells = fields.text, column(rows, place)
+    if text.options.times_in() or not cells:
+        return "weight"
+    if all(map(_DATE.fullmatch, cells)):
+        text.note(None, "the third column holds times, and is not used; set `columns` to be sure")
+        return "skip"
+    if not any(map(NUMBER.match, cells)) and all(cell[0].isalpha() for cell in cells):
+        cause = f'the third column holds words like "{cells[0][:80]}", which are no weights'
+        remedy = "set `columns` to source,target,skip, or to source,skip,target for triples"
+        raise text.error(fields.offset(0), f"{cause}; {remedy}")
+    return "weight"
+
+
 def _is_whole(word: str) -> bool:
     return float(word.replace(",", ".")).is_integer()
 
@@ -52,11 +71,9 @@ def note_first_row(fields: Fields, data: GraphData) -> None:
     if count < 3:
         return
     first, second = fields.row(0), fields.row(1)
-    if first[1] == str(count - 1) and first[0] == str(len(data.ids.keys) - (first[1] != first[0])):
-        if np.count_nonzero(data.sources == 1) + np.count_nonzero(data.targets == 1) == 1:
-            remark = "read as an edge; if it holds the counts of vertices and edges, set `header`"
-            text.note(fields.offset(0), remark)
-        return
+    if _are_counts(first, count - 1, len(data.ids.keys)):
+        remark = "read as an edge; if it holds the counts of vertices and edges, set `header`"
+        text.note(fields.offset(0), remark)
     if not all(map(_WORDS.fullmatch, first)) or any(map(NUMBER.fullmatch, first)):
         return
     if {re.sub(r"\d+", "", each) for each in first} & {re.sub(r"\d+", "", each) for each in second}:
@@ -70,11 +87,24 @@ def note_first_row(fields: Fields, data: GraphData) -> None:
         )
 
 
+def _are_counts(row: list[str], edges: int, ids: int) -> bool:
+    """Whether a row is `VERTICES EDGES`, or has the vertices twice as a matrix's size does."""
+    vertices = {str(ids - new) for new in range(3)}  # the counts may have been taken for ids
+    return edges > 2 and row[0] in vertices and row[1:] in ([str(edges)], [row[0], str(edges)])
+
+
+def note_total(fields: Fields) -> None:
+    last = len(fields.rows) - 2
+    if last > 1 and re.fullmatch(r"(?i)(grand )?total:?|sum:", fields.word(fields.rows[last])):
+        fields.text.note(fields.offset(last), "read as any other row; remove it if it is a total")
+
+
 def note_float_ids(text: Text, data: GraphData) -> None:
     """A column of integers with a gap comes out of pandas as 1.0 and 2.0."""
     ids = data.ids
     names = np.flatnonzero(ids.keys < 0)
-    sample = ids.strings(names[:_SAMPLE_ROWS])
+    spread = names[:: len(names) // _SAMPLE_IDS + 1]
+    sample = ids.strings(spread) if ord(".") in ids.text else []
     floats = [
         found for found in map(_WHOLE_FLOAT.fullmatch, sample) if found and _is_whole(found[0])
     ]

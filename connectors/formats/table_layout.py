@@ -64,6 +64,8 @@ def _named_header(text: Text, lines: Lines) -> Layout | None:
             continue
         if delimiter == " " and not given and delimiter_of(lines[number:]) != " ":
             continue
+        if delimiter == " " and number and any(map(NUMBER.fullmatch, headings)):
+            continue
         alike = any(len(cells(title, delimiter)) == len(headings) for _, title in lines[:number])
         if alike and not plain:
             continue
@@ -84,6 +86,8 @@ def _named_header(text: Text, lines: Lines) -> Layout | None:
 
 def _unnamed(text: Text, lines: Lines) -> Layout:
     """Of a table whose headings are unknown, missing, or in a comment."""
+    if text.options.header is not False:
+        lines = _from_default_header(lines)
     options, offset = text.options, lines[0][0]
     delimiter = given_delimiter(text) or delimiter_of(lines)
     first, *rest = rows_of(text, lines, delimiter)
@@ -104,6 +108,9 @@ def _unnamed(text: Text, lines: Lines) -> Layout:
     if options.header is None and (_is_indexed(text, headed, rest) or _are_headings(first, rest)):
         _note_unknown(text, headings[headed.indexed :])
         return headed
+    if options.header is None and _are_default_headings(first, rest):
+        text.note(offset, "taken as the header; set `header` to false if this line is data")
+        return headed
     comments = [line for _, line in itertools.takewhile(lambda at: at[0] < offset, text.lines())]
     comment = next((line for line in comments[::-1] if line[0] in b"#%"), b"")  # as in SNAP's files
     headings = cells(comment[:65536].decode(errors="ignore").lstrip("#% \t"), delimiter)
@@ -114,12 +121,24 @@ def _unnamed(text: Text, lines: Lines) -> Layout:
     return Layout(ord(delimiter), offset)
 
 
+def _from_default_header(lines: Lines) -> Lines:
+    """Without a title that stands above the `,0,1` of pandas."""
+    for number, (_, line) in enumerate(lines[:_TITLE_LINES]):
+        if re.fullmatch(r"[,;]0[,;]1([,;]2)?", line):
+            return lines[number:]
+        if re.search(r"[,;].*[^,;]", line):
+            break
+    return lines
+
+
 def _with_index(
     headings: list[str], rows: list[list[str]], lines: Lines, delimiter: str
 ) -> list[str]:
     """R's `write.table` puts no heading above the names of the rows, which it quotes or counts."""
     if not rows or any(len(row) != len(headings) + 1 for row in rows):
         return headings
+    if len(rows) > 1 and [row[-1] for row in rows] == list(map(str, range(len(rows)))):
+        return [*headings, ""]  # the index of pandas, moved to the end
     names = column(rows, 0)
     quoted = all(re.match(r'"\d+"', line) for _, line in lines) and len(set(names)) == len(rows)
     counted = delimiter != "," and names == [str(row + 1) for row in range(max(2, len(rows)))]
@@ -130,11 +149,12 @@ def _with_index(
 def _is_indexed(text: Text, layout: Layout, rows: list[list[str]]) -> bool:
     if not layout.indexed or not rows:
         return False
-    if not (text.options.columns or all(map(str.isdigit, column(rows, 0)))):
-        if are_numbers([cell for row in rows for cell in row[1:]]):
+    if not (text.options.columns or are_numbers(column(rows, 0))):
+        entries = [bool(NUMBER.fullmatch(cell)) for row in rows for cell in row[1:]]
+        if 4 * sum(entries) > 3 * len(entries):
             cause = "this seems to be a matrix, but its rows and its columns have different ids"
             raise text.error(None, f"{cause}; save it as a list of edges, or set `columns`")
-        return False
+        return len(layout.headings or ()) > 2
     return True
 
 
@@ -147,6 +167,14 @@ def _are_headings(first: list[str], rest: list[list[str]]) -> bool:
         for index in range(len(first))
     ]
     return any(numeric[2:]) or (len(rest) > 1 and bool(numeric) and all(numeric[:2]))
+
+
+def _are_default_headings(first: list[str], rest: list[list[str]]) -> bool:
+    """Whether the first row is like `0,1` or `V1,V2`, and no id below it is of that kind."""
+    letter = first[0][:-1] if first and _DEFAULT_HEADING.fullmatch(first[0]) else "?"
+    counted = [f"{letter}{at + bool(letter)}" for at in range(max(2, len(first)))]
+    ids = column(rest, 0) + column(rest, 1)
+    return first == counted and bool(ids) and not any(re.match(rf"{letter}\d", id_) for id_ in ids)
 
 
 def _note_unknown(text: Text, headings: list[str]) -> None:

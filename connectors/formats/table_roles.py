@@ -49,10 +49,11 @@ def roles_of(text: Text, headings: list[str], rows: list[list[str]]) -> list[Rol
     chosen = {given.get(each.lower()) for each in headings} - {None, "skip", *OF_EDGES}
     if not (chosen or _describe_vertices(headings, roles)):
         return None
-    if "id" not in roles and roles[0] == "skip":
-        roles[_place_of_id(headings, roles, rows)] = "id"
     if "id" not in roles:
-        return None
+        if (place := _place_of_id(headings, roles, rows)) is None:
+            return None
+        roles[place] = "id"
+    _note_parents(text, headings, roles)
     axes = [at for at, role in enumerate(roles) if role in ("x", "y")]
     if "lat" not in roles and axes and all(heading.says_degrees(headings[at]) for at in axes):
         roles = ["lon" if role == "x" else "lat" if role == "y" else role for role in roles]
@@ -79,6 +80,15 @@ def _is_listed(name: str) -> bool:
     return words[-1:] in (["id"], ["name"]) or " ".join(words) in _LISTED
 
 
+def _note_parents(text: Text, headings: list[str], roles: list[Role]) -> None:
+    for name in headings:
+        if heading.words_of(name)[:1] == ["parent"] and not text.options.columns:
+            remedy = f"source={name},target={headings[roles.index('id')]}"
+            remark = f'read as vertices; if "{name}" gives edges, set `columns` to {remedy}'
+            text.note(None, remark)
+            return
+
+
 def _plain_roles(text: Text, headings: list[str]) -> list[Role]:
     given = text.options.roles_by_heading()
     taken = {given.get(each.lower()) for each in headings}
@@ -94,7 +104,7 @@ def _is_placed(roles: list[Role]) -> bool:
 
 def _describe_vertices(headings: list[str], roles: list[Role]) -> bool:
     if "id" not in roles:
-        return _is_placed(roles) and roles[0] == "skip"
+        return _is_placed(roles) and (roles[0] == "skip" or any(map(_is_name, headings)))
     is_called_id = re.fullmatch(r"(?i)(.*:)?id(\(.*\))?(\{.*\})?", headings[roles.index("id")])
     return bool(_is_placed(roles) or {"prize", "value"} & set(roles) or is_called_id)
 
@@ -128,7 +138,9 @@ def _is_among(one: str, other: str, ids: set[str]) -> bool:
     def shape(word: str) -> str:
         return re.sub(r"\d+|(?<![^\W_])[^\W\d_]$", lambda it: "0" if it[0].isdigit() else "a", word)
 
-    return not ids or bool({shape(one), shape(other)} & set(map(shape, ids)))
+    if not ids:
+        return shape(one) != one
+    return bool({shape(one), shape(other)} & set(map(shape, ids)))
 
 
 def _of_edges(
@@ -145,21 +157,20 @@ def _of_edges(
         roles[free.pop(delay)] = "delay"
     candidates = [at for at, role in enumerate(roles) if role == "weight"]
     candidates = candidates or [at for at in free if heading.is_compound(headings[at], "weight")]
-    if not candidates and len(units := [at for at in free if heading.is_unit(headings[at])]) > 1:
+    units = [at for at in free if heading.is_unit(headings[at])]
+    if not candidates and units and (len(units) > 1 or heading.is_length_unit(headings[units[0]])):
         candidates = units
-    words = [heading.words_of(each) for each in headings]
-    reversible = [at for at in candidates if ["reverse", *words[at]] in words]  # as in pgRouting
-    candidates = reversible or candidates
+    backs = {at: heading.reverse_of(headings[at], headings) for at in candidates}
+    candidates = [at for at in candidates if backs[at] is not None] or candidates
     roles = ["skip" if role == "weight" else role for role in roles]
     if len(candidates) > 1 and not text.options.roles_in_order():
         text.doubt_weight([headings[at] for at in candidates])
     elif candidates:
         roles[candidates[0]] = "weight"
-        if reversible and "reverse_weight" not in roles:
-            back = words.index(["reverse", *words[candidates[0]]])
+        if (back := backs[candidates[0]]) is not None and "reverse_weight" not in roles:
             roles[back] = given.get(headings[back].lower(), "reverse_weight")
     elif not text.options.roles_in_order():
-        _note_unused(text, headings, roles, free)
+        _note_unused(text, headings, roles, [at for at in free if column(rows, at)])
     return roles
 
 
@@ -172,7 +183,7 @@ def _is_numeric(rows: list[list[str]], at: int) -> bool:
 def _note_unused(text: Text, headings: list[str], roles: list[Role], numeric: list[int]) -> None:
     for name in (headings[at] for at in numeric):
         is_timed = heading.is_time(name) and (text.options.times_in() or len(roles) > 3)
-        is_key = heading.words_of(name)[-1:] in (["id"], ["type"], ["key"], ["label"])
+        is_key = heading.words_of(name)[-1:] in (["id"], ["type"], ["key"], ["label"], ["port"])
         if not (is_timed or is_key or heading.is_index(name)):
             text.note_possible_weight(f'the column "{name}"', f"set `columns` to weight={name}")
             return
@@ -199,15 +210,21 @@ def _with_compound_coordinates(
     return roles
 
 
-def _place_of_id(headings: list[str], roles: list[Role], rows: list[list[str]]) -> int:
-    """The first column; or if that just numbers the rows, one that names them."""
-    if heading.is_index(headings[0]) and all(map(str.isdigit, column(rows, 0))):
+def _place_of_id(headings: list[str], roles: list[Role], rows: list[list[str]]) -> int | None:
+    """The first column; or if that is taken, or just numbers the rows, one that names them."""
+    is_counted = heading.is_index(headings[0]) and are_numbers(column(rows, 0)[:1] or ["0"])
+    if is_counted or roles[0] != "skip":
         for at in (at for at, role in enumerate(roles) if at and role == "skip"):
             cells = column(rows, at)
-            is_named = heading.words_of(headings[at])[-1:] in (["id"], ["name"])
-            if len(set(cells)) == len(rows) and (is_named or not are_numbers(cells)):
+            if len(set(cells)) == len(cells) > 0 and (
+                _is_name(headings[at]) or not are_numbers(cells)
+            ):
                 return at
-    return 0
+    return 0 if roles[0] == "skip" else None
+
+
+def _is_name(name: str) -> bool:
+    return heading.words_of(name)[-1:] in (["id"], ["name"])
 
 
 def with_time(headings: list[str], roles: list[Role], width: int, guessed: bool) -> list[Role]:

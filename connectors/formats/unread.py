@@ -28,6 +28,8 @@ _FOREIGN = {
     ),
     rb"(?i:<!doctype html|<html)": "a web page; download the raw file, and not the page about it",
     rb"<(\?xml|!--|!DOCTYPE|\w+\s+xmlns)": f"XML, but neither GraphML nor GEXF; {_EXPORT}",
+    rb"```": "Markdown; remove the lines that start with ```",
+    rb"(//.*\n\s*)++[\[{]": "JSON with a comment, which JSON does not allow; remove it",
     rb"version https://git-lfs": "a Git LFS pointer; fetch the file with `git lfs pull`",
     rb"(?i:dl[\s,]+n[rc]?\s*=)": f"UCINET's DL, which is not read; {_EXPORT}",
     rb"nodedef>": f"GDF, which is not read; {_EXPORT}",
@@ -44,6 +46,7 @@ _FOREIGN = {
 }
 _WORD = re.compile(r"[(“‘]?[^\W\d_]+(?:['’-][^\W\d_]+)*[)”’]?[.,;:!?]*")  # noqa: RUF001
 _SENTENCE_END = re.compile(r"[^\W\d_]{2}[.!?](?:\s|$)")
+_FULL_STOPS = "\u3002\uff01\uff1f"  # of Chinese and Japanese, which have no spaces
 _COMMON = re.compile(
     r"(?i)(?<!\S)(the|an|and|of|to|in|is|are|was|for|this|that|these|it|we|you|with|not|be|please)\s"
 )
@@ -74,6 +77,8 @@ def is_prose(text: Text) -> bool:
     if text.options.columns or text.options.delimiter:
         return False
     lines = [re.sub(r'"[^"]*"| # .*', "0", line[:2000]) for _, line in first_lines(text, 50)]
+    if 2 * sum(line[-1] in _FULL_STOPS for line in lines) > len(lines):
+        return not any(re.search(r"[\t,;|]", line) for line in lines)
     if 2 * sum(map(_is_phrase, lines)) <= len(lines):
         return False
     ended = 2 * sum(line[-1] in ".!?" for line in lines) >= len(lines)
@@ -85,6 +90,13 @@ def is_prose(text: Text) -> bool:
     return 8 * len(_COMMON.findall(whole)) >= count or (
         (ended or count >= 6 * len(lines)) and 30 * len(_SENTENCE_END.findall(whole)) >= count
     )
+
+
+def is_wordy(text: Text) -> bool:
+    """Whether it has the small words of prose. That decides only for what is no sound table."""
+    whole = " ".join(line[:2000] for _, line in first_lines(text, 50))
+    count = len(_COMMON.findall(whole))
+    return text.options.format == "auto" and count > 1 and 12 * count >= len(whole.split())
 
 
 def _is_phrase(line: str) -> bool:

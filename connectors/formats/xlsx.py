@@ -1,4 +1,4 @@
-"""Excel's workbooks, which openpyxl reads for us: the first sheet with content is a table."""
+"""Excel's workbooks, which openpyxl reads for us: the first sheet with columns is a table."""
 
 import io
 import itertools
@@ -14,6 +14,7 @@ from .options import InputError
 from .text import Text, require_size
 
 _MOST_ROWS = 1 << 20  # Excel's own limit
+_SAMPLE_ROWS = 200
 _UNCOMPUTED = re.compile(rb"</f>(<v\s*/>|<v></v>)?</c>")
 
 
@@ -42,6 +43,7 @@ def _rows(text: Text) -> Iterator[tuple[Any, ...]]:
             for sheet in book.worksheets
             if sheet.sheet_state == "visible" and any(map(any, _values(sheet)))
         ]
+        sheets.sort(key=lambda sheet: len(book.worksheets) > 1 and not _has_columns(sheet))
         if len(sheets) > 1:
             remedy = "save each other sheet as a file of its own"
             text.note(None, f'only the sheet "{sheets[0].title}" is read; {remedy}')
@@ -51,6 +53,12 @@ def _rows(text: Text) -> Iterator[tuple[Any, ...]]:
         raise
     except Exception as error:  # it raises whatever the first surprise leads to
         raise text.error(None, f"not a workbook that openpyxl can read: {error}") from None
+
+
+def _has_columns(sheet: Any) -> bool:
+    """A sheet of notes has none."""
+    rows = itertools.islice(_values(sheet), _SAMPLE_ROWS)
+    return any(len(row) - row.count(None) > 1 for row in rows)
 
 
 def _values(sheet: Any) -> Iterator[tuple[Any, ...]]:

@@ -2,6 +2,7 @@
 
 import io
 import re
+from xml.etree import ElementTree
 
 from .attributes import from_networkx, networkx_reading
 from .data import GraphData
@@ -14,9 +15,7 @@ _REPEATED_XML = {
     rb"""\sxmlns[^\s=]*+\s*+=\s*+("[^"]{256}|'[^']{256})""": "a namespace is over 255 bytes",
 }
 _MOST_DEFAULTS = 1_000_000  # NetworkX copies every key's default for each graph
-_GEXF_NAMESPACE = re.compile(
-    r"https?://(www\.)?(gexf\.net/1\.\d(draft)?|gephi\.org/gexf(/1\.\ddraft)?)"
-)
+_GEXF = "{http://www.gexf.net/1.2draft}"
 
 
 def is_graphml(text: Text) -> bool:
@@ -44,6 +43,7 @@ def parse_graphml(text: Text) -> GraphData:
             edge_key_type=lambda _: object(),
             force_multigraph=True,
         )
+    _note_unread_edges(text, graph.number_of_edges())
     return from_networkx(text, graph)
 
 
@@ -51,11 +51,38 @@ def parse_gexf(text: Text) -> GraphData:
     import networkx as nx
 
     _refuse_repetition(text)
-    # The versions differ in nothing that is read, and not every NetworkX knows them all.
-    content = _GEXF_NAMESPACE.sub("http://www.gexf.net/1.2draft", text.content.decode().strip())
     with networkx_reading(text, "GEXF"):
-        graph = nx.read_gexf(io.StringIO(content), _id)  # type: ignore[call-overload]
+        root = ElementTree.fromstring(text.content.decode().strip())
+        _simplify_gexf(root)
+        graph = nx.read_gexf(io.BytesIO(ElementTree.tostring(root)), _id)  # type: ignore[call-overload]
+    _note_unread_edges(text, graph.number_of_edges())
     return from_networkx(text, graph)
+
+
+def _simplify_gexf(root: ElementTree.Element) -> None:
+    """Leave what NetworkX can read: one version, no drawing, and one kind of edge.
+
+    Edges lose their ids, since NetworkX would merge those that share one.
+    """
+    for element in root.iter():
+        element[:] = [child for child in element if "/viz}" not in child.tag]
+        element.tag = _GEXF + element.tag.rpartition("}")[2]
+    for graph in root.iterfind(f"{_GEXF}graph"):
+        usual = graph.get("defaultedgetype", "undirected")
+        edges = list(graph.iter(f"{_GEXF}edge"))
+        kinds = [edge.get("type", usual) for edge in edges]
+        directed = bool({"directed", "mutual"} & {usual, *kinds})
+        graph.set("defaultedgetype", "directed" if directed else "undirected")
+        for edge, kind in zip(edges, kinds, strict=True):
+            edge.attrib.pop("id", None)
+            edge.set("type", "mutual" if directed and kind == "undirected" else kind)
+
+
+def _note_unread_edges(text: Text, count: int) -> None:
+    listed = len(re.findall(rb"<(?:\w{1,40}:)?(?:hyper)?edge\s", text.content))
+    if listed > count:
+        remedy = "only the first graph is read, so save each as a file of its own"
+        text.note(None, f"{count} of its {listed} edges are read; {remedy}")
 
 
 def _id(id_: str | None) -> str:

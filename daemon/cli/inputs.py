@@ -40,6 +40,11 @@ from ..errors import FatalError
 
 log = logging.getLogger(__name__)
 
+_IF_A_GRAPH = (
+    ". If this JSON is a graph, it needs `nodes` and `edges`, or a record for each edge, whose "
+    "keys --columns source=KEY,target=KEY can name"
+)
+
 
 @dataclass
 class Extras:
@@ -140,7 +145,8 @@ def read_graph(
     for path in with_companions(paths):
         for parcel in read_parcels(path, options, directed, extras):
             for rejection in parcel.rejected:
-                raise FatalError(f"{rejection.origin}: {rejection.reason}")
+                remedy = _IF_A_GRAPH * rejection.reason.startswith('missing field "op"')
+                raise FatalError(f"{rejection.origin}: {rejection.reason}{remedy}")
             try:
                 columns, steps = _in_window(parcel, options, core.clock)
                 rejected = core.apply(columns, steps=steps).rejected

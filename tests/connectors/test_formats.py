@@ -156,8 +156,8 @@ def test_tables_of_vertices(content, options, expected):
             [("b", "a", 1)],
         ),
         (
-            "from,to,km\na,b,2\n",
-            '"km" is not used',
+            "from,to,score\na,b,2\n",
+            '"score" is not used',
             [("a", "b", 1)],
             {"columns": ("source", "target", "weight")},
             [("a", "b", 2)],
