@@ -109,10 +109,11 @@ def convert(
 
 
 def _drop_worded_values(text: Text, nodes: dict[Any, Attributes]) -> None:
-    """Many files call a vertex's name or class its `value`."""
+    """Many files call a vertex's name or class its `value`. NetworkX repeats its id there."""
     values = (data.get("value") for data in nodes.values())
     if word := next((it for it in values if isinstance(it, str) and it[:1].isalpha()), None):
-        text.note(None, f'the nodes\' "value" holds words like "{word[:80]}", and is not used')
+        if word not in nodes:
+            text.note(None, f'the nodes\' "value" holds words like "{word[:80]}", and is not used')
         for data in nodes.values():
             data.pop("value", None)
 

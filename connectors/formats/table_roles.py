@@ -156,6 +156,8 @@ def _of_edges(
     if (delay := text.delay_among(unused)) is not None:
         roles[free.pop(delay)] = "delay"
     candidates = [at for at, role in enumerate(roles) if role == "weight"]
+    if "weight" in given.values() and not candidates:
+        return roles  # the table is refused for lacking that heading
     candidates = candidates or [at for at in free if heading.is_compound(headings[at], "weight")]
     units = [at for at in free if heading.is_unit(headings[at])]
     if not candidates and units and (len(units) > 1 or heading.is_length_unit(headings[units[0]])):

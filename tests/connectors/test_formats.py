@@ -11,29 +11,9 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from tests.support.reading import edges, read
 from tidegraph.connectors.formats.options import Format, InputError, ReadOptions
-from tidegraph.connectors.formats.reading import parse_graph, starts_event_log
-from tidegraph.connectors.formats.text import read_all
-from tidegraph.engine.core import Core
-from tidegraph.engine.interchange import graph_to_networkx
-
-
-def read(content, name="g", directed=True, **options):
-    """The graph, and the remarks on it."""
-    options, path = ReadOptions(**options), Path(name)
-    content = read_all(
-        io.BytesIO(content.encode() if isinstance(content, str) else content), path, options
-    )
-    data, notes = parse_graph(content, path, options, directed)
-    core = Core(directed, 1)
-    for batch in data.batches():
-        core.apply(batch)
-    return graph_to_networkx(core.graph), " ".join(notes)
-
-
-def edges(graph):
-    return set(graph.edges(data="weight"))
-
+from tidegraph.connectors.formats.reading import starts_event_log
 
 CLEAN = "source,target,weight\n007,NA,1.5\nNA,1e3,2\nZoë,007,1000\n"
 EXPECTED = {("007", "NA", 1.5), ("NA", "1e3", 2), ("Zoë", "007", 1000)}
