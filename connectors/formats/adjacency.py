@@ -1,5 +1,7 @@
 """Adjacency lists: on each line a vertex, and then those that it has edges to."""
 
+import re
+
 import numpy as np
 
 from .data import GraphData, fan_out
@@ -9,7 +11,9 @@ from .text import Text
 
 
 def recognises(text: Text) -> bool:
-    """By its name. Others look like tables until they are split; see `could_be`."""
+    """By its name or NetworkX's comments. Others look like tables until split; see `could_be`."""
+    if re.match(rb"#.*\n# GMT .*\n#", text.head):
+        return not text.options.columns and b" {" not in text.head  # as in its multiline lists
     return text.is_named(".adj", ".adjlist")
 
 

@@ -35,7 +35,20 @@ class _Header(NamedTuple):
 
 
 def recognises(text: Text) -> bool:
-    return not text.options.columns and text.options.header is not False and bool(_header(text))
+    if text.options.columns or text.options.header is False or not (header := _header(text)):
+        return False
+    lines = [line for line in first_lines(text, _SAMPLE_ROWS) if line[0] >= header.offset]
+    first, *rows = rows_of(text, lines, header.delimiter)
+    if not _are_default_headings(first[header.cornered :]):
+        return True
+    entries = [[cell.rstrip("0").rstrip(".,") for cell in row[1:]] for row in rows]
+    is_hollow = not any("".join(row[at : at + 1]) for at, row in enumerate(entries))
+    return is_hollow or {cell for row in entries for cell in row} <= {"", "1"}
+
+
+def _are_default_headings(names: list[str]) -> bool:
+    """Those that pandas and R also give to a list of edges, which is square if it is short."""
+    return bool(re.fullmatch(r"0,1(,2)?|[VX]1,[VX]2(,[VX]3)?", ",".join(names)))
 
 
 def _header(text: Text) -> _Header | None:
@@ -110,7 +123,7 @@ def parse(text: Text) -> GraphData:
     shape = f"the matrix has {len(names)} columns of numbers"
     fields.require_width((header.ids_at or 0) + 1, len(names) + (header.ids_at is not None), shape)
     vertices = above if header.ids_at is None else fields.ids(fields.column(header.ids_at))
-    if names in (["0", "1"], ["0", "1", "2"]) and text.options.format == "auto":
+    if _are_default_headings(names) and text.options.format == "auto":
         text.note(None, "read as an adjacency matrix; if it lists edges, set `format` to table")
 
     rows = np.arange(len(fields.widths)).repeat(fields.widths)

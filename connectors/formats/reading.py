@@ -28,6 +28,7 @@ from . import (
     xml_graphs,
 )
 from .data import GraphData
+from .lookalikes import note_lookalikes
 from .options import Format, ReadOptions
 from .repeats import settle_repeats
 from .text import HEAD_BYTES, Text, decoded, decompressed, gzip_errors, marked_encoding
@@ -118,6 +119,7 @@ def parse_text(text: Text, directed: bool) -> GraphData:
     assert reader
     text.format = reader.format or "auto"
     data = reader.parse(text)
+    note_lookalikes(text, data.ids)
     if not text.weighted and (data.weights < 0).any():
         text.note(None, "some weights are negative; every edge counts, whatever its sign")
         return data._replace(weights=NO_WEIGHTS)

@@ -51,10 +51,25 @@ def parse(text: Text) -> GraphData:
 
 def _records_in(document: Any, alone: bool) -> list[Any]:
     """A file's one object may just wrap the list, as the answer of a web service does."""
+    if alone and isinstance(document, dict) and (columns := _as_columns(document)):
+        return [dict(zip(document, row, strict=True)) for row in zip(*columns, strict=True)]
     if alone and isinstance(document, dict) and not ends_of(list(document)):
         lists = [it for it in document.values() if isinstance(it, list) and it]
         document = lists[0] if len(lists) == 1 and isinstance(lists[0][0], dict) else document
     return document if isinstance(document, list) else [document]
+
+
+def _as_columns(document: dict[str, Any]) -> list[list[Any]] | None:
+    """Its values, if they are lists of one length, or go by the row's number as pandas' do."""
+    values = list(document.values())
+    if len(values) < 2:
+        return None
+    if all(isinstance(each, list) and len(each) == len(values[0]) for each in values):
+        return values
+    if all(isinstance(each, dict) and each.keys() == values[0].keys() for each in values):
+        rows = list(values[0])
+        return [[each[row] for row in rows] for each in values] if "".join(rows).isdigit() else None
+    return None
 
 
 def _flattened(record: dict[str, Any]) -> dict[str, Any]:

@@ -34,6 +34,8 @@ def refuse_other_tables(fields: Fields, first: int) -> None:
         cause = f'its second column holds numbers like "{fractions[0][:80]}", which are hardly ids'
         remedy = "set `columns`, as in id,x,y or id,lat,lon; or for edges, source,target"
         raise text.error(None, f"this seems to be a table of points: {cause}; {remedy}")
+    if first and count > 1 and all(len(row) == count and are_numbers(row) for row in rows):
+        text.note(None, "read as a list of edges; if it is an adjacency matrix, set `format`")
     is_square = count > 2 and all(len(row) == count for row in rows)
     if is_square and all(
         re.fullmatch(r"0([.,]0+)?(e\+00)?", row[at]) for at, row in enumerate(rows)

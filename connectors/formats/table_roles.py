@@ -14,6 +14,7 @@ OF_EDGES: tuple[Role, ...] = ("source", "target", "weight", "reverse_weight", "d
 _COORDINATES: tuple[tuple[Role, Role], ...] = (("x", "y"), ("lat", "lon"))
 _OF_LISTS = ("id", "x", "y", "lat", "lon", "prize")
 _LISTED = {"node", "vertex", "customer", "customers", "terminal", "terminals"}
+_PLAIN_STARTS = {"source", "src", "from", "origin", "start", "sender", "caller"}
 _VAGUE_ENDS = {"start", "departure", "u", "subject"}  # as likely to describe a vertex
 
 
@@ -124,7 +125,8 @@ def _ends(
         ids = {*column(rows, one), *column(rows, other)}
         if not text.options.header and _is_among(headings[one], headings[other], ids):
             continue
-        if len(set(pairs)) > 1 or "id" in roles:
+        is_turned = one > other and not _PLAIN_STARTS & set(heading.words_of(headings[one]))
+        if len(set(pairs)) > 1 or "id" in roles or is_turned:
             remark = f'read as edges from "{headings[one]}" to "{headings[other]}"'
             if not text.options.columns:
                 text.note(None, f"{remark}; set `columns` if that is wrong")
@@ -207,7 +209,8 @@ def _with_compound_coordinates(
         ]
         if _is_placed(roles) or any(len(places) != 1 for places in found) or found[0] == found[1]:
             continue
-        if rows is None or all(are_numbers(column(rows, at)) for (at,) in found):
+        is_bare = rows is None or (not rows and len(headings) > 2)
+        if is_bare or all(any(map(NUMBER.fullmatch, column(rows or [], at))) for (at,) in found):
             roles[found[0][0]], roles[found[1][0]] = pair
     return roles
 

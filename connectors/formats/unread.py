@@ -32,6 +32,7 @@ _FOREIGN = {
     rb"(//.*\n\s*)++[\[{]": "JSON with a comment, which JSON does not allow; remove it",
     rb"version https://git-lfs": "a Git LFS pointer; fetch the file with `git lfs pull`",
     rb"(?i:dl[\s,]+n[rc]?\s*=)": f"UCINET's DL, which is not read; {_EXPORT}",
+    rb"#.*\n# GMT .*\n#.*\n(.* \d+\n)++.* \{": f"NetworkX's multiline adjacency list; {_EXPORT}",
     rb"nodedef>": f"GDF, which is not read; {_EXPORT}",
     rb'\(tlp\s+"': f"Tulip's TLP, which is not read; {_EXPORT}",
     rb"(#.*\n\s*)*+LEDA\.GRAPH": f"LEDA's format, which is not read; {_EXPORT}",
@@ -48,7 +49,8 @@ _WORD = re.compile(r"[(“‘]?[^\W\d_]+(?:['’-][^\W\d_]+)*[)”’]?[.,;:!?]*
 _SENTENCE_END = re.compile(r"[^\W\d_]{2}[.!?](?:\s|$)")
 _FULL_STOPS = "\u3002\uff01\uff1f"  # of Chinese and Japanese, which have no spaces
 _COMMON = re.compile(
-    r"(?i)(?<!\S)(the|an|and|of|to|in|is|are|was|for|this|that|these|it|we|you|with|not|be|please)\s"
+    r"(?i)(?<!\S)(the|an|and|of|to|in|is|are|was|for|this|that|these|it|we|you|with|not|be|please"
+    r"|about|before|after|should|will|have)\s"
 )
 
 
@@ -64,12 +66,18 @@ def refuse_binary(text: Text) -> NoReturn:
     raise text.error(None, f"this is not text but {_described(_BINARY, text.head)}")
 
 
+def _foreign(text: Text) -> str | None:
+    if text.is_named(".lgl") and text.head.startswith(b"#"):  # its sources look like comments
+        return f"LGL, which is not read; {_EXPORT}"
+    return _described(_FOREIGN, text.head.lstrip())
+
+
 def is_foreign(text: Text) -> bool:
-    return bool(_described(_FOREIGN, text.head.lstrip()))
+    return bool(_foreign(text))
 
 
 def refuse_foreign(text: Text) -> NoReturn:
-    raise text.error(None, f"this is {_described(_FOREIGN, text.head.lstrip())}")
+    raise text.error(None, f"this is {_foreign(text)}")
 
 
 def is_prose(text: Text) -> bool:
@@ -95,8 +103,9 @@ def is_prose(text: Text) -> bool:
 def is_wordy(text: Text) -> bool:
     """Whether it has the small words of prose. That decides only for what is no sound table."""
     whole = " ".join(line[:2000] for _, line in first_lines(text, 50))
-    count = len(_COMMON.findall(whole))
-    return text.options.format == "auto" and count > 1 and 12 * count >= len(whole.split())
+    count, words = len(_COMMON.findall(whole)), [each for each in whole.split() if each != "-"]
+    least = 1 if len(set(words)) == len(words) else 2  # the ids of a graph recur
+    return text.options.format == "auto" and count >= least and 12 * count >= len(words)
 
 
 def _is_phrase(line: str) -> bool:

@@ -48,7 +48,8 @@ def _rows(text: Text) -> Iterator[tuple[Any, ...]]:
             remedy = "save each other sheet as a file of its own"
             text.note(None, f'only the sheet "{sheets[0].title}" is read; {remedy}')
         if sheets:
-            yield from _values(sheets[0])
+            for row in _values(sheets[0]):  # spaces around a cell's text are dropped, as in CSV
+                yield tuple(cell.strip() if isinstance(cell, str) else cell for cell in row)
     except (MemoryError, InputError):
         raise
     except Exception as error:  # it raises whatever the first surprise leads to

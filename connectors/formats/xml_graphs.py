@@ -15,6 +15,7 @@ _REPEATED_XML = {
     rb"""\sxmlns[^\s=]*+\s*+=\s*+("[^"]{256}|'[^']{256})""": "a namespace is over 255 bytes",
 }
 _MOST_DEFAULTS = 1_000_000  # NetworkX copies every key's default for each graph
+_ROOT = re.compile(r"<graphml(\s[^<>]*+)")
 _GEXF = "{http://www.gexf.net/1.2draft}"
 
 
@@ -38,13 +39,19 @@ def parse_graphml(text: Text) -> GraphData:
     with networkx_reading(text, "GraphML"):
         # By default it copies the graph for each group of nodes, and merges edges of one id.
         graph = nx.parse_graphml(  # type: ignore[call-overload]  # any callable makes ids
-            text.content.decode().strip(),
+            _ROOT.sub(_with_namespace, text.content.decode().strip(), count=1),
             _id,
             edge_key_type=lambda _: object(),
             force_multigraph=True,
         )
     _note_unread_edges(text, graph.number_of_edges())
     return from_networkx(text, graph)
+
+
+def _with_namespace(root: re.Match[str]) -> str:
+    """The only one that NetworkX knows. NetworKit gives none, and old versions of yEd another."""
+    others = re.sub(r"""\sxmlns\s*=\s*("[^"]*"|'[^']*')""", "", root[1])
+    return f'<graphml xmlns="http://graphml.graphdrawing.org/xmlns"{others}'
 
 
 def parse_gexf(text: Text) -> GraphData:
