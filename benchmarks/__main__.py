@@ -8,6 +8,7 @@ PARTS = (
     "dataflow",
     "analytics",
     "rdcmst",
+    "pcst",
     "tree_growth",
     "network_design",
     "ring",

@@ -163,6 +163,11 @@ class Core:
         """One short slice of work for each analytic that has not converged."""
         self._analytics.refine()
 
+    def persevere(self) -> None:
+        """Have the present analytics refine for as long as they might gain, if they can."""
+        for master in self._analytics.masters.values():
+            master.perseveres = True
+
     @property
     def has_unpublished(self) -> bool:
         """Whether an epoch, even one without events, would show readers something new."""

@@ -80,6 +80,8 @@ class Computation:
                 self._analytic = self._complete(self._analytic, start_tree)
             core.set_analytic(_NAME, self._analytic)
             core.grant_requests()
+            if time_limit is not None:
+                core.persevere()
             while core.refining and time.monotonic() < deadline and not interrupted.is_set():
                 summary = core.reader.summary(_NAME)
                 log.info(

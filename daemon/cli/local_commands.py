@@ -149,7 +149,7 @@ def compute(
     moves: Annotated[str | None, _trees("Only exchange, or only reinsert.")] = None,
     seed: Annotated[int | None, _trees("For the random moves.")] = None,
     time_limit: Annotated[
-        float | None, _trees("Stop after this many seconds.", min=0, metavar="SECONDS")
+        float | None, _trees("Stop after this long; pcst uses all of it.", min=0, metavar="SECONDS")
     ] = None,
     export: Annotated[
         list[Path] | None, _trees("Write a .csv, .geojson or .svg.", metavar="FILE")

@@ -74,6 +74,7 @@ class ProgramMaster(ABC):
     saved_by_vertex: tuple[str, ...] = ()  # which of the arrays in `save` are
     can_renumber = True  # whether a new start from `save_renumbered` is as good as going on
     refining = False  # whether `refine` has work to do
+    perseveres = False  # whether `refine` is to go on where it would settle, as time is set aside
     requests: Columns | None = None  # changes that it asks for, which lead the next batch
 
     @abstractmethod

@@ -8,6 +8,7 @@ import statistics
 import networkx as nx
 import pytest
 
+from benchmarks import pcst_reference
 from tests.support import oracle, trees
 from tests.support.files import load, values
 from tests.support.oracle import add, add_vertex, remove, remove_vertex
@@ -69,6 +70,61 @@ def test_on_small_graphs_growth_is_within_its_factor_and_search_is_optimal(root)
         best = brute_force(graph, root)
         assert best <= solve(graph, root, "gw") <= 2 * best
         assert solve(graph, root, "auto", 2) == best
+
+
+def persevering(graph, root):
+    core = Engine.from_networkx(graph)._core
+    core.set_analytic("tree", Pcst(root))
+    core.persevere()
+    return core
+
+
+def refined(core, root, graph, goal):
+    """The objective, once it has reached the goal or the search has ended."""
+    for _ in range(5000):
+        if not core.refining or core.reader.summary("tree")["objective"] <= goal:
+            break
+        core.refine()
+        core.apply(oracle.columns([]))
+    core.verify("tree")
+    return objective(graph, root, values(core, "tree"))
+
+
+@pytest.mark.parametrize("root", [None, "0"])
+@pytest.mark.parametrize("unit", [1, 0.001])
+def test_a_persevering_search_stops_only_at_an_optimum(root, unit):
+    proofs = 0
+    for seed in range(25):
+        graph = instance(nx.gnm_random_graph(9, 16, seed=seed), random.Random(seed))
+        for *_, data in (*graph.edges(data=True), *graph.nodes(data=True)):
+            data.update({name: value * unit for name, value in data.items()})
+        core, best = persevering(graph, root), brute_force(graph, root)
+        assert refined(core, root, graph, best + 1e-9) == pytest.approx(best)
+        for _ in range(30):
+            core.refine()
+        proofs += not core.refining
+    assert proofs >= 20
+
+
+def test_search_finds_the_optimum_among_many_ties_where_growth_does_not():
+    missed_by_growth = 0
+    for seed in range(6):
+        problem = pcst_reference.generate(400, 2000, 7, 100, seed)
+        graph = nx.Graph()
+        graph.add_weighted_edges_from(zip(*problem.ends.tolist(), problem.weights, strict=True))
+        nx.set_node_attributes(graph, dict(enumerate(problem.prizes.tolist())), "prize")
+        graph, best = nx.relabel_nodes(graph, str), pcst_reference.optimum(problem)
+        assert refined(persevering(graph, None), None, graph, best) == best
+        missed_by_growth += solve(graph, None, "gw") > best
+    assert missed_by_growth
+
+
+def test_a_graph_too_large_to_search_whole_is_searched_by_regions_for_as_long_as_asked():
+    graph = instance(nx.grid_2d_graph(102, 100), random.Random(1))
+    core = persevering(graph, None)
+    first = core.reader.summary("tree")["objective"]
+    assert refined(core, None, graph, first - 1) < first
+    assert core.refining
 
 
 def test_the_distributed_spanning_tree_is_minimum():

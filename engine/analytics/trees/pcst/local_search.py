@@ -23,9 +23,27 @@ class Instance(NamedTuple):
     @staticmethod
     def of(edges: Records, prizes: Floats, root: int) -> "Instance":
         edges = edges[np.argsort(edges["value"], kind="stable")]
-        ends = np.stack([edges["to"], edges["sender"]], axis=1).ravel()
-        starts = np.concatenate([[0], np.bincount(ends, minlength=len(prizes)).cumsum()])
-        return Instance(edges, prizes, root, starts, np.argsort(ends, kind="stable") // 2)
+        return Instance(edges, prizes, root, *_incidence(edges, len(prizes)))
+
+    def keeping(self, kept: Bools) -> "Instance":
+        """With the same vertices, and only these edges."""
+        edges = self.edges.compress(kept)
+        return Instance(edges, self.prizes, self.root, *_incidence(edges, len(self.prizes)))
+
+
+@allocating_kernel
+def _incidence(edges: Records, count: int) -> tuple[Ints, Ints]:
+    starts, incident = np.zeros(count + 1, np.int64), np.empty(2 * len(edges), np.int64)
+    for edge in edges:
+        starts[edge["to"]] += 1
+        starts[edge["sender"]] += 1
+    for vertex in range(count):
+        starts[vertex + 1] += starts[vertex]
+    for at in range(len(edges) - 1, -1, -1):
+        for end in (edges[at]["to"], edges[at]["sender"]):
+            starts[end] -= 1
+            incident[starts[end]] = at
+    return starts, incident
 
 
 def improve(instance: Instance, tree: Subtree, thorough: bool, stop_flag: StopFlag) -> Subtree:

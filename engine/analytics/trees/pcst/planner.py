@@ -1,10 +1,17 @@
-"""The sequential work on a prize-collecting tree, on a gathered copy of the graph."""
+"""The sequential work on a prize-collecting tree, on a gathered copy of the graph.
+
+Refinement takes turns between two things. A trial solves a small region again, all at once. A round
+of `search` takes many steps, on the whole graph or, if that is too large, on a large region. Both
+use up patience unless they gain. After a small change there is only patience for trials near it.
+"""
+
+import itertools
 
 import numpy as np
 
 from ....arrays import NO_VERTEX, NO_VERTICES, Floats, Records, Vertices, grown
 from ....bsp.messages import NO_MESSAGES
-from ....stopping import StopFlag
+from ....stopping import StopFlag, check
 from ....store.adjacency import Adjacency, edges_of, weights_between
 from ..gathering import set_edges
 from ..sums import LARGEST, total
@@ -13,11 +20,15 @@ from .growth import grow_and_prune
 from .local_search import Instance, improve
 from .pruning import Subtree, edges_in, prune, span
 from .regions import Region, around
+from .search import STEP, Search, Steps
 
 _REGIONS = (30, 60, 120, 250, 600)  # vertices
 _REPAIR_REGION = 200
 _PROMISING = 0.03  # of its cost: a tree this near to the best is worth the slow moves
 _PATIENCE, _PATIENCE_AFTER_CHANGE = 400, 40  # trials without a gain
+_ROUND_PATIENCE, _TRIALS_BETWEEN_ROUNDS = 40, 10  # trials
+_MOST_VERTICES, _MOST_ARCS = 10_000, 200_000  # of a graph that is searched whole
+_LARGE_REGION, _ROUNDS_A_REGION = 2000, 2
 
 
 class Planner:
@@ -27,7 +38,8 @@ class Planner:
         self.prizes: Floats = np.empty(0)  # minus infinity where there is no vertex
         self.tree = Subtree(NO_VERTICES, np.empty(0))
         self._root, self._focus = NO_VERTEX, NO_VERTICES
-        self.patience = self._full_patience = 0
+        self.patience = self._full_patience = self._trials_due = 0
+        self._searching: Steps[None] | None = None  # void once the graph or the root changes
 
     def update(self, capacity: int, edges: Records, prizes: Records) -> Vertices:
         """Take in the partitions' reports. Returns the vertices at which anything changed."""
@@ -74,27 +86,97 @@ class Planner:
                 forest, around(self._near, centres, len(centres) + _REPAIR_REGION), 0.0
             )
         self._schedule(centres, max(self.patience, _PATIENCE_AFTER_CHANGE))
+        self._trials_due = _PATIENCE_AFTER_CHANGE
 
     def _take(self, forest: Records) -> None:
         self.tree = prune(forest, self.prizes, self._root)
 
     def _schedule(self, focus: Vertices, patience: int) -> None:
         self._focus, self.patience, self._full_patience = focus, patience, patience
+        self._searching, self._trials_due = None, 0
 
-    def trial(self) -> bool:
-        """Solve some region under perturbed prizes. Returns whether the tree has gained."""
-        random = self._random
-        centres = self._focus if self._full_patience <= _PATIENCE_AFTER_CHANGE else NO_VERTICES
-        centres = centres if len(centres) else np.flatnonzero(self.prizes > 0).astype(np.int32)
-        if not len(centres):
+    def step(self, perseveres: bool) -> bool:
+        """Refine a little. Returns whether the tree has gained.
+
+        With `perseveres`, patience lasts until the tree is proved optimal.
+        """
+        before, is_local = self.tree, self._full_patience <= _PATIENCE_AFTER_CHANGE
+        if perseveres:
+            self.patience, is_local = max(self.patience, _PATIENCE), False
+        if not (self.prizes > 0).any():
             self.patience = 0
-            return False
-        inside = around(self._near, random.choice(centres, 1), random.choice(_REGIONS))
-        gained = self._try_region(edges_in(self.tree, NO_MESSAGES), inside, random.uniform(0, 0.8))
-        self.patience = self._full_patience if gained else self.patience - 1
+        elif is_local or self._trials_due > 0:
+            self._trial(self._focus if is_local else NO_VERTICES)
+            self.patience, self._trials_due = self.patience - 1, self._trials_due - 1
+        elif not self._search_on():
+            self.patience = 0
+            return self.tree is not before
+        if gained := self.tree is not before:
+            self.patience = max(self.patience, self._full_patience)
         return gained
 
-    def _try_region(self, forest: Records, inside: Vertices, noise: float) -> bool:
+    def _near_a_prize(self, size: int) -> Vertices:
+        prized = np.flatnonzero(self.prizes > 0).astype(np.int32)
+        return around(self._near, self._random.choice(prized, 1), size)
+
+    def _search_on(self) -> bool:
+        """One step's work. Returns False once the tree is proved optimal."""
+        self._searching, work = self._searching or self._search(), 0
+        for done in self._searching:
+            check(self._stop_flag)
+            if (work := work + done) >= STEP:
+                return True
+        return False
+
+    def _search(self) -> Steps[None]:
+        """Ends only with a proof, which takes a search of the whole graph."""
+        everyone = np.flatnonzero(self.prizes > -np.inf).astype(np.int32)
+        if len(everyone) <= _MOST_VERTICES and len(self._affordable(everyone)) == len(everyone):
+            yield from self._search_region(everyone, is_whole=True)
+            return
+        while True:
+            inside = self._affordable(self._near_a_prize(_LARGE_REGION))
+            yield from self._search_region(inside, is_whole=False)
+
+    def _affordable(self, vertices: Vertices) -> Vertices:
+        """As many of the first as have few enough edges between them."""
+        arcs = self._near.degrees(vertices).cumsum()
+        return vertices[: max(1, int(np.searchsorted(arcs, _MOST_ARCS, "right")))]
+
+    def _search_region(self, inside: Vertices, is_whole: bool) -> Steps[None]:
+        forest = edges_in(self.tree, NO_MESSAGES)
+        region = Region.of(self._near, self.prizes, self._root, forest, inside)
+        search = Search(region.instance, region.contract(self.tree), self._random, self._stop_flag)
+        taken = search.best
+        yield 10 * len(region.loose)
+        while not search.is_optimal and (is_whole or search.rounds < _ROUNDS_A_REGION):
+            for work in itertools.chain(search.round(), [0]):
+                if search.best is not taken:
+                    self._adopt(region, taken := search.best)
+                    work += len(self.prizes) + len(region.loose)
+                yield work
+            self.patience = max(0, self.patience - _ROUND_PATIENCE)
+            if is_whole and not search.is_optimal:
+                yield from self._pause()
+                search.offer(region.contract(self.tree))
+        if not is_whole:  # no trial until now, as it might change what the region holds fixed
+            yield from self._pause()
+
+    def _pause(self) -> Steps[None]:
+        self._trials_due = _TRIALS_BETWEEN_ROUNDS
+        yield STEP
+
+    def _trial(self, centres: Vertices) -> None:
+        """Solve a region under perturbed prizes, around one of these vertices or else a prize."""
+        random, size = self._random, self._random.choice(_REGIONS)
+        inside = (
+            around(self._near, random.choice(centres, 1), size)
+            if len(centres)
+            else self._near_a_prize(size)
+        )
+        self._try_region(edges_in(self.tree, NO_MESSAGES), inside, random.uniform(0, 0.8))
+
+    def _try_region(self, forest: Records, inside: Vertices, noise: float) -> None:
         region, random = (
             Region.of(self._near, self.prizes, self._root, forest, inside),
             self._random,
@@ -110,9 +192,10 @@ class Planner:
         held = region.contract(self.tree)
         if saving(found, held, instance.prizes) > -_PROMISING * total(found.weight):
             found = improve(instance, found, True, self._stop_flag)
-        if saving(found, held, instance.prizes) <= 0:
-            return False
+        if saving(found, held, instance.prizes) > 0:
+            self._adopt(region, found)
+
+    def _adopt(self, region: Region, found: Subtree) -> None:
         tree = prune(region.expand(found), self.prizes, self._root)
-        if gained := saving(tree, self.tree, self.prizes) > 0:
+        if saving(tree, self.tree, self.prizes) > 0:
             self.tree = tree
-        return gained

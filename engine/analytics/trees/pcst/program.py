@@ -5,8 +5,8 @@ that holds the root if one is named. The methods:
 
 - `mst` finds a minimum spanning forest in supersteps, and prunes that exactly (see `pruning`).
 - `gw` prunes the forest of Goemans and Williamson (see `growth`), and is within twice the optimum.
-- `auto` starts so too, repairs the region of each change (see `regions`), and between epochs solves
-  regions again under perturbed prizes, with local search (see `local_search`).
+- `auto` starts so too, repairs the region of each change (see `regions`), and refines between
+  epochs (see `planner`): by local search in regions, and by dual ascent and annealing at large.
 
 The first two start afresh in each epoch that changes anything.
 """
@@ -140,7 +140,7 @@ class _Master(TreeMaster):
         )[PLAN]
 
     def refine(self) -> None:
-        tree, self.refining = self.job.ask(PLANNER, Worker.refine)
+        tree, self.refining = self.job.ask(PLANNER, Worker.refine, self.perseveres)
         if tree:
             self._tree, self._is_new = tree, True
 

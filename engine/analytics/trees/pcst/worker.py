@@ -44,10 +44,10 @@ class Worker:
         planner.resume(root, parents, planner.patience if patience is None else patience)
         return planner.tree, planner.patience > 0
 
-    def refine(self) -> tuple[Subtree | None, bool]:
+    def refine(self, perseveres: bool) -> tuple[Subtree | None, bool]:
         planner, gained, until = self._planner, False, time.monotonic() + _SLICE_SECONDS
         while planner.patience and time.monotonic() < until:
-            gained |= planner.trial()
+            gained |= planner.step(perseveres)
         return planner.tree if gained else None, planner.patience > 0
 
     def patience(self) -> int:
