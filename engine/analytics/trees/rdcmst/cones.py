@@ -14,7 +14,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ....arrays import NO_VERTEX, NO_VERTICES, Bools, Floats, Vertices
+from ....arrays import NO_VERTEX, NO_VERTICES, Array, Bools, Floats, Vertices
 from ....jit import allocating_kernel, inline, kernel
 from ....stopping import is_raised
 from .network import SPHERE, Network, norm, offset, safe_scale
@@ -45,6 +45,14 @@ class PointIndex(NamedTuple):
         if len(self.recent) + len(points) > 8 * math.isqrt(len(self.order)):
             return PointIndex.of(places, np.flatnonzero(leads).astype(np.int32))
         return self._replace(recent=np.concatenate([self.recent, points]))
+
+    def arrange(self, points: Vertices) -> Array:
+        """An order for these points in which, if they are many, one search lies near the last."""
+        if 8 * len(points) <= len(self.order) or not len(self.order):
+            return np.arange(len(points))
+        ranks = np.zeros(max(self.order.max(), points.max()) + 1, np.int32)
+        ranks[self.order] = np.arange(len(self.order))
+        return np.argsort(ranks[points], kind="stable")
 
 
 @allocating_kernel

@@ -18,7 +18,7 @@ from .repair import attach, detach, enforce_limit
 from .sites import Disturbance, Sites
 from .spanning import Spanning, depth, hang, respan
 from .starts import bounded_kruskal, prim_dijkstra
-from .tree import AT_HUBS, Tree, adopt, hub_allowance, keep
+from .tree import AT_HUBS, Tree, adopt, hub_allowance, keep, preorder
 
 Start: TypeAlias = Literal["auto", "star", "mst", "bkrus", "prim_dijkstra"]
 
@@ -162,7 +162,7 @@ class Planner:
     def _descended(self, tree: Tree) -> Tree:
         """Starts are compared after a descent: the cheapest before it is seldom the best."""
         agenda, rules = Agenda.empty(len(tree.nodes)), Rules(True, True, 0, 0, 1)
-        schedule(tree, agenda, rules, np.flatnonzero(self.sites.served).astype(np.int32), True)
+        schedule(tree, agenda, rules, preorder(tree), True)
         until = hub_allowance(tree)
         while tree.active.size[0] and tree.work[AT_HUBS] < until:
             self._descend(tree, agenda, rules, _DESCENT_WORK)

@@ -282,7 +282,7 @@ class _Master(TreeMaster):
         if len(patches):
             self._unpublished.append(patches["to"].copy())
             self._share(links(self._tree, self._unpublished[-1]))
-        self.refining = bool(totals[BUSY] or len(patches)) and self._has_gap()
+        self.refining = self._has_gap() if len(patches) else bool(totals[BUSY])
 
     def _share(self, changed: Records) -> None:
         self.job.announce(LINKS, changed)

@@ -144,10 +144,48 @@ def shorten(tree: Tree, network: Network, exchanges: int, banned: int, until: in
     return is_feasible(tree)
 
 
-@kernel
+@inline
+def _shorten_lazily(tree: Tree, network: Network, exchanges: int, scores: Floats) -> None:
+    """As `shorten`, for many exchanges. Successive longest paths share most of their vertices.
+
+    An exchange's score falls as the excess does, so a vertex is weighed again only if its last
+    score would still be the best.
+    """
+    until, aim = hub_allowance(tree), Aim(REPAIRING, 0.0, 0.0, 0)
+    for _ in range(exchanges):
+        if is_feasible(tree):
+            return
+        count, vertex = 0, farthest_child(tree, tree.root)
+        while vertex != NO_VERTEX:
+            tree.path[count], vertex = vertex, farthest_child(tree, vertex)
+            count += 1
+        best = no_move(-np.inf)
+        for is_thorough in (False, True):
+            for on_path in tree.path[:count]:
+                if tree.work[AT_HUBS] >= until or is_raised(network.stop_flag):
+                    return
+                if is_thorough or scores[on_path] > best.score:
+                    found = best_exchange(tree, network, on_path, aim, no_move(-np.inf))
+                    scores[on_path] = found.score
+                    best = found if found.score > best.score else best
+            if best.vertex != NO_VERTEX:
+                break
+        if best.vertex == NO_VERTEX:
+            return
+        make(tree, network, best)
+
+
 def enforce_limit(tree: Tree, network: Network, shortest: Shortest, exchanges: int) -> None:
     """Make the tree feasible: by up to this many exchanges, and then by shortest paths."""
-    shorten(tree, network, exchanges, NO_VERTEX, hub_allowance(tree))
+    if tree.farthest() > tree.limit:
+        _enforce_limit(tree, network, shortest, exchanges, np.full(len(tree.nodes), np.inf))
+
+
+@kernel
+def _enforce_limit(
+    tree: Tree, network: Network, shortest: Shortest, exchanges: int, scores: Floats
+) -> None:
+    _shorten_lazily(tree, network, exchanges, scores)
     nodes, until = tree.nodes, hub_allowance(tree)
     while not is_feasible(tree) and tree.work[AT_HUBS] < until:
         if is_raised(network.stop_flag):

@@ -161,7 +161,8 @@ class PointSites(Sites):
         self._index = self._index.with_points(network.places, leads, placed[leads[placed]])
         rows = np.full((len(looking), CONES), NO_VERTEX, np.int32)
         rows[:, 0] = self._twins.parent[looking]
-        leading = leads[looking]
+        leading = np.flatnonzero(leads[looking])
+        leading = leading[self._index.arrange(looking[leading])]
         rows[leading] = nearest_in_cones(network, self._index, leads, looking[leading])
         check(network.stop_flag)
         return rows

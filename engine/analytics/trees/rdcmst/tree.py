@@ -347,6 +347,22 @@ def adopt(tree: Tree, messages: Records) -> None:
 
 
 @allocating_kernel
+def preorder(tree: Tree) -> Vertices:
+    """The tree's vertices, depth first. Work done in this order finds its nodes in the cache."""
+    order, count = np.empty(len(tree.nodes), np.int32), 0
+    pending, depth = tree.path, 1
+    pending[0] = tree.root
+    while depth:
+        depth -= 1
+        order[count], child = pending[depth], tree.nodes[pending[depth]]["child"]
+        count += 1
+        while child != NO_VERTEX:
+            pending[depth], child = child, tree.nodes[child]["next"]
+            depth += 1
+    return order[:count]
+
+
+@allocating_kernel
 def shares(tree: Tree, roots: Vertices, counted: Bools) -> Floats:
     """A row for each root: its tree's cost, the `counted` vertices in it, and the greatest `f`."""
     rows, queue = np.zeros((len(roots), 3)), tree.path

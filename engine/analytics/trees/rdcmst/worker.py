@@ -22,7 +22,7 @@ from .sites import POINT, EdgeSites, PointSites
 from .steiner import search
 from .steiner.planner import SteinerPlanner
 from .steiner.state import STANDING, Steiner
-from .tree import Tree, adopt, kept_links, links
+from .tree import Tree, adopt, kept_links, links, preorder
 
 POINTS, CANDIDATES, LINKS = Channel("points"), Channel("candidate edges"), Channel("tree links")
 STANDINGS = Channel("standings")
@@ -161,6 +161,10 @@ class Worker:
     def _schedule(self, changed: Records, changes: Records) -> None:
         linked = changed[changed["sender"] != NO_VERTEX]
         vertices = np.concatenate([linked["to"], linked["sender"], changes["vertex"]])
+        if len(vertices) > len(self._tree.nodes):
+            vertices = preorder(self._tree)
+        elif self._steiner is not None:
+            self._steiner.disturbed[changes["vertex"]] = True
         schedule(self._tree, self._agenda, self._rules(1), vertices, True)
 
     def explore(self, step: Step, seed: int, work: int, trials_each: int, trials_left: int) -> None:
@@ -188,5 +192,4 @@ class Worker:
         self._agenda.tried[: len(tried)] = tried
         drop_all(self._tree.active)
         if refining:
-            served = np.flatnonzero(self._tree.nodes["parent"] != NO_VERTEX).astype(np.int32)
-            schedule(self._tree, self._agenda, self._rules(_DONE), served, False)
+            schedule(self._tree, self._agenda, self._rules(_DONE), preorder(self._tree), False)

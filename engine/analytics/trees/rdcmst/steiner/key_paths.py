@@ -57,6 +57,14 @@ def is_key(tree: Tree, required: Bools, vertex: int) -> bool:
 
 
 @inline
+def key_below(tree: Tree, required: Bools, vertex: int) -> int:
+    """The key vertex on whose path this vertex lies."""
+    while not is_key(tree, required, vertex):
+        vertex = tree.nodes[vertex]["child"]
+    return vertex
+
+
+@inline
 def key_path(tree: Tree, required: Bools, vertex: int) -> tuple[int, float]:
     """The key vertex above this one, and the weight of the path to it."""
     above, weight = tree.nodes[vertex]["parent"], tree.nodes[vertex]["weight"]

@@ -8,7 +8,7 @@ trials overstep the limit, and then shorten the longest path where that costs le
 
 import numpy as np
 
-from .....arrays import NO_VERTEX, Records
+from .....arrays import NO_VERTEX, Records, Vertices
 from .....containers import drop_all, exclude_all, include, least, pop, push
 from .....jit import inline, kernel
 from .....stopping import check, is_raised
@@ -23,6 +23,7 @@ from ..local_search import (
     has_failed,
     has_trial,
     next_trial,
+    schedule,
 )
 from ..network import Network, weight_per_delay
 from ..repair import farthest_child
@@ -35,6 +36,7 @@ from .key_paths import (
     is_free,
     is_key,
     is_loose,
+    key_below,
     key_path,
     lay_path,
     prune,
@@ -46,6 +48,7 @@ _LONGEST_TRIAL = 1_000_000  # steps
 _MOST_KEYS, _MOST_NEARBY = 12, 400  # in one ruin: key vertices, and vertices of any kind
 _MOST_SETBACKS = 6  # pieces that find no path at first; others may be in their way
 _MOST_SHORTENINGS = 3
+_TOUCHES = 8  # vertices of the tree that are sought near each end of a changed edge
 
 
 def explore(
@@ -59,10 +62,48 @@ def explore(
     steiner: Steiner,
 ) -> tuple[Records, int]:
     """As `local_search.explore`."""
+    if steiner.disturbed.any():
+        ends = np.flatnonzero(steiner.disturbed).astype(np.int32)
+        steiner.disturbed[ends] = False
+        near = _find_concerned(tree, network, steiner, ends)
+        schedule(tree, agenda, rules, steiner.nearby.members[:near], True)
     agenda.begin(seed)
     _explore(tree, network, steiner, agenda, rules, int(tree.work[0]) + work, trials)
     check(network.stop_flag)
     return agenda.outcome()
+
+
+@kernel
+def _find_concerned(tree: Tree, network: Network, steiner: Steiner, ends: Vertices) -> int:
+    """List in `nearby` the key vertices whose paths the edges at these vertices may replace.
+
+    Such an edge may lie far from the tree, and closes a cycle through the nearest parts of it. So
+    these are the key vertices there, and all above them. Returns how many there are.
+    """
+    seen, waiting, found = steiner.nearby, steiner.waiting, 0
+    exclude_all(seen)
+    for end in ends:
+        push(waiting, end, 0.0)
+    while waiting.size[0] and found < _TOUCHES * len(ends) and not is_raised(network.stop_flag):
+        distance, vertex = least(waiting), pop(waiting)
+        include(seen, vertex)
+        if tree.nodes[vertex]["hops"] != DETACHED:
+            tree.path[found] = vertex
+            found += 1
+            continue
+        for neighbour, weight in weighted_neighbours(network.near, vertex):
+            place = waiting.places[neighbour]
+            if not seen.holds[neighbour] and (not place or distance + weight < waiting.keys[place]):
+                push(waiting, neighbour, distance + weight)
+    drop_all(waiting)
+    exclude_all(seen)
+    for at in range(found):
+        vertex = key_below(tree, steiner.required, tree.path[at])
+        while vertex != tree.root and not seen.holds[vertex]:
+            include(seen, vertex)
+            vertex = key_path(tree, steiner.required, vertex)[0]
+    count: int = seen.size[0]
+    return count
 
 
 @kernel
@@ -114,9 +155,7 @@ def _look(tree: Tree, network: Network, steiner: Steiner, vertex: int) -> None:
         activate(tree, steiner.wishers[vertex], node["wish_gain"])
         node["wish"] = -1
     if not is_key(tree, steiner.required, vertex):
-        while not is_key(tree, steiner.required, vertex):
-            vertex = tree.nodes[vertex]["child"]
-        activate(tree, vertex, 0.0)
+        activate(tree, key_below(tree, steiner.required, vertex), 0.0)
     elif vertex != tree.root and not is_tied(tree, vertex):
         above, weight = key_path(tree, steiner.required, vertex)
         terms = exact_terms(tree.limit, weight * (1 - 4 * ROUNDING))

@@ -30,6 +30,7 @@ class Steiner(NamedTuple):
     required: Bools  # the roots, and the terminals that can be served
     floor: Floats  # each vertex's least distance from a root
     wishers: Vertices  # by vertex: whose subtree its `wish` is for
+    disturbed: Bools  # the ends of edges that have changed since the last slice of the search
     labels: Records  # paths, each one edge longer than its `previous`
     queue: Heap  # of labels
     visits: Records  # by vertex
@@ -44,6 +45,7 @@ class Steiner(NamedTuple):
             required=np.zeros(capacity, np.bool_),
             floor=np.full(capacity, np.inf),
             wishers=np.full(capacity, NO_VERTEX, np.int32),
+            disturbed=np.zeros(capacity, np.bool_),
             labels=np.empty(labels, _LABEL),
             queue=Heap.empty(labels),
             visits=np.zeros(capacity, _VISIT),
@@ -59,6 +61,7 @@ class Steiner(NamedTuple):
             required=grown(self.required, capacity),
             floor=grown(self.floor, capacity, np.inf),
             wishers=grown(self.wishers, capacity, NO_VERTEX),
+            disturbed=grown(self.disturbed, capacity),
         )
 
     def note(self, standings: Records) -> None:
