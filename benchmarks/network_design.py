@@ -42,11 +42,10 @@ class Instance(NamedTuple):
 
     def solve(self, limit: float) -> tuple[dict[str, Any], float]:
         """The summary of a tree that NetworkX has checked, and the time taken."""
-        engine, ends = Engine(directed=False), zip(*self.graph.edges, strict=True)
-        weights, delays = (
-            [each for *_, each in self.graph.edges(data=name)] for name in ("weight", "delay")
-        )
-        engine.apply(Batch.from_edges(*ends, weights, delay=delays))
+        engine, edges = Engine(directed=False), list(self.graph.edges(data=True))
+        src, dst, attributes = zip(*edges, strict=True)
+        weights, delays = ([each[name] for each in attributes] for name in ("weight", "delay"))
+        engine.apply(Batch.from_edges(src, dst, weights, delay=delays))
         engine.apply(Batch.from_labels(self.terminals or [], "customer"))
         label = "customer" if self.terminals else None
         analytic = Rdcmst(None, limit, roots=self.roots, terminals=label, limit_on=self.limit_on)
@@ -97,7 +96,8 @@ def _against_optima(variant: tuple[str, ...], count: int = 30) -> None:
 
 def streets(lines: list[str], trench: Trench, seed: int) -> Instance:
     """A DIMACS road network, with two roots and 300 customers at random. Delays are lengths."""
-    rng, graph = random.Random(seed), nx.Graph()
+    rng = random.Random(seed)
+    graph: nx.Graph[int] = nx.Graph()
     for line in lines:
         if line.startswith("a "):
             one, other, length = map(int, line.split()[1:])

@@ -69,7 +69,7 @@ def lower_bound(problem: Problem) -> int:
     lightest = np.full(len(prizes), weights.max())
     np.minimum.at(lightest, ends.ravel(), np.tile(weights, 2))
     prized = np.flatnonzero(prizes)
-    # Any ranking gives a bound. A central root gives a high one, as little is saved by cutting it off.
+    # Any ranking gives a bound. A central root gives a high one: cutting it off saves little.
     remoteness = dijkstra(_graph(problem), indices=prized[:_SAMPLE]).mean(axis=0)
     ranking = prized[np.argsort(remoteness[prized])]
     used = (weights <= lightest[ends].max(axis=0) + 1) | np.isin(ends, ranking[:_RANKED]).any(0)

@@ -131,7 +131,12 @@ def _growth() -> None:
 
     (small, small_detail), (large, large_detail) = per_unit(50_000), per_unit(200_000)
     detail = f"{large_detail}; and {small_detail}"
-    row("Time to a local optimum over n log n: 200,000 points over 50,000", detail, large / small)
+    row(
+        "Time to a local optimum over n log n: 200,000 points over 50,000",
+        detail,
+        large / small,
+        "<= 1.3",
+    )
     peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1e6
     row("Peak memory in GB", "of this whole benchmark", peak, "<= 2")
 

@@ -68,7 +68,7 @@ def _of_list(headings: list[str], roles: list[Role], rows: list[list[str]]) -> l
     roles = [role if role in (*_OF_LISTS, "skip") else "skip" for role in roles]
     roles = _with_compound_coordinates(headings, roles, rows)
     if "id" not in roles and roles[0] == "skip" and (_is_placed(roles) or _is_listed(headings[0])):
-        roles[_place_of_id(headings, roles, rows)] = "id"
+        roles[_place_of_id(headings, roles, rows) or 0] = "id"
     for at, each in enumerate(headings):
         if "id" not in roles and roles[at] == "skip" and _is_listed(each):
             roles[at] = "id"
