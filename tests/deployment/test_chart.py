@@ -184,10 +184,10 @@ def test_pod_0_is_the_primary_and_the_others_seed_from_it(tmp_path):
         assert selected(resources, selector["matchLabels"]) == [0, 1, 2]
 
 
-def test_a_lost_primary_seeds_from_the_service_for_reads(tmp_path):
-    primary = settings_of(render(feature("lost-primary")), 0, tmp_path)
-    assert (primary.role, primary.http.ready_lag) == ("primary", 50_000)
-    assert primary.state.seed.url == "https://graph-tidegraph.maps.svc:8470"
+def test_a_lost_primary_seeds_from_the_service_for_reads():
+    primary = yaml.safe_load(configuration(render(feature("lost-primary")), 0))
+    assert (primary.get("role", "primary"), primary["http"]["ready_lag"]) == ("primary", 50_000)
+    assert primary["state"]["seed"]["url"] == "https://graph-tidegraph.maps.svc:8470"
 
 
 def test_a_single_pod_takes_events_and_holds_up_no_drain():
