@@ -160,8 +160,8 @@ class Daemon:
 
     def _start_connectors(self) -> None:
         engine = self._engine
-        self._intake.start(engine.overview.positions)
         self._outlets.start(self.settings, engine.state.configured, lambda: engine.overview.epoch)
+        self._intake.start(engine.overview.positions)  # last: a sink's backlog may hold it up
 
     def reconfigure(self, settings: Settings) -> None:
         """Take on settings that need no restart. If it refuses them, nothing has changed.

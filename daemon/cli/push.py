@@ -14,6 +14,7 @@ from rich.console import Console
 from rich.progress import Progress, SpinnerColumn, TextColumn, TimeElapsedColumn
 
 from ...connectors import Client
+from ...connectors.client.errors import ClientError
 from ...connectors.event_writer import encode, to_events
 from ...connectors.formats.options import ReadOptions
 from ...connectors.kafka.client import RETRY_SECONDS, describe_topics
@@ -39,13 +40,22 @@ _END_OF_9999 = 253_402_300_800  # in Unix seconds; RFC 3339 has no later time
 _REFUSALS = 5  # a second apart, so that a token which is being replaced does not end a push
 
 
-def to_daemon(client: Client, counts: Counts) -> Send:
+def to_daemon(client: Client, counts: Counts) -> tuple[Send, bool]:
+    """Also whether it reads delays. If it cannot be asked, a file's own fault is told first."""
+    failure, delays = None, False
+    try:
+        delays = bool(client.status().get("delays"))
+    except ClientError as error:
+        failure = error
+
     def send(document: bytes) -> list[tuple[int, str]]:
+        if failure:
+            raise failure
         receipt = client.send(document)
         counts.late += receipt.get("late", 0)
         return [(each["index"], each["error"]) for each in receipt["rejected"]]
 
-    return send
+    return send, delays
 
 
 def destination(config: Path | None, brokers: str | None, topic: str | None) -> KafkaSourceSettings:

@@ -91,8 +91,7 @@ def push(
         else:
             connection = flags.client(url, token_file, ca_file, pushing.PATIENCE_SECONDS)
             client = stack.enter_context(connection)
-            send = pushing.to_daemon(client, counts)
-            delays = bool(client.status().get("delays"))
+            send, delays = pushing.to_daemon(client, counts)
         pushing.push(files, replace(options, delays=options.delays or delays), send, counts)
     if json:
         show_json(counts)

@@ -116,7 +116,7 @@ class _Reader:
                 )
                 for name, (key, value) in self._entries(node, place).items()
             }
-        if isinstance(first, shapes.VarTupleType):
+        if isinstance(first, shapes.VarTupleType | shapes.ListType):
             items = node.value if isinstance(node, yaml.SequenceNode) else [node]
             if len(items) < (first.min_length or 0):
                 raise self._error(node, place, "the list must not be empty")

@@ -49,7 +49,7 @@ WITH_WEIGHTS = {
             ":START_ID,:END_ID,cost:float",
         )
     },
-    "ends in the other order": table("child,parent,cost", "{1},{0},{2}"),
+    "ends in the other order": table("to_stop,from_stop,cost", "{1},{0},{2}"),
     "a plain weight wins": table("from,to,length_m,cost", "{0},{1},7,{2}"),
     "plain ends win": table("parent,child,src,dst,cost", "p,c,{0},{1},{2}"),
     "a code is no weight": table("from,to,cost_center,length_m", "{0},{1},7,{2}"),
@@ -293,3 +293,9 @@ def test_the_size_limit_holds_after_unpacking(pack):
     assert len(content) < 30_000 and len(read(content)[0]) == 2
     with pytest.raises(InputError, match="max_file_size"):
         read(content, max_file_size=30_000)
+
+
+def test_ends_in_the_other_order_get_a_warning_unless_the_words_give_the_direction():
+    graph, notes = read(table("child,parent,cost", "{1},{0},{2}"))
+    assert edges(graph) == WEIGHTED
+    assert 'read as edges from "parent" to "child"' in notes

@@ -145,10 +145,10 @@ def test_dead_letters_are_rotated_and_come_once_across_a_crash(daemon):
 
 def test_a_bad_file_is_refused_at_each_start_and_a_dead_letter_once(daemon, tmp_path):
     (inbox := tmp_path / "inbox").mkdir()
-    (inbox / "old.json").write_text('{"graph": [], "nodes": [{"id": "x"}], "links": []}')
+    (inbox / "old.json").write_text('{"graph": 7, "nodes": [{"id": "x"}], "links": []}')
     (inbox / "good.txt").write_text("a b\n")
     daemon.settings["sources"] = [{"kind": "files", "settle": "50ms"}]
-    cause = "old.json: `graph` is an array, but in node-link JSON it is an object"
+    cause = "old.json: `graph` is a number, but in node-link JSON it is an object"
     for end in (daemon.kill, daemon.stop, daemon.stop):
         daemon.start().wait_for(lambda: cause in daemon.log())
         daemon.wait_for(lambda: daemon.values() == {"a": 0, "b": 1})

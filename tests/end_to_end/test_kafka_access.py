@@ -19,6 +19,7 @@ from tests.support.waiting import wait_until
 from tidegraph.connectors.kafka.security import Sasl
 from tidegraph.connectors.settings import KafkaSourceSettings
 from tidegraph.daemon.cli.push import to_kafka
+from tidegraph.daemon.cli.push_counts import Counts
 from tidegraph.daemon.errors import FatalError
 
 
@@ -57,7 +58,7 @@ def test_tokens_are_renewed_and_their_refusal_is_named(daemon, broker, tmp_path)
         settings = KafkaSourceSettings(brokers=(address,), topics=(pushed,), sasl=Sasl(**from_file))
 
         def push_until_refused():
-            with to_kafka(settings, "key") as send:
+            with to_kafka(settings, "key", Counts()) as send:
                 send(b"[]")
                 tokens.append(put_token(path, make_token(lifetime=-60)))
                 server.answer = 503, {}

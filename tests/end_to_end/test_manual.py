@@ -109,7 +109,8 @@ def test_links_lead_somewhere():
             assert linked.exists(), f"{path.name}: {target}"
             if anchor:
                 headings = re.findall(r"^#+ (.*)", linked.read_text(), re.MULTILINE)
-                assert anchor in [each.lower().replace(" ", "-") for each in headings], anchor
+                plain = (re.sub(r"[^\w -]", "", each.lower()) for each in headings)
+                assert anchor in [each.replace(" ", "-") for each in plain], anchor
 
 
 def keys(shape):

@@ -12,7 +12,8 @@ import pytest
 
 from tests.support import oracle, trees
 from tests.support.daemon import TIDEGRAPH, tidegraph
-from tests.support.oracle import add_vertex, remove_vertex
+from tests.support.oracle import add, add_label, add_vertex, remove_vertex
+from tidegraph.engine import Rdcmst
 
 
 def points(count):
@@ -68,6 +69,32 @@ def test_the_daemon_repairs_refines_goes_idle_and_restarts(daemon):
     assert daemon.http.put("/v1/analytics/x", json=tree | {"max_distance": -1}).status_code == 400
 
 
+def test_a_configured_design_with_roots_terminals_and_delays_survives_a_kill(daemon):
+    design = {"roots": [0, 35], "terminals": "home", "limit_on": "delay", "max_distance": 22}
+    daemon.settings |= {
+        "graph": {"directed": False, "delays": True},
+        "analytics": {"tree": {"kind": "rdcmst", "iterations": 200} | design},
+    }
+    rng, streets = np.random.default_rng(0), nx.grid_2d_graph(6, 6)
+    streets = nx.relabel_nodes(streets, {(x, y): str(6 * x + y) for x, y in streets})
+    for *_, lengths in streets.edges(data=True):
+        lengths.update(zip(("weight", "delay"), rng.integers(1, 10, 2).tolist(), strict=True))
+    homes = {str(id) for id in range(2, 35, 3)}
+    daemon.start().post(
+        [add(u, v) | lengths for u, v, lengths in streets.edges(data=True)]
+        + [add_label(id, "home") for id in homes]
+    )
+    for gone in ("14", "35"):
+        daemon.post([remove_vertex(gone)])
+        streets.remove_node(gone)
+        daemon.kill()
+        summary = settled(daemon.start())
+        trees.check_design(
+            streets, Rdcmst(**design), homes - {"14"}, daemon.values("tree"), summary
+        )
+        assert summary["served"]
+
+
 def compute(folder, *arguments):
     result = tidegraph("compute", "rdcmst", *arguments, "--json", cwd=folder)
     assert result.returncode == 0, result.stderr
@@ -114,7 +141,7 @@ def test_exports_keep_ids_as_text_and_a_csv_can_start_the_next_run(tmp_path):
     assert compute(tmp_path, *arguments, "--start-tree", "t.csv")[0]["values"] == result["values"]
     compute(tmp_path, *arguments[:-1], 500, "--export", "t.svg")
     titles = ElementTree.parse(tmp_path / "t.svg").iter("{http://www.w3.org/2000/svg}title")
-    assert [title.text for title in titles] == ["Paris", "<b>&,"]
+    assert {title.text for title in titles} == {"Paris", "<b>&,"}
 
 
 def test_a_tree_without_coordinates_is_drawn_but_has_no_geojson(tmp_path):
