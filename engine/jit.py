@@ -7,6 +7,7 @@ them drop reference counting: its atomic operations would otherwise dominate the
 import contextlib
 import fcntl
 import functools
+import gc
 import hashlib
 import inspect
 import os
@@ -23,11 +24,14 @@ from numba.core.compiler_lock import global_compiler_lock
 from numba.core.types.misc import unliteral
 from numba.extending import intrinsic
 
+from .jit_pipeline import KernelCompiler
+
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 LOOKAHEAD = 48
 """How many items ahead of its work a loop prefetches."""
 
+_COMMON = {"error_model": "numpy", "no_cfunc_wrapper": True, "pipeline_class": KernelCompiler}
 _locked_folders: set[str] = set()
 
 
@@ -44,7 +48,7 @@ def allocating_kernel(function: Function) -> Function:
 def inline(function: Function) -> Function:
     """Compile a small function into the kernels that call it."""
     options = {"_nrt": False, "forceinline": True, "no_cpython_wrapper": True}
-    return cast(Function, _widening(numba.njit(error_model="numpy", **options)(function)))
+    return cast(Function, _widening(numba.njit(function, **_COMMON, **options)))
 
 
 def macro(function: Function) -> Function:
@@ -59,9 +63,7 @@ def _compiled(function: Function, **options: bool) -> Function:
     home = os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache")  # noqa: PTH111
     name = f"{_fingerprint(Path(inspect.getfile(function)))}-{numba.config.BOUNDSCHECK or 0}"
     folder = numba.config.CACHE_DIR = str(Path(configured or home, "tidegraph", name))
-    compile_ = functools.partial(
-        numba.njit, function, nogil=True, error_model="numpy", no_cfunc_wrapper=True, **options
-    )
+    compile_ = functools.partial(numba.njit, function, nogil=True, **_COMMON, **options)
     try:
         return cast(Function, _widening(_taking_turns(compile_(cache=True), folder)))
     except RuntimeError:  # no writable folder: compile at every start
@@ -78,7 +80,7 @@ def _taking_turns(dispatcher: Any, folder: str) -> Any:
     compile_ = dispatcher.compile
 
     def in_turn(signature: Any) -> Any:
-        with global_compiler_lock, _locked(folder):
+        with global_compiler_lock, _locked(folder), _without_collections():
             return compile_(signature)
 
     dispatcher.compile = in_turn
@@ -95,6 +97,16 @@ def _locked(folder: str) -> Iterator[None]:
             with contextlib.suppress(OSError):  # it has been deleted, or cannot be locked
                 held.callback(os.close, descriptor := os.open(folder, os.O_RDONLY))
                 fcntl.flock(descriptor, fcntl.LOCK_EX)
+        yield
+
+
+@contextlib.contextmanager
+def _without_collections() -> Iterator[None]:
+    """Numba makes millions of objects, and looking for cycles among them is a tenth of its time."""
+    with contextlib.ExitStack() as restore:
+        if gc.isenabled():
+            gc.disable()
+            restore.callback(gc.enable)
         yield
 
 
