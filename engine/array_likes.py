@@ -71,7 +71,7 @@ def _floats(name: str, given: Any, count: int, convert: Callable[[Any], Any]) ->
     else:
         numbers = np.full(len(nulls), np.nan)
         numbers[~nulls] = convert(values[~nulls])
-    return np.broadcast_to(_sized(name, numbers, count), count)
+    return numbers if _sized(name, numbers, count).ndim else np.broadcast_to(numbers, count)
 
 
 def _seconds(values: Any) -> Array:

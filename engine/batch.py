@@ -1,10 +1,13 @@
 """Batches: the updates that one epoch applies."""
 
+from math import inf
+from typing import Any
+
 import numpy as np
 from numpy.typing import ArrayLike
 
 from .array_likes import Ids, flags_of, ids_of, numbers_of, seconds_of
-from .arrays import Bytes
+from .arrays import Bytes, Floats
 from .columns import (
     ADD_EDGE,
     ADD_LABEL,
@@ -18,6 +21,8 @@ from .columns import (
     Columns,
 )
 from .ids import Id, IdColumn
+
+_BOOL, _INTEGER = np.dtype(np.bool_), np.dtype(np.int64)
 
 
 class Batch:
@@ -69,14 +74,9 @@ class Batch:
         if len(src) != len(dst):
             raise ValueError(f"src has {len(src)} ids and dst has {len(dst)}; they must pair up")
         ops = _ops(len(src), remove, ADD_EDGE, REMOVE_EDGE)
-        weights = NO_WEIGHTS
-        if weight is not None:
-            weights = np.where(ops == ADD_EDGE, numbers_of("weight", weight, len(ops)), 1.0)
-            bad = ~((weights >= 0) & (weights < np.inf))
-            if bad.any():
-                row = bad.argmax()
-                raise ValueError(f"weight[{row}] is {weights[row]}; it must be finite and >= 0")
-        columns = Columns(ops, _pair_up(ids_of("src", src), ids_of("dst", dst)), weights)
+        weights = NO_WEIGHTS if weight is None else _weights(weight, ops)
+        ends = _integer_ends(src, dst) or _pair_up(ids_of("src", src), ids_of("dst", dst))
+        columns = Columns(ops, ends, weights)
         if time is not None:
             times = np.where(ops == ADD_EDGE, seconds_of("time", time, len(ops)), np.nan)
             if np.isinf(times).any():
@@ -174,11 +174,33 @@ class Batch:
         return Batch(Columns.concatenate([self._columns, later._columns]))
 
 
-def _ops(count: int, remove: ArrayLike | None, adding: int, removing: int) -> Bytes:
+def _ops(count: int, remove: Any, adding: int, removing: int) -> Bytes:
+    is_column = type(remove) is np.ndarray and remove.dtype is _BOOL and remove.shape == (count,)
+    if is_column and adding == 0 and removing == 1:
+        return remove.astype(np.uint8)
     ops = np.full(count, adding, np.uint8)
     if remove is not None:
         np.copyto(ops, removing, where=flags_of("remove", remove, count))
     return ops
+
+
+def _weights(given: ArrayLike, ops: Bytes) -> Floats:
+    weights = np.where(ops == ADD_EDGE, numbers_of("weight", given, len(ops)), 1.0)
+    if len(ops) and not 0 <= weights.item(weights.argmin()) <= weights.item(weights.argmax()) < inf:
+        row = ((weights >= 0) & (weights < inf)).argmin()
+        raise ValueError(f"weight[{row}] is {weights[row]}; it must be finite and >= 0")
+    return weights
+
+
+def _integer_ends(src: Ids, dst: Ids) -> IdColumn | None:
+    """Arrays of integers that are their own keys need no look at each id."""
+    if not (type(src) is type(dst) is np.ndarray and src.dtype is dst.dtype is _INTEGER):
+        return None
+    if not (src.ndim == dst.ndim == 1 and len(src)):
+        return None
+    keys = np.empty(2 * len(src), np.int64)
+    keys[::2], keys[1::2] = src, dst
+    return IdColumn(keys) if keys.item(keys.argmin()) >= 0 else None
 
 
 def _pair_up(sources: IdColumn, targets: IdColumn) -> IdColumn:

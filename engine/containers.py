@@ -96,6 +96,12 @@ def include(vertices: VertexSet, vertex: int) -> None:
         vertices.size[0] += 1
 
 
+@inline
+def size_of(vertices: VertexSet) -> int:
+    size: int = vertices.size[0]
+    return size
+
+
 @kernel
 def exclude_all(vertices: VertexSet) -> None:
     for at in range(vertices.size[0]):

@@ -66,7 +66,7 @@ class Core:
         self._start_resolver(None)
         self._analytics = AnalyticSet(self.graph, supervisor or Supervisor())
         self._tracker: ChangeTracker | None = None
-        self._largest = 0  # vertices and edges, since the last compaction
+        self._size = self._largest = 0  # vertices, edges and labels; since the last compaction
         self.reader = Reader(self.graph, self._analytics)
 
     def _start_resolver(self, declared: Bools | None) -> None:
@@ -86,8 +86,9 @@ class Core:
         have `steps`; the first one without forgets every deadline.
         """
         self._analytics.grant(batch)
-        for name, analytic in (analytics or {}).items():
-            self.set_analytic(name, analytic)
+        if analytics:
+            for name, analytic in analytics.items():
+                self.set_analytic(name, analytic)
         if steps or self.clock is not None:
             self._set_clock(steps and steps.now)
         ops, late, amendments, mistimed = batch.ops, NONE_LATE, [], {}
@@ -105,7 +106,7 @@ class Core:
         if len(delta.gone):
             self._resolver.release(delta.gone)
         self.graph.forget(delta)
-        self._largest = max(self._largest, self._size())
+        self._note_size()
         self.epoch += 1
         return Epoch(self.epoch, rejected | mistimed, repairs, changes, late)
 
@@ -150,6 +151,8 @@ class Core:
 
     def grant_requests(self, on_missing_vertex: MissingVertex = "create") -> None:
         """Apply what programs ask for, as further epochs, until they ask no more."""
+        if not self._analytics.has_requests():
+            return
         steps = None if self.clock is None else Steps(self.clock, NEVER)
         while len((requests := self.requests()).ops):
             self.apply(requests, on_missing_vertex, steps=steps)
@@ -178,16 +181,16 @@ class Core:
 
         Either way the removals have paid for the compaction, whose cost is that of what remains.
         """
-        capacity, size = self.graph.runtime.capacity, self._size()
+        capacity, size = self.graph.runtime.capacity, self._size
         if self._largest >= _WORTH_COMPACTING and size < share * self._largest:
             return True
-        is_sparse = capacity >= _WORTH_COMPACTING and 8 * len(self.graph.numbering) < capacity
+        is_sparse = capacity >= _WORTH_COMPACTING and 8 * self.graph.vertex_count < capacity
         return is_sparse and size < 16 * capacity and self._analytics.can_renumber
 
     def compact(self) -> None:
         """Give back the memory of what has gone. It is no epoch, and no answer changes."""
         graph, numbering = self.graph, self.graph.numbering
-        self._largest = self._size()
+        self._largest = self._size
         if 2 * len(numbering) > numbering.capacity or not self._analytics.can_renumber:
             graph.rebuild(None)
             return
@@ -202,8 +205,11 @@ class Core:
         if self._tracker:
             self._tracker.find_stale()
 
-    def _size(self) -> int:
-        return len(self.graph.numbering) + self.graph.edge_count + len(self.graph.labels)
+    def _note_size(self) -> None:
+        graph = self.graph
+        self._size = size = graph.vertex_count + graph.edge_count + len(graph.labels)
+        if size > self._largest:
+            self._largest = size
 
     def track_changes(self, published: Mapping[str, Changes]) -> ChangeTracker:
         """From now on each epoch says which values it changed."""
@@ -259,7 +265,7 @@ class Core:
         core._set_clock(snapshot.clock)
         core.graph.keep(DELAY, snapshot.has_delays)
         core.graph.load(parts)
-        core._largest = core._size()
+        core._note_size()
         for name, analytic in snapshot.analytics.items():
             core._analytics.add(name, analytic, snapshot.failures.get(name) or snapshot.saved[name])
         return core

@@ -43,9 +43,9 @@ class IdColumn(NamedTuple):
                 keys = np.array(array.array("q", ids))  # type: ignore[type-var]
             except (TypeError, OverflowError):
                 return _pack_as_text(ids)
-        if len(keys) and keys.min() < 0:
+        if len(keys) and keys.item(keys.argmin()) < 0:
             return _pack_as_text(ids)
-        return IdColumn(np.require(keys, requirements=["C", "W"]))
+        return IdColumn(keys if keys.flags.carray else keys.copy())
 
     @staticmethod
     def of_spans(text: Bytes, starts: Ints, stops: Ints) -> "IdColumn":

@@ -45,6 +45,26 @@ def allocating_kernel(function: Function) -> Function:
     return _compiled(function, _nrt=True, forceinline=False)
 
 
+def hot_kernel(function: Function) -> Function:
+    """As `kernel`, for one that Python calls in every epoch, and always with the same types.
+
+    Numba takes twenty times as long to find the types of a few named tuples as to make the call,
+    so they are found only once. Where bounds are checked, so is that promise.
+    """
+    dispatcher: Any = kernel(function)
+
+    def first_call(*arguments: Any) -> Any:
+        nonlocal call
+        call = dispatcher.compile(tuple(map(numba.typeof, arguments)))
+        if numba.config.BOUNDSCHECK:
+            dispatcher.disable_compile()
+            call = dispatcher
+        return call(*arguments)
+
+    call = first_call
+    return cast(Function, functools.wraps(function)(lambda *arguments: call(*arguments)))
+
+
 def inline(function: Function) -> Function:
     """Compile a small function into the kernels that call it."""
     options = {"_nrt": False, "forceinline": True, "no_cpython_wrapper": True}

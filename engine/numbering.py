@@ -21,7 +21,7 @@ _SIGN = -(2**63)
 _FREE, _TEXT_USED = range(2)
 
 
-class _Table(NamedTuple):
+class Table(NamedTuple):
     slots: Records
     keys: Ints  # by vertex; NO_ID where the number is free
     text: Bytes
@@ -37,21 +37,21 @@ class Numbering:
 
     def reset(self, ids: IdColumn) -> None:
         """Number these ids by their rows, and forget all others."""
-        self._table = _build(ids, capacity=1 << max(4, (len(ids.keys) - 1).bit_length()))
+        self.table = _build(ids, capacity=1 << max(4, (len(ids.keys) - 1).bit_length()))
 
     @property
     def capacity(self) -> int:
         """A bound above every vertex number."""
-        return len(self._table.keys)
+        return len(self.table.keys)
 
     @property
     def ids(self) -> IdColumn:
         """Each number's id, or NO_ID. A view, good until the numbering next changes."""
-        return IdColumn(self._table.keys, self._table.text[: self._table.counts[_TEXT_USED]])
+        return IdColumn(self.table.keys, self.table.text[: self.table.counts[_TEXT_USED]])
 
     def copy(self) -> "Numbering":
         twin = copy.copy(self)
-        twin._table = _Table._make(map(copy.copy, self._table))
+        twin.table = Table._make(map(copy.copy, self.table))
         return twin
 
     def copy_ids(self) -> IdColumn:
@@ -59,17 +59,17 @@ class Numbering:
         return IdColumn(self.ids.keys.copy(), self.ids.text.copy())
 
     def __len__(self) -> int:
-        return self.capacity - int(self._table.counts[_FREE])
+        return len(self.table.keys) - int(self.table.counts.item(_FREE))
 
     def in_use(self) -> Vertices:
-        return np.flatnonzero(self._table.keys != NO_ID).astype(np.int32)
+        return np.flatnonzero(self.table.keys != NO_ID).astype(np.int32)
 
     def find(self, id_: Id) -> int:
         """The id's number, or NO_VERTEX."""
         if type(id_) is str and _PLAIN_DECIMAL.fullmatch(id_):
             id_ = int(id_)
         if type(id_) is int and 0 <= id_ < 2**63:
-            return _find(self._table, id_)
+            return _find(self.table, id_)
         try:
             column = IdColumn.of([id_])
         except ValueError:
@@ -80,48 +80,49 @@ class Numbering:
         """Each id's number. An unknown id gets one where `create` says so, or is NO_VERTEX."""
         vertices = np.empty(len(ids.keys), np.int32)
         row = 0
-        while (row := _number(self._table, ids, create, vertices, row)) < len(vertices):
-            self._make_room()
+        while (row := _number(self.table, ids, create, vertices, row)) < len(vertices):
+            self.make_room()
         return vertices
 
     def release(self, vertices: Vertices) -> None:
-        _release(self._table, vertices)
+        _release(self.table, vertices)
 
-    def _make_room(self) -> None:
-        table = self._table
+    def make_room(self) -> None:
+        """For when `number_rows` has stopped early. The `table` is a new one afterwards."""
+        table = self.table
         if table.counts[_FREE] == 0:
-            self._table = _build(self.ids, 2 * self.capacity)
+            self.table = _build(self.ids, 2 * self.capacity)
         else:  # out of text; the room left over pays for the pass over all keys
             spare = self.capacity + len(table.text) // 2 + MAX_ID_BYTES
             text = gather_names(table.keys, table.text, spare)
             table.counts[_TEXT_USED] = len(text) - spare
-            self._table = table._replace(text=text)
+            self.table = table._replace(text=text)
 
 
-def _build(ids: IdColumn, capacity: int) -> _Table:
+def _build(ids: IdColumn, capacity: int) -> Table:
     keys = grown(ids.keys, capacity, NO_ID)
     unused = np.flatnonzero(keys == NO_ID)[::-1].astype(np.int32)
     slots = np.empty(2 * capacity, _SLOT)
     slots["vertex"] = NO_VERTEX
     counts = np.array([len(unused), len(ids.text)], np.int64)
     text = grown(ids.text, 2 * len(ids.text))
-    table = _Table(slots, keys, text, grown(unused, capacity), counts, secrets.randbits(62))
+    table = Table(slots, keys, text, grown(unused, capacity), counts, secrets.randbits(62))
     _index(table)
     return table
 
 
 @inline
-def _tag(table: _Table, key: int, text: Bytes) -> int:
+def _tag(table: Table, key: int, text: Bytes) -> int:
     return key if key >= 0 else hash_name(key, text, table.seed) | _SIGN
 
 
 @inline
-def _home(table: _Table, tag: int) -> int:
+def _home(table: Table, tag: int) -> int:
     return scramble(tag ^ table.seed) & (len(table.slots) - 1)
 
 
 @inline
-def _is_named(table: _Table, vertex: int, key: int, text: Bytes) -> bool:
+def _is_named(table: Table, vertex: int, key: int, text: Bytes) -> bool:
     start, length = name_span(key)
     own_start, own_length = name_span(table.keys[vertex])
     same = 0
@@ -131,7 +132,7 @@ def _is_named(table: _Table, vertex: int, key: int, text: Bytes) -> bool:
 
 
 @inline
-def _probe(table: _Table, tag: int, key: int, text: Bytes) -> int:
+def _probe(table: Table, tag: int, key: int, text: Bytes) -> int:
     """The slot that holds this id, or the empty one where it belongs."""
     at = _home(table, tag)
     while True:
@@ -144,13 +145,13 @@ def _probe(table: _Table, tag: int, key: int, text: Bytes) -> int:
 
 
 @kernel
-def _find(table: _Table, key: int) -> int:
+def _find(table: Table, key: int) -> int:
     vertex: int = table.slots[_probe(table, key, key, table.text)]["vertex"]
     return vertex
 
 
 @kernel
-def _index(table: _Table) -> None:
+def _index(table: Table) -> None:
     for vertex in range(len(table.keys)):
         key = table.keys[vertex]
         if key != NO_ID:
@@ -160,11 +161,18 @@ def _index(table: _Table) -> None:
 
 
 @kernel
-def _number(table: _Table, ids: IdColumn, create: Bools, vertices: Vertices, first: int) -> int:
+def _number(table: Table, ids: IdColumn, create: Bools, vertices: Vertices, first: int) -> int:
+    return number_rows(table, ids, create, vertices, first)
+
+
+@inline
+def number_rows(table: Table, ids: IdColumn, create: Bools, vertices: Vertices, first: int) -> int:
     """Number the rows from `first` on. Returns the row at which room ran out, or the count."""
-    for row in range(first, len(vertices)):
+    for row in range(first - LOOKAHEAD, len(vertices)):
         if row + LOOKAHEAD < len(vertices):
             prefetch(table.slots, _home(table, _tag(table, ids.keys[row + LOOKAHEAD], ids.text)))
+        if row < first:
+            continue
         key = ids.keys[row]
         tag = _tag(table, key, ids.text)
         slot = table.slots[_probe(table, tag, key, ids.text)]
@@ -183,7 +191,7 @@ def _number(table: _Table, ids: IdColumn, create: Bools, vertices: Vertices, fir
 
 
 @kernel
-def _release(table: _Table, vertices: Vertices) -> None:
+def _release(table: Table, vertices: Vertices) -> None:
     slots, mask = table.slots, len(table.slots) - 1
     for vertex in vertices:
         key = table.keys[vertex]

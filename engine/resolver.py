@@ -26,9 +26,9 @@ from .columns import (
     Columns,
 )
 from .ids import IdColumn
-from .jit import LOOKAHEAD, allocating_kernel, inline, kernel, power_of_two, prefetch, scramble
+from .jit import LOOKAHEAD, allocating_kernel, hot_kernel, inline, power_of_two, prefetch, scramble
 from .labels import VertexLabels
-from .numbering import Numbering
+from .numbering import Numbering, Table, number_rows
 from .store.mutations import (
     ABSENT,
     CLEARED,
@@ -45,20 +45,29 @@ MissingVertex: TypeAlias = Literal["create", "reject"]
 # Marks beside those that partitions see.
 _DECLARED = 64  # it was given as a vertex, and not only as the end of an edge
 _NOTED = 128
-_CREATES = np.zeros((DROPPED + 1, 2), np.bool_)
-_CREATES[ADD_LABEL, 0] = True
-_CREATES[[ADD_EDGE, LISTED_EDGE, ADD_VERTEX, REPLACE_VERTEX]] = True
-_CREATES_BY_OP = _CREATES.view(np.uint16).ravel()
+_KEPT_ROOM = 1024  # a batch of up to this many rows needs no working state of its own
+_NO_VERTICES: Records = np.empty(0, VERTEX_MUTATION)
 
 
 class _Pass(NamedTuple):
-    """The working state of one batch."""
+    """The working state of one batch. Each array may be longer than the batch needs."""
 
     ops: Bytes
+    creates: Bools  # by end: whether an unknown id gets a number
     ends: Vertices
-    marks: Bytes  # by vertex; between batches, only EXISTS and _DECLARED are set
-    noted: Vertices  # the vertices with other marks
+    noted: Vertices  # the vertices with marks beside EXISTS and _DECLARED
     missing: Vertices  # by row: the end (0 or 1) whose absence rejected it, or -1
+    seen: Vertices  # a hash set of the edges that are kept
+    described: Vertices  # these two are filled from the batch's last row backwards
+    label_rows: Ints
+    marks: Bytes  # by vertex; between batches, only EXISTS and _DECLARED are set
+
+    @staticmethod
+    def of(rows: int, marks: Bytes) -> "_Pass":
+        sizes = 2 * rows, 2 * rows, rows, 1 << (4 * rows - 1).bit_length(), rows
+        vertices = (np.empty(size, np.int32) for size in sizes)
+        ops, creates = np.empty(rows, np.uint8), np.empty(2 * rows, np.bool_)
+        return _Pass._make((ops, creates, *vertices, np.empty(rows, np.int64), marks))
 
 
 class Rows(NamedTuple):
@@ -84,6 +93,7 @@ class Resolver:
         self._marks[vertices] = EXISTS | _DECLARED * (
             True if declared is None else declared[vertices]
         )
+        self._work = _Pass.of(_KEPT_ROOM, self._marks)
 
     def declared(self) -> Bools:
         """By vertex."""
@@ -102,24 +112,44 @@ class Resolver:
         `ops` stands in for the batch's own. The `amendments` add the edges' other columns, and
         expiry. The labels are changed here, once those have seen them as they were.
         """
-        ends = self._numbering.number(batch.ends, _CREATES_BY_OP.take(ops).view(np.bool_))
-        if len(self._marks) < self._numbering.capacity:
-            self._marks = grown(self._marks, self._numbering.capacity)
-        rows = Rows(ops.copy(), ends)
-        edges, vertices, described, missing, label_rows = _resolve(
-            rows, batch.ops, batch.weights, self._marks, self._directed, policy == "reject"
-        )
+        count, reject, numbered = len(ops), policy == "reject", 0
+        work = self._work if count <= _KEPT_ROOM else _Pass.of(count, self._marks)
+        edges = np.empty(count, MESSAGE)
+        while True:
+            numbered, is_plain, kept, noted, describing, labelling = _resolve(
+                self._numbering.table, work, batch.ops, ops, batch.ends, batch.weights,
+                self._directed, reject, numbered, edges,
+            )  # fmt: skip
+            if numbered == 2 * count:
+                break
+            work = self._with_room(work)
+        if kept < count:
+            edges = edges[:kept]
+        vertices = _take_marks(work.noted[:noted], self._marks) if noted else _NO_VERTICES
+        if is_plain and not amendments:
+            return Mutations(edges, vertices, is_plain=True), {}
+
+        described = work.described[count - describing : count].copy()
         mutations = Mutations(edges, vertices, described, batch.attributes)
-        if len(label_rows):
+        rows = Rows(work.ops[:count], work.ends[: 2 * count])
+        if len(label_rows := work.label_rows[count - labelling : count]):
             names = IdColumn(batch.ends.keys[2 * label_rows + 1], batch.ends.text)
-            ends[2 * label_rows + 1] = self._labels.number(names, ops[label_rows] == ADD_LABEL)
+            rows.ends[2 * label_rows + 1] = self._labels.number(names, ops[label_rows] == ADD_LABEL)
         for amend in amendments:
             mutations = amend(rows, mutations)
         if len(loose := mutations.loose):
             mutations = mutations._replace(loose=loose[self._marks[loose] & _DECLARED == 0])
         if len(label_rows) or (len(vertices) + len(mutations.loose) and len(self._labels)):
             mutations = self._relabel(rows, label_rows, mutations)
-        return mutations, _explain(batch, missing) if policy == "reject" else {}
+        return mutations, _explain(batch, work.missing[:count]) if reject else {}
+
+    def _with_room(self, work: _Pass) -> _Pass:
+        """For more vertices."""
+        self._numbering.make_room()
+        if len(self._marks) < self._numbering.capacity:
+            self._marks = grown(self._marks, self._numbering.capacity)
+            self._work = self._work._replace(marks=self._marks)
+        return work._replace(marks=self._marks)
 
     def _relabel(self, rows: Rows, label_rows: Ints, mutations: Mutations) -> Mutations:
         """Change the labels, and let no vertex that has one be pruned."""
@@ -150,33 +180,47 @@ def _explain(batch: Columns, missing: Vertices) -> dict[int, str]:
     }
 
 
-@allocating_kernel
+@hot_kernel
 def _resolve(
-    rows: Rows, given_ops: Bytes, weights: Floats, marks: Bytes, directed: bool, reject: bool
-) -> tuple[Records, Records, Vertices, Vertices, Ints]:
-    """The last result is the rows with a label that no later removal of its vertex undoes."""
-    ops, ends = rows
-    missing = np.empty(len(ops) if reject else 0, np.int32)
-    work = _Pass(ops, ends, marks, np.empty(len(ends), np.int32), missing)
-    noted = _track_vertices(work, reject)
+    table: Table,
+    work: _Pass,
+    given_ops: Bytes,
+    ops: Bytes,
+    ids: IdColumn,
+    weights: Floats,
+    directed: bool,
+    reject: bool,
+    first: int,
+    edges: Records,
+) -> tuple[int, bool, int, int, int, int]:
+    """Number the ends from `first` on, and unless room runs out for that, make both passes.
 
-    describing, labelling = 0, 0
-    for op in given_ops:
-        describing += ADD_VERTEX <= op <= REPLACE_VERTEX
-        labelling += op >= ADD_LABEL
-    described, label_rows = np.empty(describing, np.int32), np.empty(labelling, np.int64)
-    edges = np.empty(len(ops), MESSAGE)
-    seen = np.zeros(power_of_two(4 * len(ops)), np.int32)
-    kept, first_label = _keep_last_events(
-        work, given_ops, weights, directed, seen, edges, described, label_rows
-    )
+    Returns how many ends are numbered; whether the batch just adds and removes edges; and the
+    counts of `edges`, and of `noted`, `described` and `label_rows` in `work`.
+    """
+    count, is_plain = len(ops), not reject
+    for row in range(first // 2, count):
+        work.creates[2 * row + 1] = ops[row] != REMOVE_EDGE and ops[row] <= REPLACE_VERTEX
+        work.creates[2 * row] = work.creates[2 * row + 1] or ops[row] == ADD_LABEL
+    numbered = number_rows(table, ids, work.creates, work.ends[: 2 * count], first)
+    if numbered < 2 * count:
+        return numbered, False, 0, 0, 0, 0
+    for row in range(count):
+        work.ops[row] = ops[row]
+        is_plain &= given_ops[row] <= REMOVE_EDGE
+    noted = _track_vertices(work, count, reject)
+    kept, described, labelled = _keep_last_events(work, given_ops, weights, directed, edges)
+    return numbered, is_plain, kept, noted, count - described, count - labelled
 
-    vertices = np.empty(noted, VERTEX_MUTATION)
-    for at in range(noted):
-        vertex = work.noted[at]
+
+@allocating_kernel
+def _take_marks(noted: Vertices, marks: Bytes) -> Records:
+    vertices = np.empty(len(noted), VERTEX_MUTATION)
+    for at in range(len(noted)):
+        vertex = noted[at]
         vertices[at]["to"], vertices[at]["marks"] = vertex, marks[vertex] & ~(_NOTED | _DECLARED)
         marks[vertex] &= EXISTS | _DECLARED
-    return edges[:kept], vertices, described, missing, label_rows[first_label:]
+    return vertices
 
 
 @inline
@@ -214,21 +258,21 @@ def _lacks_an_end(work: _Pass, first: int, stop: int) -> bool:
     return False
 
 
-@kernel
-def _track_vertices(work: _Pass, reject: bool) -> int:
+@inline
+def _track_vertices(work: _Pass, count: int, reject: bool) -> int:
     """Mark each vertex as the batch leaves it, and drop rejected rows. Returns the count noted."""
-    for row in range(len(work.missing)):
+    for row in range(count * reject):
         work.missing[row] = -1
     noted, first = 0, 0
-    while first < len(work.ops):
-        if first + LOOKAHEAD < len(work.ops):
+    while first < count:
+        if first + LOOKAHEAD < count:
             prefetch(work.marks, work.ends[2 * (first + LOOKAHEAD)])
             prefetch(work.marks, work.ends[2 * (first + LOOKAHEAD) + 1])
         op, vertex, stop = work.ops[first], work.ends[2 * first], first + 1
         if op <= REMOVE_EDGE and _both_exist(work, first):  # most rows, with no branch on the op
             first = stop
             continue
-        while op == REPLACE_VERTEX and stop < len(work.ops) and work.ops[stop] == LISTED_EDGE:
+        while op == REPLACE_VERTEX and stop < count and work.ops[stop] == LISTED_EDGE:
             stop += 1
         if op >= ADD_LABEL:
             work.ends[2 * first + 1] = vertex  # the label is numbered later, among labels
@@ -273,24 +317,22 @@ def _is_first_sight(seen: Vertices, edges: Records, kept: int, source: int, targ
     return True
 
 
-@kernel
+@inline
 def _keep_last_events(
-    work: _Pass,
-    given_ops: Bytes,
-    weights: Floats,
-    directed: bool,
-    seen: Vertices,
-    edges: Records,
-    described: Vertices,
-    label_rows: Ints,
-) -> tuple[int, int]:
-    """Fill the last three with what stands at the end, `label_rows` from its end.
+    work: _Pass, given_ops: Bytes, weights: Floats, directed: bool, edges: Records
+) -> tuple[int, int, int]:
+    """Fill `edges`, `described` and `label_rows` with what stands at the end.
 
-    Returns the count of edges, and where the label rows start.
+    A label stands unless a later removal of its vertex undoes it. Returns the count of edges, and
+    where the other two start.
     """
-    marks, kept, description, first_label = work.marks, 0, len(described), len(label_rows)
+    marks, described, label_rows, count = work.marks, work.described, work.label_rows, len(edges)
+    kept, description, first_label = 0, count, count
+    seen = work.seen[: power_of_two(4 * count)]
+    for at in range(len(seen)):
+        seen[at] = 0
     cuts_in_edges = WIPED if directed else WIPED | CLEARED
-    for row in range(len(work.ops) - 1, -1, -1):
+    for row in range(count - 1, -1, -1):
         ahead = row - LOOKAHEAD
         if ahead >= 0:
             prefetch(seen, _home(seen, work.ends[2 * ahead], work.ends[2 * ahead + 1]))
@@ -318,4 +360,4 @@ def _keep_last_events(
         elif ADD_LABEL <= op <= REMOVE_LABEL and not marks[source] & WIPED:
             first_label -= 1
             label_rows[first_label] = row
-    return kept, first_label
+    return kept, description, first_label

@@ -82,8 +82,10 @@ class AnalyticSet:
         del self.parameters[name]
 
     def repair(self, delta: Delta) -> dict[str, Repair]:
-        repairs, numbering = {}, self._graph.numbering
-        failing = {**self._failing, **self._supervisor.due}
+        repairs = {}
+        failing = self._supervisor.due
+        if self._failing:
+            failing = {**self._failing, **failing}
         for name in self.parameters:
             started = time.perf_counter()
             if name in failing and not isinstance(self.masters.get(name), FailedMaster):
@@ -94,7 +96,7 @@ class AnalyticSet:
                 continue
             if isinstance(outcome, Failure):
                 self._fail(name, outcome)
-                outcome = numbering.in_use()
+                outcome = self._graph.numbering.in_use()
             repairs[name] = Repair(time.perf_counter() - started, outcome)
         return repairs
 
@@ -115,14 +117,23 @@ class AnalyticSet:
                 if isinstance(outcome, Failure):
                     self._failing[name] = outcome
 
+    def has_requests(self) -> bool:
+        for master in self.masters.values():  # noqa: SIM110 - a generator costs more than the rest
+            if master.requests:
+                return True
+        return False
+
     def requests(self) -> Columns:
         asked = [each.requests for each in self.masters.values() if each.requests]
         return Columns.concatenate(asked) if asked else _NO_REQUESTS
 
     def grant(self, batch: Columns) -> None:
         """Call before the batch that leads with the `requests`, and before analytics are added."""
+        if not self.has_requests():
+            self._requested_epochs = 0
+            return
         asking = {name: master for name, master in self.masters.items() if master.requests}
-        is_all = asking and len(batch.ops) <= len(self.requests().ops)
+        is_all = len(batch.ops) <= len(self.requests().ops)
         self._requested_epochs = self._requested_epochs + 1 if is_all else 0
         for name, master in asking.items():
             master.requests = None

@@ -103,37 +103,37 @@ class Host:
     """A partition with its workers: all that a backend has to place somewhere."""
 
     def __init__(self, index: int, partitions: int, directed: bool) -> None:
-        self._partition = Partition(index, partitions, directed)
-        self._workers: dict[int, Any] = {}
+        self.partition = Partition(index, partitions, directed)
+        self.workers: dict[int, Any] = {}
 
     def install(self, job: int, make_worker: Callable[[Partition], object]) -> None:
-        self._workers[job] = make_worker(self._partition)
+        self.workers[job] = make_worker(self.partition)
 
     def set_stop_flag(self, raised: bool) -> None:
         """This may run during a superstep."""
-        self._partition.stop_flag[0] = raised
+        self.partition.stop_flag[0] = raised
 
     def uninstall(self, job: int) -> None:
-        self._workers.pop(job, None)  # making it may have failed
+        self.workers.pop(job, None)  # making it may have failed
 
     def step(
         self, job: int, capacity: int, phase: Phase, broadcast: tuple[Any, ...], inbox: Inbox
     ) -> Step:
-        partition = self._partition
+        partition = self.partition
         partition.reserve(capacity)
         step = Step(partition.index, partition.partitions, inbox)
-        phase(self._workers[job], step, *broadcast)
+        phase(self.workers[job], step, *broadcast)
         inbox.clear()
         return step
 
     def ask(
         self, job: int, capacity: int, question: Callable[..., Value], arguments: tuple[Any, ...]
     ) -> Value:
-        self._partition.reserve(capacity)
-        return question(self._workers[job], *arguments)
+        self.partition.reserve(capacity)
+        return question(self.workers[job], *arguments)
 
     def ask_aside(
         self, job: int, question: Callable[..., Value], arguments: tuple[Any, ...]
     ) -> Value:
         """As `ask`, but it may run during a superstep, and so leaves the partition alone."""
-        return question(self._workers[job], *arguments)
+        return question(self.workers[job], *arguments)

@@ -9,7 +9,7 @@ from collections.abc import Callable, Iterable
 from typing import Any
 
 from ..arrays import Records
-from ..stopping import check, new_flag
+from ..stopping import StoppedError, check, new_flag
 from ..store.partition import Partition
 from .backend import MakeBackend
 from .host import Host, Inbox, Phase
@@ -21,6 +21,9 @@ class Runtime:
     def __init__(self, partitions: int, directed: bool, backend: MakeBackend = Threads) -> None:
         self.partitions = partitions
         self.backend = backend(partitions, directed)
+        hosts = self.backend.hosts if isinstance(self.backend, Threads) else []
+        self.only_host = hosts[0] if len(hosts) == 1 else None
+        """Set if the whole graph is in one partition, in this process."""
         self.capacity = 0  # a bound above every vertex number
         self.supersteps = 0
         self.messages = 0  # sent by workers
@@ -187,6 +190,21 @@ class Job:
         """
         call = (self._number, self._runtime.capacity, question, arguments)
         return self._runtime.backend.call(Host.ask, dict.fromkeys(self.everyone, call), work)
+
+    def _alone(self) -> Any:
+        """The worker, if it is the only one and in this process; else None.
+
+        The master may then call it in place of a superstep, which spares it all messages.
+        """
+        runtime = self._runtime
+        if not (host := runtime.only_host):
+            return None
+        if runtime.stop_flag.item():
+            raise StoppedError
+        if host.partition.capacity < runtime.capacity:
+            host.partition.reserve(runtime.capacity)
+        runtime.supersteps += 1
+        return host.workers[self._number]
 
     def _ask_aside(self, question: Callable[..., Value], *arguments: Any) -> list[Value]:
         """As `ask_all`, from another thread. The question must touch nothing that phases do."""

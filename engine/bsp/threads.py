@@ -13,14 +13,14 @@ INLINE_WORK = 4096
 
 class Threads:
     def __init__(self, partitions: int, directed: bool) -> None:
-        self._hosts = [Host(index, partitions, directed) for index in range(partitions)]
+        self.hosts = [Host(index, partitions, directed) for index in range(partitions)]
         self._pool = ThreadPoolExecutor(max(1, partitions - 1), "partition")
 
     def call(
         self, method: Callable[..., Value], arguments: dict[int, tuple[Any, ...]], work: int = 0
     ) -> list[Value]:
         """Call a method of `Host` on the partitions that `arguments` names, and await them all."""
-        hosts = self._hosts
+        hosts = self.hosts
         if work < INLINE_WORK or len(arguments) <= 1:
             return [method(hosts[index], *given) for index, given in arguments.items()]
         (first, first_given), *rest = arguments.items()

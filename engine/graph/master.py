@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..arrays import NO_VERTEX, Array, Floats, Records, Vertices
+from ..arrays import NO_VERTEX, NO_VERTICES, Array, Floats, Records, Vertices
 from ..bsp.backend import MakeBackend
 from ..bsp.messages import NO_MESSAGES, Totals, Value, addressed, by_owner, joined
 from ..bsp.runtime import Runtime
@@ -71,18 +71,8 @@ class Graph:
         self.runtime = Runtime(partitions, directed, backend)
         self.runtime.capacity = numbering.capacity
         self.sizes = [PartitionSize(index, 0, 0, 0, 0) for index in range(partitions)]
+        self.vertex_count = self.edge_count = 0
         self._job = self.runtime.start(GraphWorker)
-
-    @property
-    def vertex_count(self) -> int:
-        return sum(size.vertices for size in self.sizes)
-
-    @property
-    def edge_count(self) -> int:
-        halves = sum(size.edges for size in self.sizes)
-        if self.directed:
-            return halves
-        return (halves + sum(size.loops for size in self.sizes)) // 2
 
     def statistics(self) -> Statistics:
         work = self.runtime.supersteps, self.runtime.messages
@@ -91,11 +81,16 @@ class Graph:
     def mutate(self, mutations: Mutations) -> Delta:
         job, vertices = self._job, mutations.vertices
         self.runtime.capacity = self.numbering.capacity
-        if len(vertices):
+        if mutations.is_plain and len(mutations.edges) and (worker := job._alone()):
+            size = self.sizes[0] = worker.mutate_alone(mutations.edges, vertices)
+            self._count(size.vertices, size.edges, size.loops)
+            return Delta([0] if size.changes else [], size.changes, mutations, NO_VERTICES)
+
+        if len(vertices) and not mutations.is_plain:
             job.send(DETACHED, _detaching(vertices))
             job.superstep(GraphWorker.detach)
-            job.send(VERTICES, vertices)
             job.send(DESCRIPTIONS, descriptions(mutations.described, mutations.attributes))
+        job.send(VERTICES, vertices)
         send_halves(job, mutations.edges, self.directed)
         for column, values in mutations.columns:
             send_halves(job, values, self.directed, column)
@@ -152,7 +147,13 @@ class Graph:
     def _note_sizes(self, totals: Totals) -> list[PartitionSize]:
         for size in (taken := totals[SIZE]):
             self.sizes[size.partition] = size
+        _, vertices, halves, loops, *_ = map(sum, zip(*self.sizes, strict=True))
+        self._count(vertices, halves, loops)
         return list(taken)
+
+    def _count(self, vertices: int, halves: int, loops: int) -> None:
+        self.vertex_count = vertices
+        self.edge_count = halves if self.directed else (halves + loops) // 2
 
     def forget(self, delta: Delta) -> None:
         """Give back the memory that a large change took. A small one waits to be overwritten."""

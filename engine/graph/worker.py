@@ -14,7 +14,7 @@ from ..bsp.messages import NO_MESSAGES, Channel, Value, counter, joined, listing
 from ..bsp.runtime import Job
 from ..columns import ATTRIBUTES
 from ..jit import allocating_kernel
-from ..store.adjacency import degree, edges_of, weights_between
+from ..store.adjacency import EDGES, LOOPS, degree, edges_of, weights_between
 from ..store.deadline_index import sweep
 from ..store.edge_columns import DEADLINE, EDGE_COLUMNS, WEIGHT, EdgeColumn
 from ..store.mutations import ABSENT, CLEARED, EXISTS, NO_CHANGES, PRUNED, WIPED
@@ -81,9 +81,23 @@ class GraphWorker:
         if len(described := step.received(DESCRIPTIONS)):
             described = described[partition.exist(described["to"])]
             partition.describe(described["to"].astype(np.int32), described["attributes"])
-        out = partition.shard.out
-        counts = (partition.vertex_count, out.edges, out.loops, len(partition.changes))
-        step.aggregate(SIZE, PartitionSize(partition.index, *counts, partition._out.index.earliest))
+        step.aggregate(SIZE, self._size())
+
+    def mutate_alone(self, edges: Records, arrivals: Records) -> PartitionSize:
+        """As `mutate`, for plain mutations in the only partition."""
+        self._partition._update_whole_edges(edges)
+        if len(arrivals):
+            self._partition.set_existence(arrivals["to"], True)
+        return self._size()
+
+    def _size(self) -> PartitionSize:
+        partition = self._partition
+        out, changes = partition._out, len(partition.changes)
+        edges, loops = out.adjacency.counts.item(EDGES), out.adjacency.counts.item(LOOPS)
+        earliest = out.index.earliest if self._columns else np.inf
+        return PartitionSize(
+            partition.index, partition.vertex_count, edges, loops, changes, earliest
+        )
 
     def _mutate_vertices(self, mutations: Records) -> Vertices:
         partition, vertices = self._partition, mutations["to"]

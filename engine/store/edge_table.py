@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..arrays import NO_VERTEX, Floats, Ints, Records, Vertices
-from ..jit import LOOKAHEAD, allocating_kernel, inline, kernel, prefetch
+from ..jit import LOOKAHEAD, allocating_kernel, hot_kernel, inline, kernel, prefetch
 from ..pages import paged_zeros
 from .adjacency import (
     EDGES,
@@ -79,14 +79,21 @@ class EdgeTable:
         Returns the changes, if `report` asks for them. The adjacency may have moved.
         """
         changes = np.empty(len(edges) if report else 0, EDGE_CHANGE)
-        done, changed = _update(self._pools, edges, 0, changes, 0)
+        return changes[: self.apply(edges, False, changes, 0)]
+
+    def apply(self, edges: Records, at_sender: bool, changes: Records, changed: int) -> int:
+        """As `update`, at either end. Unless `changes` is empty, they go there from `changed` on.
+
+        Returns where they stop.
+        """
+        done, changed = _update(self._pools, edges, at_sender, 0, changes, changed)
         while done < len(edges):
             if WEIGHT in self.kept or edges["value"][done] in (1.0, ABSENT):
                 self._make_room(len(edges) - done)
             else:
                 self.keep({WEIGHT, *self.kept})
-            done, changed = _update(self._pools, edges, done, changes, changed)
-        return changes[:changed]
+            done, changed = _update(self._pools, edges, at_sender, done, changes, changed)
+        return changed
 
     def assign(self, column: EdgeColumn, edges: Records, report: bool) -> Records:
         """Set a kept column for those of these edges that exist. They are addressed as in `update`.
@@ -239,31 +246,38 @@ def _resize(pools: _Pools, row: int, size: int) -> bool:
 
 
 @inline
-def _prefetch_for(pools: _Pools, edges: Records, at: int) -> None:
+def _ends(edges: Records, at: int, at_sender: bool) -> tuple[int, int]:
+    """The vertex in whose run an edge goes, and the neighbour."""
+    edge = edges[at]
+    return (edge["sender"], edge["to"]) if at_sender else (edge["to"], edge["sender"])
+
+
+@inline
+def _prefetch_for(pools: _Pools, edges: Records, at: int, at_sender: bool) -> None:
     """Load a run's header well ahead of its edge, and then the edge's slot."""
     adjacency = pools.adjacency
     if 0 <= at + 2 * LOOKAHEAD < len(edges):
-        prefetch(adjacency.runs, row_of(adjacency, edges[at + 2 * LOOKAHEAD]["to"]))
+        prefetch(adjacency.runs, row_of(adjacency, _ends(edges, at + 2 * LOOKAHEAD, at_sender)[0]))
     if 0 <= at + LOOKAHEAD < len(edges):
-        edge = edges[at + LOOKAHEAD]
-        run = adjacency.runs[row_of(adjacency, edge["to"])]
-        slot = run["start"] + (home_of(edge["sender"], run["size"]) if run["size"] else 0)
+        vertex, neighbour = _ends(edges, at + LOOKAHEAD, at_sender)
+        run = adjacency.runs[row_of(adjacency, vertex)]
+        slot = run["start"] + (home_of(neighbour, run["size"]) if run["size"] else 0)
         prefetch(adjacency.neighbours, slot)
         for column in range(len(pools.columns)):
             prefetch(pools.columns, column * len(adjacency.neighbours) + slot)
 
 
-@kernel
+@hot_kernel
 def _update(
-    pools: _Pools, edges: Records, first: int, changes: Records, changed: int
+    pools: _Pools, edges: Records, at_sender: bool, first: int, changes: Records, changed: int
 ) -> tuple[int, int]:
     """Apply `edges[first:]` until room runs out. Returns how far it got, and `changed` anew."""
     adjacency = pools.adjacency
     for at in range(first - 2 * LOOKAHEAD, len(edges)):
-        _prefetch_for(pools, edges, at)
+        _prefetch_for(pools, edges, at, at_sender)
         if at < first:
             continue
-        vertex, neighbour, new = edges[at]["to"], edges[at]["sender"], edges[at]["value"]
+        (vertex, neighbour), new = _ends(edges, at, at_sender), edges[at]["value"]
         row = row_of(adjacency, vertex)
         run = adjacency.runs[row]
         slot = probe(adjacency, run["start"], run["size"], neighbour)
@@ -305,7 +319,7 @@ def _assign(
 ) -> int:
     adjacency, changed = pools.adjacency, 0
     for at in range(-2 * LOOKAHEAD, len(edges)):
-        _prefetch_for(pools, edges, at)
+        _prefetch_for(pools, edges, at, False)
         if at < 0:
             continue
         edge = edges[at]

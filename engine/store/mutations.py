@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..arrays import NO_VERTICES, Floats, Records, Vertices
+from ..columns import NO_ATTRIBUTES
 from .edge_columns import EdgeColumn
 
 ABSENT = -1.0
@@ -33,8 +34,9 @@ class Mutations(NamedTuple):
 
     edges: Records  # messages from source to target, holding the weight; one for a pair
     vertices: Records  # of VERTEX_MUTATION; one for a vertex
-    described: Vertices  # whose each row of attributes is, or NO_VERTEX where it is void
-    attributes: Floats  # later rows win
+    described: Vertices = NO_VERTICES  # whose each row of attributes is; NO_VERTEX if it is void
+    attributes: Floats = NO_ATTRIBUTES  # later rows win
     labels: Records = NO_CHANGES  # each label gained or lost, as an edge from its vertex to it
     columns: Sequence[tuple[EdgeColumn, Records]] = ()  # as `edges`, holding each kept column
     loose: Vertices = NO_VERTICES  # each goes if it is left without edges; some may come twice
+    is_plain: bool = False  # whether it has only `edges`, and as `vertices` their new ends

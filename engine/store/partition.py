@@ -11,7 +11,7 @@ from ..stopping import new_flag
 from .adjacency import Adjacency
 from .edge_columns import DELAY, WEIGHT, EdgeColumn
 from .edge_table import EdgeTable
-from .mutations import NO_CHANGES
+from .mutations import EDGE_CHANGE, NO_CHANGES
 
 
 class Shard(NamedTuple):
@@ -105,6 +105,18 @@ class Partition:
         self.changes = self._into.update(inward, report=True)
         if self.directed:
             self._out.update(outward, report=False)
+        self._refresh_shard()
+
+    def _update_whole_edges(self, edges: Records) -> None:
+        """As `update_edges`, in a partition that has both halves of every edge."""
+        if self.directed:
+            changes = np.empty(len(edges), EDGE_CHANGE)
+            count = self._into.apply(edges, False, changes, 0)
+            self._out.apply(edges, True, NO_CHANGES, 0)
+        else:
+            changes = np.empty(2 * len(edges), EDGE_CHANGE)
+            count = self._out.apply(edges, True, changes, self._out.apply(edges, False, changes, 0))
+        self.changes = changes if count == len(changes) else changes[:count]
         self._refresh_shard()
 
     def presize(self, vertices: Vertices, out_degrees: Vertices, in_degrees: Vertices) -> None:

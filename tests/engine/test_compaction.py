@@ -63,7 +63,7 @@ def test_renumbering_changes_no_answer_and_repairs_go_on(partitions, directed):
 
 
 def pool(engine):
-    return len(engine._core.graph.runtime.backend._hosts[0]._partition.shard.out.neighbours)
+    return len(engine._core.graph.runtime.only_host.partition.shard.out.neighbours)
 
 
 @pytest.mark.parametrize("has_program", [False, True])

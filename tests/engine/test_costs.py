@@ -59,9 +59,9 @@ def test_ever_new_ids_reuse_numbers_text_and_runs():
         core.apply(
             (Batch.from_edges(sources, targets) + Batch.from_vertices(old, remove=True))._columns
         )
-        pool = core.graph.runtime.backend._hosts[0]._partition.shard.out.neighbours
+        pool = core.graph.runtime.only_host.partition.shard.out.neighbours
         sizes.append(
-            (core.graph.numbering.capacity, len(core.graph.numbering._table.text), len(pool))
+            (core.graph.numbering.capacity, len(core.graph.numbering.table.text), len(pool))
         )
     early, late = np.max(sizes[:50], axis=0), np.max(sizes[150:], axis=0)
     assert (late <= 1.5 * early).all()

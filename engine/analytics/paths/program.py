@@ -187,9 +187,19 @@ class _Distances(ProgramMaster):
         if not may_be_stale:
             return nearer
 
-        budget = max(SMALL_DAMAGE, len(self._graph.numbering) // _LARGE_SHARE)
+        budget = max(SMALL_DAMAGE, self._graph.vertex_count // _LARGE_SHARE)
         if not self._sources.count and self._reached >= budget:
             return self._recompute()
+        if not (len(lost) or self._metric.backward) and (worker := job._alone()):
+            if not (outcome := worker.repair_alone(budget)):
+                return self._recompute()
+            touched, self._reached = outcome
+        else:
+            touched = self._repair_in_supersteps(delta, lost, budget)
+        return joined([nearer, touched]) if len(nearer) else touched
+
+    def _repair_in_supersteps(self, delta: Delta, lost: Vertices, budget: int) -> Vertices:
+        job = self.job
         changed = self._reverse_changes(delta) if self._metric.backward else delta.partitions
         if len(lost):
             job.send(SUSPECTS, addressed(lost, ABSENT))
@@ -205,7 +215,7 @@ class _Distances(ProgramMaster):
         if not job.halted:
             totals.update(job.run(Worker.relax, ()))
         self._reached += totals[GAINED]
-        return joined([nearer, totals[TOUCHED]]) if len(nearer) else totals[TOUCHED]
+        return totals[TOUCHED]
 
     def _is_too_much(self, delta: Delta) -> bool:
         """Whether to recompute without trying to repair. Dijkstra's algorithm never gains by it."""

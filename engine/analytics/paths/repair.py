@@ -15,8 +15,8 @@ arrive by that edge, which is one of the partition's own.
 import numpy as np
 
 from ...arrays import NO_VERTEX, Records, Vertices
-from ...containers import drop_all, include, pop, push
-from ...jit import LOOKAHEAD, inline, kernel, prefetch
+from ...containers import drop_all, include, pop, push, size_of
+from ...jit import LOOKAHEAD, hot_kernel, inline, kernel, prefetch
 from ...store.adjacency import prefetch_edges, weighted_neighbours
 from ...store.mutations import ABSENT
 from ...store.partition import Shard, owns
@@ -32,14 +32,15 @@ def mirror(labels: Labels, updates: Records) -> None:
             labels.distance[message["to"]] = message["value"]
 
 
-@kernel
+@hot_kernel
 def invalidate(
     shard: Shard, labels: Labels, metric: Metric, changes: Records, suspected: Records, budget: int
-) -> None:
+) -> int:
     """Reset what has lost its path, giving up after `budget` vertices.
 
     A message in `suspected` whose value is ABSENT says that its vertex is no longer a source.
     Leaves dirty the reset vertices, and those of other partitions that may be their children.
+    Returns how many those are.
     """
     distance, parent, suspects = labels.distance, labels.parent, labels.pending
     for at in range(len(changes)):
@@ -64,6 +65,7 @@ def invalidate(
             _reset(shard, labels, metric, vertex)
             budget -= 1
     drop_all(suspects)
+    return size_of(labels.dirty)
 
 
 @inline
@@ -95,11 +97,11 @@ def _reset(shard: Shard, labels: Labels, metric: Metric, vertex: int) -> None:
                 push(labels.pending, child, distance[child])
 
 
-@kernel
+@hot_kernel
 def relax(
     shard: Shard, labels: Labels, metric: Metric, changes: Records, reset: Vertices, offers: Records
-) -> None:
-    """Run to the partition's fixed point. Leaves dirty every label that it shortened."""
+) -> int:
+    """Run to the partition's fixed point. Leaves dirty what it shortened, and counts all dirty."""
     distance, hops, limit = labels.distance, metric.hops, metric.limit
     accept(shard, labels, offers)
     for way in ways(metric):
@@ -121,6 +123,7 @@ def relax(
         for way in ways(metric):
             for neighbour, length in weighted_neighbours(oriented(shard, way).out, vertex, hops):
                 _try_edge(shard, labels, vertex, neighbour, length, limit)
+    return size_of(labels.dirty)
 
 
 @inline

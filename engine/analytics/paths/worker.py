@@ -63,6 +63,24 @@ class Worker:
         if labels.dirty.size[0]:
             self._publish(step, OFFERS)
 
+    def repair_alone(self, budget: int) -> tuple[Vertices, int] | None:
+        """Both phases, in the only partition: the vertices touched, and the count of those reached.
+
+        None if that would reset `budget` vertices.
+        """
+        partition, labels, metric = self._partition, self._labels, self._metric
+        if len(labels.distance) < partition.capacity:
+            labels = self._fitted()
+        shard, changes, dirty = partition.shard, partition.changes, labels.dirty
+        if (resets := invalidate(shard, labels, metric, changes, NO_MESSAGES, budget)) >= budget:
+            return None
+        reset = dirty.members[:resets] if resets else NO_VERTICES
+        if not (count := relax(shard, labels, metric, changes, reset, NO_MESSAGES)):
+            return NO_VERTICES, self._reported
+        touched, self._reported = dirty.members[:count].copy(), labels.reached.item()
+        dirty.holds[touched], dirty.size[0] = False, 0
+        return touched, self._reported
+
     def begin_search(self) -> None:
         """Before the first `expand`, while no vertex is reached."""
         self._queue = Queue.empty(len(self._fitted().distance))
