@@ -9,14 +9,22 @@ import networkit as nk
 import numpy as np
 
 from tidegraph.engine import Batch, Bfs, Components, Engine, Sssp
+from tidegraph.engine.placement import Placement
 
 from .report import timed
 from .workloads import Stream, Updates
 
 
 class Ours:
-    def __init__(self, stream: Stream, partitions: int = 1, components: bool = False) -> None:
-        self.engine, self._weights = Engine(stream.directed, partitions), stream.weights
+    def __init__(
+        self,
+        stream: Stream,
+        partitions: int = 1,
+        components: bool = False,
+        placement: Placement = "round_robin",
+    ) -> None:
+        self.engine = Engine(stream.directed, partitions, placement=placement)
+        self._weights = stream.weights
         self.engine.apply(
             Batch.from_edges(stream.src, stream.dst, stream.weights(stream.src, stream.dst))
         )

@@ -36,7 +36,14 @@ from .state.folder import StateFolder
 from .state.journal import DamageError
 from .state.recovery import Recovery, recover
 from .state.seeding import seed
-from .warm_up import warm_up, warm_up_expiry, warm_up_queries, warm_up_readers, warm_up_tables
+from .warm_up import (
+    warm_up,
+    warm_up_expiry,
+    warm_up_placement,
+    warm_up_queries,
+    warm_up_readers,
+    warm_up_tables,
+)
 
 log = logging.getLogger(__name__)
 
@@ -200,7 +207,12 @@ class Daemon:
         with _state_errors(folder):
             self.watchdog.set_recovering(True)
             recovery = recover(
-                folder, graph.directed, graph.partitions, self._backend, self.watchdog
+                folder,
+                graph.directed,
+                graph.partitions,
+                self._backend,
+                self.watchdog,
+                graph.placement,
             )
             self.watchdog.set_recovering(False)
             for path in recovery.damaged:
@@ -338,6 +350,8 @@ def _warm_up(settings: Settings) -> None:
     warm_up(Bfs, settings.graph.partitions)
     if any(getattr(source, "is_table", False) for source in settings.sources):
         warm_up_tables()
+    if settings.graph.placement == "nearby":
+        warm_up_placement()
     if settings.graph.expiry:
         warm_up_expiry(settings.graph.partitions)
 

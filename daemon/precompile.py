@@ -16,7 +16,14 @@ from functools import partial
 from ..engine.analytics.base import Analytic
 from ..engine.kinds import KINDS
 from .errors import FatalError
-from .warm_up import warm_up, warm_up_expiry, warm_up_queries, warm_up_readers, warm_up_tables
+from .warm_up import (
+    warm_up,
+    warm_up_expiry,
+    warm_up_placement,
+    warm_up_queries,
+    warm_up_readers,
+    warm_up_tables,
+)
 
 log = logging.getLogger(__name__)
 
@@ -34,6 +41,7 @@ _JOBS: dict[str, Callable[[], object]] = {
     **{name: partial(_analytic, kind) for name, kind in reversed(KINDS.items())},  # trees are slow
     "queries": partial(warm_up_queries, 2),
     "expiry": partial(warm_up_expiry, 2),
+    "placement": warm_up_placement,
 }
 
 

@@ -88,3 +88,10 @@ def warm_up_expiry(partitions: int) -> None:
     for now, update in enumerate(_UPDATES):
         core.is_due(float(now))
         core.apply(stamped(decode([update]).columns, now), steps=Steps(float(now), ttl=1.0))
+
+
+@functools.cache
+def warm_up_placement() -> None:
+    core = Core(True, 2)
+    core.set_placement("nearby")
+    _update(core)

@@ -177,7 +177,8 @@ class Batch:
 def _ops(count: int, remove: Any, adding: int, removing: int) -> Bytes:
     is_column = type(remove) is np.ndarray and remove.dtype is _BOOL and remove.shape == (count,)
     if is_column and adding == 0 and removing == 1:
-        return remove.astype(np.uint8)
+        ops: Bytes = remove.astype(np.uint8)
+        return ops
     ops = np.full(count, adding, np.uint8)
     if remove is not None:
         np.copyto(ops, removing, where=flags_of("remove", remove, count))

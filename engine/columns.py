@@ -42,6 +42,10 @@ OPTIONAL = {"weights": 1.0, "times": np.nan, "ttls": np.nan, "delays": np.nan}
 NO_WEIGHTS: Floats = np.empty(0)
 NO_ATTRIBUTES: Floats = np.empty((0, len(ATTRIBUTES)))
 
+CREATES: Bools = np.zeros((DROPPED + 1, 2), np.bool_)
+"""By op, for each of a row's two ends: whether an unknown id gets a number."""
+CREATES[[ADD_EDGE, LISTED_EDGE, ADD_VERTEX, REPLACE_VERTEX]] = CREATES[ADD_LABEL, 0] = True
+
 _ADDS_EDGES: Bools = np.isin(np.arange(DROPPED), [ADD_EDGE, LISTED_EDGE, REPLACE_VERTEX])
 _ADDS: Bools = _ADDS_EDGES | np.isin(np.arange(DROPPED), [ADD_VERTEX, ADD_LABEL])
 

@@ -25,6 +25,7 @@ from .graph.parts import Part, in_memory
 from .ids import IdColumn
 from .labels import VertexLabels
 from .numbering import Numbering
+from .placement import Placement, Placer, keeping_owners
 from .queries.reader import Reader
 from .renumbering import Renumbering
 from .resolver import MissingVertex, Resolver
@@ -99,6 +100,8 @@ class Core:
         if len(batch.delays) or DELAY in self.graph.columns:
             self.graph.keep(DELAY)
             amendments.append(functools.partial(with_delays, batch, self.graph.directed))
+        if self.graph.placer:
+            self.graph.placer.prepare(ops, batch.ends)
         mutations, rejected = self._resolver.resolve(batch, on_missing_vertex, ops, amendments)
         delta = self.graph.mutate(mutations)
         repairs = self._analytics.repair(delta)
@@ -109,6 +112,11 @@ class Core:
         self._note_size()
         self.epoch += 1
         return Epoch(self.epoch, rejected | mistimed, repairs, changes, late)
+
+    def set_placement(self, placement: Placement) -> None:
+        """Call once, before the first batch. Vertices that are in the graph stay where they are."""
+        if placement == "nearby":
+            self.graph.placer = Placer(self.graph.numbering, self.graph.runtime.partitions)
 
     def _set_clock(self, clock: float | None) -> None:
         self.graph.keep(DEADLINE, clock is not None)
@@ -194,7 +202,8 @@ class Core:
         if 2 * len(numbering) > numbering.capacity or not self._analytics.can_renumber:
             graph.rebuild(None)
             return
-        renumbering = Renumbering.of(numbering.in_use(), numbering.capacity)
+        order = keeping_owners(numbering.in_use(), graph.runtime.partitions if graph.placer else 1)
+        renumbering = Renumbering.of(order, numbering.capacity)
         with self._analytics.stopped_for(renumbering):
             if self._tracker:
                 self._tracker.renumber(renumbering)

@@ -16,6 +16,7 @@ from .core import Core
 from .expiry.steps import MAX_AHEAD, UNKNOWN, as_seconds, in_event_time
 from .ids import Id
 from .interchange import as_arrays, batch_from_networkx, graph_to_networkx
+from .placement import Placement
 from .queries.neighbourhood import Direction
 from .queries.ranking import Order
 from .resolver import MissingVertex
@@ -38,9 +39,11 @@ class Engine:
             "reject", an edge is added only between vertices that exist.
         ttl: The seconds after its `time` at which an edge expires. The clock is the greatest
             time so far, and `advance` moves it too. With None, edges stay and times are ignored.
+        placement: With "round_robin", new vertices go to the partitions in turn. With "nearby",
+            they join their neighbours, which suits roads and other graphs with long paths.
 
     Raises:
-        ValueError: If `partitions`, `on_missing_vertex` or `ttl` is none of those values.
+        ValueError: If an argument has none of those values.
 
     >>> from tidegraph.engine import Batch, Bfs, Engine
     >>> engine = Engine(directed=True)
@@ -60,7 +63,10 @@ class Engine:
         *,
         on_missing_vertex: MissingVertex = "create",
         ttl: float | datetime.timedelta | None = None,
+        placement: Placement = "round_robin",
     ) -> None:
+        if placement not in get_args(Placement):
+            raise ValueError(f'placement is {placement!r}; use "round_robin" or "nearby"')
         if on_missing_vertex not in get_args(MissingVertex):
             raise ValueError(
                 f'on_missing_vertex is {on_missing_vertex!r}; use "create" or "reject"'
@@ -69,7 +75,8 @@ class Engine:
         if self._ttl is not None and not self._ttl > 0:
             raise ValueError(f"ttl is {ttl!r}; it must be a number of seconds above 0")
         self._core = Core(directed, partitions)
-        self._on_missing_vertex = on_missing_vertex
+        self._core.set_placement(placement)
+        self._on_missing_vertex, self._placement = on_missing_vertex, placement
 
     @staticmethod
     def from_networkx(graph: "nx.Graph[Any]", partitions: int = 1) -> "Engine":
@@ -115,6 +122,7 @@ class Engine:
         core, settings = saving.load(Path(path), partitions)
         engine = Engine(core.graph.directed, **settings)
         engine._core = core
+        core.set_placement(engine._placement)
         return engine
 
     def save(self, path: str | os.PathLike[str]) -> None:
@@ -128,7 +136,7 @@ class Engine:
         ...     Engine().save(pathlib.Path(folder, "graph.tg"))
         """
         settings = {"on_missing_vertex": self._on_missing_vertex, "ttl": self._ttl}
-        saving.save(Path(path), self._core, settings)
+        saving.save(Path(path), self._core, settings | {"placement": self._placement})
 
     def to_networkx(self) -> "nx.Graph[str]":
         """A copy of the graph, as a `DiGraph` or a `Graph`. Labelled vertices have `labels`.

@@ -52,6 +52,7 @@ def hot_kernel(function: Function) -> Function:
     so they are found only once. Where bounds are checked, so is that promise.
     """
     dispatcher: Any = kernel(function)
+    call: Callable[..., Any]
 
     def first_call(*arguments: Any) -> Any:
         nonlocal call

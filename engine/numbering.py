@@ -18,7 +18,7 @@ from .jit import LOOKAHEAD, inline, kernel, prefetch, scramble
 _SLOT = np.dtype([("tag", np.int64), ("vertex", np.int32)], align=True)
 _PLAIN_DECIMAL = re.compile("0|[1-9][0-9]{0,17}")
 _SIGN = -(2**63)
-_FREE, _TEXT_USED = range(2)
+_FREE, _TEXT_USED, _WITHDRAWN = range(3)
 
 
 class Table(NamedTuple):
@@ -59,7 +59,8 @@ class Numbering:
         return IdColumn(self.ids.keys.copy(), self.ids.text.copy())
 
     def __len__(self) -> int:
-        return len(self.table.keys) - int(self.table.counts.item(_FREE))
+        counts = self.table.counts
+        return self.capacity - int(counts.item(_FREE) + counts.item(_WITHDRAWN))
 
     def in_use(self) -> Vertices:
         return np.flatnonzero(self.table.keys != NO_ID).astype(np.int32)
@@ -87,11 +88,27 @@ class Numbering:
     def release(self, vertices: Vertices) -> None:
         _release(self.table, vertices)
 
+    def reserve(self, capacity: int) -> None:
+        """Grow to at least this capacity. The numbers that were withdrawn are free again."""
+        self.table = _build(self.ids, 1 << (capacity - 1).bit_length())
+
+    def withdraw(self) -> Vertices:
+        """Take the free numbers, the next one last. Only those that are offered are given out."""
+        counts = self.table.counts
+        free = self.table.free[: counts[_FREE]].copy()
+        counts[_FREE], counts[_WITHDRAWN] = 0, counts[_WITHDRAWN] + len(free)
+        return free
+
+    def offer(self, numbers: Vertices) -> None:
+        """After `withdraw`: have the next new ids get these of its numbers, in this order."""
+        self.table.free[: len(numbers)] = numbers[::-1]
+        self.table.counts[[_FREE, _WITHDRAWN]] += len(numbers), -len(numbers)
+
     def make_room(self) -> None:
         """For when `number_rows` has stopped early. The `table` is a new one afterwards."""
         table = self.table
         if table.counts[_FREE] == 0:
-            self.table = _build(self.ids, 2 * self.capacity)
+            self.reserve(2 * self.capacity)
         else:  # out of text; the room left over pays for the pass over all keys
             spare = self.capacity + len(table.text) // 2 + MAX_ID_BYTES
             text = gather_names(table.keys, table.text, spare)
@@ -104,7 +121,7 @@ def _build(ids: IdColumn, capacity: int) -> Table:
     unused = np.flatnonzero(keys == NO_ID)[::-1].astype(np.int32)
     slots = np.empty(2 * capacity, _SLOT)
     slots["vertex"] = NO_VERTEX
-    counts = np.array([len(unused), len(ids.text)], np.int64)
+    counts = np.array([len(unused), len(ids.text), 0], np.int64)
     text = grown(ids.text, 2 * len(ids.text))
     table = Table(slots, keys, text, grown(unused, capacity), counts, secrets.randbits(62))
     _index(table)

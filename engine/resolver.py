@@ -16,6 +16,7 @@ from .columns import (
     ADD_EDGE,
     ADD_LABEL,
     ADD_VERTEX,
+    CREATES,
     DROPPED,
     LISTED_EDGE,
     PRUNE_VERTEX,
@@ -113,6 +114,8 @@ class Resolver:
         expiry. The labels are changed here, once those have seen them as they were.
         """
         count, reject, numbered = len(ops), policy == "reject", 0
+        if len(self._marks) < self._numbering.capacity:
+            self._fit()
         work = self._work if count <= _KEPT_ROOM else _Pass.of(count, self._marks)
         edges = np.empty(count, MESSAGE)
         while True:
@@ -122,7 +125,8 @@ class Resolver:
             )  # fmt: skip
             if numbered == 2 * count:
                 break
-            work = self._with_room(work)
+            self._numbering.make_room()
+            work = work._replace(marks=self._fit())
         if kept < count:
             edges = edges[:kept]
         vertices = _take_marks(work.noted[:noted], self._marks) if noted else _NO_VERTICES
@@ -143,13 +147,12 @@ class Resolver:
             mutations = self._relabel(rows, label_rows, mutations)
         return mutations, _explain(batch, work.missing[:count]) if reject else {}
 
-    def _with_room(self, work: _Pass) -> _Pass:
-        """For more vertices."""
-        self._numbering.make_room()
+    def _fit(self) -> Bytes:
+        """The marks, with room for every vertex number."""
         if len(self._marks) < self._numbering.capacity:
             self._marks = grown(self._marks, self._numbering.capacity)
             self._work = self._work._replace(marks=self._marks)
-        return work._replace(marks=self._marks)
+        return self._marks
 
     def _relabel(self, rows: Rows, label_rows: Ints, mutations: Mutations) -> Mutations:
         """Change the labels, and let no vertex that has one be pruned."""
@@ -200,8 +203,8 @@ def _resolve(
     """
     count, is_plain = len(ops), not reject
     for row in range(first // 2, count):
-        work.creates[2 * row + 1] = ops[row] != REMOVE_EDGE and ops[row] <= REPLACE_VERTEX
-        work.creates[2 * row] = work.creates[2 * row + 1] or ops[row] == ADD_LABEL
+        work.creates[2 * row] = CREATES[ops[row], 0]
+        work.creates[2 * row + 1] = CREATES[ops[row], 1]
     numbered = number_rows(table, ids, work.creates, work.ends[: 2 * count], first)
     if numbered < 2 * count:
         return numbered, False, 0, 0, 0, 0

@@ -32,6 +32,7 @@ from ...engine.bsp.threads import Threads
 from ...engine.core import MAX_PARTITIONS
 from ...engine.expiry.steps import MAX_AHEAD
 from ...engine.kinds import AnyAnalytic
+from ...engine.placement import Placement
 from ...engine.programs.loading import load_class
 from ...engine.resolver import MissingVertex
 from ..errors import FatalError
@@ -65,6 +66,7 @@ class GraphSettings(Struct, frozen=True):
     resolver: str | None = None
     expiry: ExpirySettings | None = None
     delays: bool = False
+    placement: Placement = "round_robin"
 
     def __post_init__(self) -> None:
         self.policy()

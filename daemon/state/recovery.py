@@ -11,6 +11,7 @@ from ...connectors.source import Rejection
 from ...engine.bsp.backend import MakeBackend
 from ...engine.bsp.threads import Threads
 from ...engine.core import Core, Epoch
+from ...engine.placement import Placement
 from ...engine.tables.tables import Tables
 from . import disk
 from .checkpoints import Configured
@@ -38,12 +39,14 @@ def recover(
     partitions: int,
     backend: MakeBackend = Threads,
     failures: FailureLog | None = None,
+    placement: Placement = "round_robin",
 ) -> Recovery:
     """Changes nothing on disk. Raises DamageError rather than lose what was acknowledged.
 
     A new folder gives the epoch -1, so that the record of the first configuration is epoch 0.
     """
     state, damaged = _from_checkpoint(folder, directed, partitions, backend, failures)
+    state.core.set_placement(placement)
     start, tracker = state.core.epoch, state.tracker
     records = map(Record.from_stored, folder.journal.replay(after=start))
     outcomes = map(outcome_from, folder.outbox.replay(after=start))

@@ -14,6 +14,7 @@ from ..columns import ATTRIBUTES
 from ..ids import Id
 from ..labels import VertexLabels
 from ..numbering import Numbering
+from ..placement import Placer
 from ..renumbering import Renumbering
 from ..store.adjacency import merged
 from ..store.edge_columns import WEIGHT, EdgeColumn
@@ -72,6 +73,7 @@ class Graph:
         self.runtime.capacity = numbering.capacity
         self.sizes = [PartitionSize(index, 0, 0, 0, 0) for index in range(partitions)]
         self.vertex_count = self.edge_count = 0
+        self.placer: Placer | None = None  # for the placement "nearby"
         self._job = self.runtime.start(GraphWorker)
 
     def statistics(self) -> Statistics:
@@ -222,6 +224,7 @@ class Graph:
                 part |= {name: renumbering.new[part[name]] for name in ("vertices", "targets")}
             self.numbering.reset(self.numbering.ids.take(renumbering.old))
             self.labels.renumber(renumbering)
+            self.placer = self.placer and Placer(self.numbering, self.runtime.partitions)
             self.runtime.capacity = self.numbering.capacity
         self.load([in_memory(index, part) for index, part in enumerate(parts)])
 

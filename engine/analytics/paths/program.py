@@ -172,6 +172,8 @@ class Sssp(_FromSources, frozen=True, tag="sssp"):
 
 
 class _Distances(ProgramMaster):
+    _reached: int
+
     def __init__(self, graph: Graph, sources: Sources, metric: Metric) -> None:
         self._graph, self._sources, self._metric = graph, sources, metric
         worker = BackwardWorker if metric.backward else Worker
@@ -302,7 +304,8 @@ class _Depths(_Distances):
         return self._graph.edge_count + self._graph.runtime.capacity
 
     def _spread(self, sources: Vertices) -> Vertices:
-        if self._reached:
+        # Partitions that hold whole regions do better to run ahead than to meet at every level.
+        if self._reached or (self._graph.placer and len(self.job.everyone) > 1):
             return super()._spread(sources)
         job, push_limit, edges = self.job, self._size() // _PULL_SHARE, 0
         job.ask_all(Worker.begin_search)

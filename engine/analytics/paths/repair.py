@@ -103,12 +103,8 @@ def relax(
 ) -> int:
     """Run to the partition's fixed point. Leaves dirty what it shortened, and counts all dirty."""
     distance, hops, limit = labels.distance, metric.hops, metric.limit
+    _pull(shard, labels, metric, reset)
     accept(shard, labels, offers)
-    for way in ways(metric):
-        into = oriented(shard, way).into
-        for vertex in reset:
-            for neighbour, length in weighted_neighbours(into, vertex, hops):
-                _try_edge(shard, labels, neighbour, vertex, length, limit)
     for at in range(len(changes)):
         if at + LOOKAHEAD < len(changes):
             prefetch(distance, changes[at + LOOKAHEAD]["vertex"])
@@ -124,6 +120,26 @@ def relax(
             for neighbour, length in weighted_neighbours(oriented(shard, way).out, vertex, hops):
                 _try_edge(shard, labels, vertex, neighbour, length, limit)
     return size_of(labels.dirty)
+
+
+@inline
+def _pull(shard: Shard, labels: Labels, metric: Metric, reset: Vertices) -> None:
+    """The distances are set last, so that only the rim of what was reset enters the heap."""
+    pending = labels.pending
+    for vertex in reset:
+        best = np.inf
+        for way in ways(metric):
+            into = oriented(shard, way).into
+            for neighbour, length in weighted_neighbours(into, vertex, metric.hops):
+                if (through := labels.distance[neighbour] + length) < best:
+                    best, labels.parent[vertex] = through, neighbour
+        if best < np.inf and best <= metric.limit:
+            push(pending, vertex, best)
+        else:
+            labels.parent[vertex] = NO_VERTEX
+    for at in range(1, pending.size[0] + 1):
+        vertex = pending.vertices[at]
+        improve(shard, labels, vertex, pending.keys[at], labels.parent[vertex])
 
 
 @inline
