@@ -1,7 +1,7 @@
-"""Two containers of vertices for kernels: a priority queue and a set.
+"""Containers of vertices for kernels: a priority queue, a first-in first-out queue, and a set.
 
-Neither holds a vertex twice, so neither can outgrow the graph's capacity, and both are emptied in
-time proportional to what they hold.
+None holds a vertex twice, so none can outgrow the graph's capacity, and all are emptied in time
+proportional to what they hold.
 """
 
 from typing import NamedTuple
@@ -54,6 +54,12 @@ def least(heap: Heap) -> float:
 
 
 @inline
+def key_of(heap: Heap, vertex: int) -> float:
+    """Infinity if it is not in the heap."""
+    return heap.keys[heap.places[vertex]] if heap.places[vertex] else np.inf
+
+
+@inline
 def pop(heap: Heap) -> int:
     top: int = heap.vertices[1]
     vertex, key = heap.vertices[heap.size[0]], heap.keys[heap.size[0]]
@@ -75,6 +81,33 @@ def drop_all(heap: Heap) -> None:
     for at in range(1, heap.size[0] + 1):
         heap.places[heap.vertices[at]] = 0
     heap.size[0] = 0
+
+
+class Line(NamedTuple):
+    """First in, first out. It holds `vertices[bounds[0]:bounds[1]]`."""
+
+    vertices: Vertices
+    bounds: Ints
+
+    @staticmethod
+    def empty(capacity: int) -> "Line":
+        return Line(np.empty(capacity, np.int32), np.zeros(2, np.int64))
+
+
+@inline
+def append(line: Line, vertex: int) -> None:
+    line.vertices[line.bounds[1]] = vertex
+    line.bounds[1] += 1
+
+
+@inline
+def take_first(line: Line) -> int:
+    """Once it is empty it starts again at 0, so a short line stays in the cache."""
+    first: int = line.vertices[line.bounds[0]]
+    line.bounds[0] += 1
+    if line.bounds[0] == line.bounds[1]:
+        line.bounds[0] = line.bounds[1] = 0
+    return first
 
 
 class VertexSet(NamedTuple):

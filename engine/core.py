@@ -5,7 +5,9 @@
 
 import functools
 from collections.abc import Callable, Mapping
-from typing import Any, NamedTuple
+from typing import Any
+
+from msgspec import Struct
 
 from .analytics.analytic_set import AnalyticSet, Repair
 from .analytics.base import Analytic
@@ -36,7 +38,7 @@ MAX_PARTITIONS = 256
 _WORTH_COMPACTING = 1 << 14  # vertices and edges
 
 
-class Epoch(NamedTuple):
+class Epoch(Struct, frozen=True):
     number: int
     rejected: dict[int, str]  # by the event's place in the batch
     repairs: dict[str, Repair]  # by analytic

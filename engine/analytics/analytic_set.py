@@ -4,7 +4,7 @@ import contextlib
 import logging
 import time
 from collections.abc import Callable, Iterator, Mapping
-from typing import Any, NamedTuple, TypeVar
+from typing import Any, TypeVar
 
 import msgspec
 
@@ -25,7 +25,7 @@ _MOST_REQUESTED_EPOCHS = 100  # in a row
 _NO_REQUESTS = Columns.empty()
 
 
-class Repair(NamedTuple):
+class Repair(msgspec.Struct, frozen=True):
     seconds: float
     touched: Vertices
 

@@ -4,6 +4,7 @@ from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
+from msgspec import Struct
 
 from ..arrays import NO_VERTEX, NO_VERTICES, Array, Floats, Records, Vertices
 from ..bsp.backend import MakeBackend
@@ -39,7 +40,7 @@ from .worker import (
 _LARGE_CHANGE = 1 << 18
 
 
-class Delta(NamedTuple):
+class Delta(Struct, frozen=True):
     """What an epoch changed. The edges themselves are in each partition's `changes`."""
 
     partitions: list[int]  # those with changed in-edges

@@ -235,7 +235,7 @@ def _label(
     if distance > _HUGE:
         sides.meeting[2] = True
     if distance < own.distance[vertex] and distance < sides.meeting[0]:
-        improve(shard, own, vertex, distance, by)
+        improve(shard, own, vertex, distance, by, False)
         include(sides.seen, vertex)
         if distance + other.distance[vertex] < sides.meeting[0] and owns(shard, vertex):
             sides.meeting[0], sides.meeting[1] = distance + other.distance[vertex], vertex

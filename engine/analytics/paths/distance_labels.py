@@ -13,7 +13,7 @@ import numpy as np
 from ...ancestors import ancestors
 from ...arrays import MESSAGE, NO_VERTEX, Floats, Ints, Records, Vertices, grown
 from ...bsp.runtime import Job
-from ...containers import Heap, VertexSet, include, push
+from ...containers import Heap, Line, VertexSet, append, include, least, pop, push, take_first
 from ...jit import allocating_kernel, inline
 from ...store.partition import Shard, owns
 
@@ -24,13 +24,14 @@ class Labels(NamedTuple):
     distance: Floats  # infinite where unreached
     parent: Vertices  # where reached; a source is its own
     pending: Heap  # own vertices that still have to be looked at
+    line: Line  # more of them, where they come in order of distance, as hops do
     dirty: VertexSet
     reached: Ints  # the count of own vertices with a distance
 
     @staticmethod
     def empty(capacity: int) -> "Labels":
         distance, parent = np.full(capacity, np.inf), np.full(capacity, NO_VERTEX, np.int32)
-        scratch = Heap.empty(capacity), VertexSet.empty(capacity)
+        scratch = Heap.empty(capacity), Line.empty(capacity), VertexSet.empty(capacity)
         return Labels(distance, parent, *scratch, np.zeros(1, np.int64))
 
     def fitted(self, capacity: int) -> "Labels":
@@ -39,7 +40,7 @@ class Labels(NamedTuple):
             return self
         distance = grown(self.distance, capacity, np.inf)
         parent = grown(self.parent, capacity, NO_VERTEX)
-        scratch = Heap.empty(capacity), VertexSet.empty(capacity)
+        scratch = Heap.empty(capacity), Line.empty(capacity), VertexSet.empty(capacity)
         return Labels(distance, parent, *scratch, self.reached)
 
 
@@ -72,11 +73,36 @@ def _climb(
 
 
 @inline
-def improve(shard: Shard, labels: Labels, vertex: int, distance: float, parent: int) -> None:
+def enqueue(labels: Labels, vertex: int, distance: float, in_order: bool) -> None:
+    """`in_order` promises that no vertex in the line is farther, and that this one comes once."""
+    if in_order:
+        append(labels.line, vertex)
+    else:
+        push(labels.pending, vertex, distance)
+
+
+@inline
+def is_pending(labels: Labels) -> bool:
+    return bool(labels.line.bounds[1] or labels.pending.size[0])
+
+
+@inline
+def nearest(labels: Labels) -> int:
+    """Take the nearest vertex from the heap or the line."""
+    line = labels.line
+    if line.bounds[1] and labels.distance[line.vertices[line.bounds[0]]] <= least(labels.pending):
+        return take_first(line)
+    return pop(labels.pending)
+
+
+@inline
+def improve(
+    shard: Shard, labels: Labels, vertex: int, distance: float, parent: int, in_order: bool
+) -> None:
     """Give a vertex a distance that is shorter than the one it has, or make it a source."""
     if owns(shard, vertex):
         labels.reached[0] += labels.distance[vertex] == np.inf
-        push(labels.pending, vertex, distance)
+        enqueue(labels, vertex, distance, in_order)
     labels.distance[vertex], labels.parent[vertex] = distance, parent
     include(labels.dirty, vertex)
 
@@ -87,7 +113,7 @@ def accept(shard: Shard, labels: Labels, offers: Records) -> None:
     for offer in offers:
         vertex, parent = offer["to"], offer["sender"]
         if offer["value"] < labels.distance[vertex] or vertex == parent != labels.parent[vertex]:
-            improve(shard, labels, vertex, offer["value"], parent)
+            improve(shard, labels, vertex, offer["value"], parent, False)
 
 
 @allocating_kernel

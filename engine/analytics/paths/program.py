@@ -189,7 +189,7 @@ class _Distances(ProgramMaster):
         if not may_be_stale:
             return nearer
 
-        budget = max(SMALL_DAMAGE, self._graph.vertex_count // _LARGE_SHARE)
+        budget = self._budget()
         if not self._sources.count and self._reached >= budget:
             return self._recompute()
         if not (len(lost) or self._metric.backward) and (worker := job._alone()):
@@ -199,6 +199,16 @@ class _Distances(ProgramMaster):
         else:
             touched = self._repair_in_supersteps(delta, lost, budget)
         return joined([nearer, touched]) if len(nearer) else touched
+
+    def _budget(self) -> int:
+        """How many vertices may be reset before it is cheaper to start afresh.
+
+        A repair reads each one's edges four times. A fresh search reads all edges once if the
+        graph is sparse, and ever fewer of them the denser it is.
+        """
+        vertices, edges = self._graph.vertex_count, self._graph.edge_count
+        budget = vertices // (2 if edges < 2 * vertices else _LARGE_SHARE)
+        return budget if budget > SMALL_DAMAGE else SMALL_DAMAGE
 
     def _repair_in_supersteps(self, delta: Delta, lost: Vertices, budget: int) -> Vertices:
         job = self.job

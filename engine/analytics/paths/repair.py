@@ -8,6 +8,9 @@ that it is reset, and its children are suspect. Afterwards every distance is at 
 *Relax.* Reset vertices pull from their in-neighbours, new and lighter edges are tried, and
 Dijkstra's algorithm pushes the gains outward.
 
+Both take vertices nearest first. Counted in hops, those that a vertex leads to come in that order
+by themselves, and so need no heap.
+
 "In" and "out" are as the metric orients them. A change names the vertex at which a path would
 arrive by that edge, which is one of the partition's own.
 """
@@ -15,12 +18,12 @@ arrive by that edge, which is one of the partition's own.
 import numpy as np
 
 from ...arrays import NO_VERTEX, Records, Vertices
-from ...containers import drop_all, include, pop, push, size_of
+from ...containers import include, key_of, push, size_of
 from ...jit import LOOKAHEAD, hot_kernel, inline, kernel, prefetch
 from ...store.adjacency import prefetch_edges, weighted_neighbours
 from ...store.mutations import ABSENT
 from ...store.partition import Shard, owns
-from .distance_labels import Labels, accept, improve
+from .distance_labels import Labels, accept, enqueue, improve, is_pending, nearest
 from .metric import Metric, can_extend, length_of, oriented, ways
 
 
@@ -58,13 +61,13 @@ def invalidate(
         is_orphan = parent[vertex] != NO_VERTEX and distance[parent[vertex]] == np.inf
         if is_orphan or message["value"] == ABSENT:
             push(suspects, vertex, distance[vertex])
-    while suspects.size[0] and budget:
-        vertex = pop(suspects)
-        parent[vertex] = _other_parent(shard, labels, metric, vertex)
-        if parent[vertex] == NO_VERTEX:
-            _reset(shard, labels, metric, vertex)
-            budget -= 1
-    drop_all(suspects)
+    while is_pending(labels):
+        vertex = nearest(labels)
+        if budget:
+            parent[vertex] = _other_parent(shard, labels, metric, vertex)
+            if parent[vertex] == NO_VERTEX:
+                _reset(shard, labels, metric, vertex)
+                budget -= 1
     return size_of(labels.dirty)
 
 
@@ -93,8 +96,10 @@ def _reset(shard: Shard, labels: Labels, metric: Metric, vertex: int) -> None:
             if not owns(shard, child):
                 if lost + length <= distance[child] < np.inf:
                     include(labels.dirty, child)
-            elif labels.parent[child] == vertex:
-                push(labels.pending, child, distance[child])
+            elif labels.parent[child] == vertex and not labels.pending.places[child]:
+                labels.parent[child] = NO_VERTEX
+                is_next = metric.hops and distance[child] == lost + 1
+                enqueue(labels, child, distance[child], is_next)
 
 
 @hot_kernel
@@ -111,14 +116,14 @@ def relax(
             prefetch(distance, changes[at + LOOKAHEAD]["neighbour"])
         change = changes[at]
         length = length_of(metric, change["new"])
-        _try_edge(shard, labels, change["neighbour"], change["vertex"], length, limit)
-    while labels.pending.size[0]:
-        vertex = pop(labels.pending)
+        _try_edge(shard, labels, change["neighbour"], change["vertex"], length, limit, False)
+    while is_pending(labels):
+        vertex = nearest(labels)
         if not can_extend(metric, distance[vertex]):
             continue
         for way in ways(metric):
             for neighbour, length in weighted_neighbours(oriented(shard, way).out, vertex, hops):
-                _try_edge(shard, labels, vertex, neighbour, length, limit)
+                _try_edge(shard, labels, vertex, neighbour, length, limit, hops)
     return size_of(labels.dirty)
 
 
@@ -126,26 +131,29 @@ def relax(
 def _pull(shard: Shard, labels: Labels, metric: Metric, reset: Vertices) -> None:
     """The distances are set last, so that only the rim of what was reset enters the heap."""
     pending = labels.pending
-    for vertex in reset:
-        best = np.inf
-        for way in ways(metric):
-            into = oriented(shard, way).into
+    for way in ways(metric):
+        into = oriented(shard, way).into
+        for vertex in reset:
             for neighbour, length in weighted_neighbours(into, vertex, metric.hops):
-                if (through := labels.distance[neighbour] + length) < best:
-                    best, labels.parent[vertex] = through, neighbour
-        if best < np.inf and best <= metric.limit:
-            push(pending, vertex, best)
-        else:
-            labels.parent[vertex] = NO_VERTEX
+                through = labels.distance[neighbour] + length
+                if through < key_of(pending, vertex) and through <= metric.limit:
+                    labels.parent[vertex] = neighbour
+                    push(pending, vertex, through)
     for at in range(1, pending.size[0] + 1):
         vertex = pending.vertices[at]
-        improve(shard, labels, vertex, pending.keys[at], labels.parent[vertex])
+        improve(shard, labels, vertex, pending.keys[at], labels.parent[vertex], False)
 
 
 @inline
 def _try_edge(
-    shard: Shard, labels: Labels, source: int, target: int, length: float, limit: float
+    shard: Shard,
+    labels: Labels,
+    source: int,
+    target: int,
+    length: float,
+    limit: float,
+    in_order: bool,
 ) -> None:
     through = labels.distance[source] + length
     if through < labels.distance[target] and through <= limit:
-        improve(shard, labels, target, through, source)
+        improve(shard, labels, target, through, source, in_order)
