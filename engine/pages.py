@@ -4,6 +4,7 @@ The C allocator promises neither: it recycles freed blocks of up to 32 MiB, and 
 """
 
 import contextlib
+import ctypes
 import mmap
 
 import numpy as np
@@ -27,3 +28,8 @@ def paged_zeros(length: int, dtype: DTypeLike, fast: bool = False) -> Array:
         with contextlib.suppress(AttributeError, OSError):  # not every system has them
             pages.madvise(mmap.MADV_HUGEPAGE)
     return np.frombuffer(pages, dtype)
+
+
+def give_back_memory() -> None:
+    with contextlib.suppress(AttributeError):  # glibc keeps freed memory until it is asked
+        ctypes.CDLL(None).malloc_trim(0)

@@ -3,10 +3,10 @@
 import time
 
 from ...connectors.source import Parcel
+from ...engine.pages import give_back_memory
 from .checkpointer import Checkpointer
 from .committer import Committer
 from .injector import Entry, Injector
-from .memory import give_back_memory
 from .pause import Pause
 from .shared_engine import SharedEngine
 from .watchdog import Watchdog

@@ -1,13 +1,12 @@
 """The ceiling on memory, above which no more updates are taken in."""
 
-import contextlib
-import ctypes
 import os
 import threading
 import time
 from pathlib import Path
 
 from ...connectors.units import show_size
+from ...engine.pages import give_back_memory
 from .cgroups import memory_limits
 
 _SHARE = 0.85
@@ -25,11 +24,6 @@ def _resident() -> int:
         return int(Path("/proc/self/statm").read_text().split()[1]) * _PAGE
     except OSError:  # not Linux
         return 0
-
-
-def give_back_memory() -> None:
-    with contextlib.suppress(AttributeError):  # glibc keeps freed memory until it is asked
-        ctypes.CDLL(None).malloc_trim(0)
 
 
 class MemoryCeiling:

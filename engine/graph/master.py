@@ -15,6 +15,7 @@ from ..columns import ATTRIBUTES
 from ..ids import Id
 from ..labels import VertexLabels
 from ..numbering import Numbering
+from ..pages import give_back_memory
 from ..placement import Placer
 from ..renumbering import Renumbering
 from ..store.adjacency import merged
@@ -75,6 +76,7 @@ class Graph:
         self.sizes = [PartitionSize(index, 0, 0, 0, 0) for index in range(partitions)]
         self.vertex_count = self.edge_count = 0
         self.placer: Placer | None = None  # for the placement "nearby"
+        self._was_large = False  # the latest change
         self._job = self.runtime.start(GraphWorker)
 
     def statistics(self) -> Statistics:
@@ -160,8 +162,12 @@ class Graph:
 
     def forget(self, delta: Delta) -> None:
         """Give back the memory that a large change took. A small one waits to be overwritten."""
-        if delta.edge_changes > _LARGE_CHANGE:
+        is_large = delta.edge_changes > _LARGE_CHANGE
+        if is_large:
             self._job.ask_all(GraphWorker.forget_changes)
+        if self._was_large and not is_large:  # only now has its batch been freed too
+            give_back_memory()
+        self._was_large = is_large
 
     def attributes(self, vertices: Vertices) -> Floats:
         """A row for each vertex, with NaN for what is not set."""

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..arrays import NO_VERTEX, Floats, Ints, Records, Vertices
-from ..jit import LOOKAHEAD, allocating_kernel, hot_kernel, inline, kernel, prefetch
+from ..jit import LOOKAHEAD, allocating_kernel, divide, hot_kernel, inline, kernel, prefetch
 from ..pages import paged_zeros
 from .adjacency import (
     EDGES,
@@ -28,6 +28,7 @@ from .deadline_index import DeadlineIndex, note_deadline, note_run
 from .edge_columns import DEADLINE, EDGE_COLUMNS, NO_VALUE, WEIGHT, EdgeColumn
 from .mutations import ABSENT, EDGE_CHANGE
 
+BULK = 1 << 16  # edges
 _SMALLEST_RUN = 2  # a freed run holds a 64-bit link to the next
 _CROWDED_RUN = 8  # runs up to this size may fill completely
 _NONE: Floats = np.empty(0)
@@ -79,6 +80,7 @@ class EdgeTable:
         Returns the changes, if `report` asks for them. The adjacency may have moved.
         """
         changes = np.empty(len(edges) if report else 0, EDGE_CHANGE)
+        self.expect(edges, True, False)
         return changes[: self.apply(edges, False, changes, 0)]
 
     def apply(self, edges: Records, at_sender: bool, changes: Records, changed: int) -> int:
@@ -111,6 +113,16 @@ class EdgeTable:
         self.adjacency.counts[WANTED] = sizes.sum()
         self._make_room(0)
         _give_runs(self._pools, vertices, sizes)
+
+    def expect(self, edges: Records, at_to: bool, at_sender: bool) -> None:
+        """`presize` for a bulk load, in which runs that doubled would waste a fifth of the pool."""
+        adjacency = self.adjacency
+        if len(edges) < max(BULK, adjacency.edges):
+            return
+        degrees = np.zeros(len(adjacency.runs), np.int32)
+        _count_adds(degrees, edges, at_to, at_sender, adjacency.partitions)
+        rows = np.flatnonzero((degrees > 0) & (adjacency.runs["size"] == 0)).astype(np.int32)
+        self.presize(rows * adjacency.partitions, degrees[rows])
 
     def _make_room(self, coming: int) -> None:
         old = self.adjacency
@@ -174,7 +186,7 @@ def _size_for(degree: int, size: int) -> int:
     """The size of run that suits a degree; `size` itself unless it is too tight or too loose."""
     if degree == 0:
         return 0
-    if degree > (size if size <= _CROWDED_RUN else size - size // 4):
+    if degree > (size if size <= _CROWDED_RUN else size - size // 8):
         return max(2 * size, _SMALLEST_RUN)
     return size // 2 if 4 * degree <= size else size
 
@@ -189,6 +201,18 @@ def _sizes_for(degrees: Vertices) -> Ints:
             size = _size_for(degrees[at], size)
         sizes[at] = size
     return sizes
+
+
+@kernel
+def _count_adds(
+    degrees: Vertices, edges: Records, at_to: bool, at_sender: bool, partitions: int
+) -> None:
+    for edge in edges:
+        if edge["value"] != ABSENT:
+            if at_to:
+                degrees[divide(edge["to"], partitions)[0]] += 1
+            if at_sender:
+                degrees[divide(edge["sender"], partitions)[0]] += 1
 
 
 @kernel

@@ -10,7 +10,7 @@ from ..jit import divide, inline, kernel
 from ..stopping import new_flag
 from .adjacency import Adjacency
 from .edge_columns import DELAY, WEIGHT, EdgeColumn
-from .edge_table import EdgeTable
+from .edge_table import BULK, EdgeTable
 from .mutations import EDGE_CHANGE, NO_CHANGES
 
 
@@ -109,6 +109,10 @@ class Partition:
 
     def _update_whole_edges(self, edges: Records) -> None:
         """As `update_edges`, in a partition that has both halves of every edge."""
+        if len(edges) >= BULK:
+            self._into.expect(edges, True, not self.directed)
+            if self.directed:
+                self._out.expect(edges, False, True)
         if self.directed:
             changes = np.empty(len(edges), EDGE_CHANGE)
             count = self._into.apply(edges, False, changes, 0)
