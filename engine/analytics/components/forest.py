@@ -111,6 +111,8 @@ def _offer(shard: Shard, forest: Forest, vertex: int, parent: int, root: int, le
 
 @inline
 def _pass_on(shard: Shard, forest: Forest, source: int, target: int) -> None:
+    if forest.dirty.holds[source] and not owns(shard, source):
+        return  # it holds our own offer; its owner settles the level, and passes that on
     label = forest.labels[source]
     _offer(shard, forest, target, source, label["root"], label["level"] + 1)
 

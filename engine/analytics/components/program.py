@@ -12,7 +12,7 @@ from typing import Any
 
 import numpy as np
 
-from ...arrays import MESSAGE, NO_VERTEX, NO_VERTICES, Array, Floats, Ints, Vertices, grown
+from ...arrays import MESSAGE, NO_VERTEX, NO_VERTICES, Array, Floats, Ints, Records, Vertices, grown
 from ...bsp.host import Step
 from ...bsp.messages import Channel, Totals, listing
 from ...graph.master import Delta, Graph
@@ -129,6 +129,13 @@ class _Master(ProgramMaster):
         require(truth[self._roots[vertices]] == truth[vertices], "a label is of its own component")
         sizes = np.unique(truth[vertices], return_counts=True)[1]
         require(self._components == Counter(sizes.tolist()), "the sizes are right")
+        copies = np.stack([each[vertices] for each in self.job.ask_all(_Worker.labels)])
+        labels = copies[vertices % len(copies), np.arange(len(vertices))]  # the owners'
+        for field in ("root", "level"):
+            require(copies[field] == labels[field], "the partitions agree")
+        below = labels[labels["parent"] != NO_VERTEX]
+        above = labels[np.searchsorted(vertices, below["parent"])]
+        require(above["level"] < below["level"], "levels rise away from a root")
 
 
 class _Worker:
@@ -168,6 +175,9 @@ class _Worker:
         )
         self._reset = []
         self._publish(step, OFFERS)
+
+    def labels(self) -> Records:
+        return self._forest.fitted(self._partition.capacity).labels
 
     def _update_mirrors(self, step: Step) -> Forest:
         self._forest = self._forest.fitted(self._partition.capacity)
