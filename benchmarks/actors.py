@@ -5,15 +5,16 @@ import statistics
 import subprocess
 import sys
 from functools import partial
-from typing import Any
+from typing import Any, get_args
 
 from tests.support.ray_cluster import backend, cannot_isolate, run_isolated
 from tidegraph.daemon.warm_up import warm_up
 from tidegraph.engine import Batch, Bfs
 from tidegraph.engine.core import Core
+from tidegraph.engine.placement import Placement
 
-from .report import duration, private_bytes, row, timed
-from .workloads import CHECKOUT, Stream, large_rmat
+from .report import duration, private_bytes, row, timed, versus
+from .workloads import CHECKOUT, Closures, Stream, large_rmat, luxembourg
 
 
 def _private_bytes(_host: object) -> int:
@@ -54,17 +55,34 @@ def _measure(partitions: int) -> dict[str, Any]:
     }
 
 
+def _roads(placement: Placement) -> float:
+    """The median seconds for a batch of 100 on Luxembourg, in two partitions."""
+    roads = luxembourg()
+    assert roads is not None
+    stream, core = Closures(roads, closed=200), Core(False, 2, backend=backend())
+    core.set_placement(placement)
+    core.apply(Batch.from_edges(stream.src, stream.dst)._columns)
+    core.set_analytic("reach", Bfs(stream.source))
+    batches = (Batch.from_edges(u, v, remove=gone) for u, v, gone in map(stream.take, [100] * 15))
+    return statistics.median(timed(partial(core.apply, batch._columns)) for batch in batches)
+
+
+def _on_threads_and_ray(call: str) -> list[Any]:
+    script = f"import json, {__name__} as b; print(json.dumps(b.{call}))"
+    options: dict[str, Any] = {"cwd": CHECKOUT, "stdout": subprocess.PIPE, "check": True}
+    return [
+        json.loads(run([sys.executable, "-c", script], **options).stdout)
+        for run in (subprocess.run, run_isolated)
+    ]
+
+
 def main() -> None:
     if reason := cannot_isolate():
         print(f"Ray is left out: {reason}")
         return
     alone = 0
     for count in (1, 2, 4):
-        command = [sys.executable, "-c", f"import {__name__} as b; b.show({count})"]
-        local, remote = (
-            json.loads(run(command, cwd=CHECKOUT, stdout=subprocess.PIPE, check=True).stdout)
-            for run in (subprocess.run, run_isolated)
-        )
+        local, remote = _on_threads_and_ray(f"_measure({count})")
         alone, name = alone or remote["largest"], f"Ray with {count} actor{'s' * (count > 1)}"
         half, whole = (f"{size / 1e6:.0f} MB" for size in remote["coordinator"])
         detail = f"{remote['largest'] / 1e6:.0f} MB; coordinator {half} at 7M edges, {whole} at 14M"
@@ -74,7 +92,6 @@ def main() -> None:
         detail += f"to and from the coordinator; an empty call takes {duration(remote['barrier'])}"
         ratio = local["seconds"] / remote["seconds"]
         row(f"{name}, batches of 100,000: speed over threads'", detail, ratio, ">= 0.5")
-
-
-def show(partitions: int) -> None:
-    print(json.dumps(_measure(partitions)))
+    for placement in get_args(Placement) if luxembourg() is not None else ():
+        threads, ray = _on_threads_and_ray(f"_roads({placement!r})")
+        versus(f"Ray with 2 actors, Luxembourg, `{placement}`", ray, "threads", threads)

@@ -56,10 +56,11 @@ def hot_kernel(function: Function) -> Function:
 
     def first_call(*arguments: Any) -> Any:
         nonlocal call
-        call = dispatcher.compile(tuple(map(numba.typeof, arguments)))
-        if numba.config.BOUNDSCHECK:
-            dispatcher.disable_compile()
-            call = dispatcher
+        with global_compiler_lock:
+            if call is first_call:  # and not bound by another thread meanwhile
+                entry = dispatcher.compile(tuple(map(numba.typeof, arguments)))
+                dispatcher.disable_compile()
+                call = dispatcher if numba.config.BOUNDSCHECK else entry
         return call(*arguments)
 
     call = first_call

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..arrays import NO_VERTEX, Floats, Ints, Records, Vertices
-from ..jit import LOOKAHEAD, allocating_kernel, divide, hot_kernel, inline, kernel, prefetch
+from ..jit import LOOKAHEAD, allocating_kernel, hot_kernel, inline, kernel, prefetch
 from ..pages import paged_zeros
 from .adjacency import (
     EDGES,
@@ -80,7 +80,7 @@ class EdgeTable:
         Returns the changes, if `report` asks for them. The adjacency may have moved.
         """
         changes = np.empty(len(edges) if report else 0, EDGE_CHANGE)
-        self.expect(edges, True, False)
+        self.expect(edges, "to")
         return changes[: self.apply(edges, False, changes, 0)]
 
     def apply(self, edges: Records, at_sender: bool, changes: Records, changed: int) -> int:
@@ -114,15 +114,19 @@ class EdgeTable:
         self._make_room(0)
         _give_runs(self._pools, vertices, sizes)
 
-    def expect(self, edges: Records, at_to: bool, at_sender: bool) -> None:
-        """`presize` for a bulk load, in which runs that doubled would waste a fifth of the pool."""
-        adjacency = self.adjacency
-        if len(edges) < max(BULK, adjacency.edges):
+    def expect(self, edges: Records, *ends: str) -> None:
+        """`presize` for a bulk load of edges that are stored at these ends, "to" or "sender".
+
+        Runs that doubled their way there would leave a fifth of the pool freed.
+        """
+        runs, partitions = self.adjacency.runs, self.adjacency.partitions
+        if len(edges) < BULK or len(edges) < self.adjacency.edges:
             return
-        degrees = np.zeros(len(adjacency.runs), np.int32)
-        _count_adds(degrees, edges, at_to, at_sender, adjacency.partitions)
-        rows = np.flatnonzero((degrees > 0) & (adjacency.runs["size"] == 0)).astype(np.int32)
-        self.presize(rows * adjacency.partitions, degrees[rows])
+        adds, degrees = edges["value"] != ABSENT, np.zeros(len(runs), np.int32)
+        for end in ends:
+            degrees += np.bincount(edges[end][adds] // partitions, minlength=len(runs))
+        rows = np.flatnonzero((degrees > 0) & (runs["size"] == 0)).astype(np.int32)
+        self.presize(rows * partitions, degrees[rows])
 
     def _make_room(self, coming: int) -> None:
         old = self.adjacency
@@ -201,18 +205,6 @@ def _sizes_for(degrees: Vertices) -> Ints:
             size = _size_for(degrees[at], size)
         sizes[at] = size
     return sizes
-
-
-@kernel
-def _count_adds(
-    degrees: Vertices, edges: Records, at_to: bool, at_sender: bool, partitions: int
-) -> None:
-    for edge in edges:
-        if edge["value"] != ABSENT:
-            if at_to:
-                degrees[divide(edge["to"], partitions)[0]] += 1
-            if at_sender:
-                degrees[divide(edge["sender"], partitions)[0]] += 1
 
 
 @kernel

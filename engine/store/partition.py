@@ -109,10 +109,11 @@ class Partition:
 
     def _update_whole_edges(self, edges: Records) -> None:
         """As `update_edges`, in a partition that has both halves of every edge."""
-        if len(edges) >= BULK:
-            self._into.expect(edges, True, not self.directed)
-            if self.directed:
-                self._out.expect(edges, False, True)
+        if len(edges) >= BULK and self.directed:
+            self._into.expect(edges, "to")
+            self._out.expect(edges, "sender")
+        elif len(edges) >= BULK:
+            self._out.expect(edges, "to", "sender")
         if self.directed:
             changes = np.empty(len(edges), EDGE_CHANGE)
             count = self._into.apply(edges, False, changes, 0)

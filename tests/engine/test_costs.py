@@ -3,8 +3,9 @@
 import numpy as np
 import pytest
 
-from tidegraph.engine import Batch, Bfs, Components
+from tidegraph.engine import Batch, Bfs, Components, Engine
 from tidegraph.engine.core import Core
+from tidegraph.engine.store.adjacency import USED
 
 
 def apply(core, *edges, **options):
@@ -73,3 +74,15 @@ def test_weights_take_no_room_until_one_differs_from_one():
     assert len(core.graph.export()[0]["weights"]) == 0
     apply(core, (3, 4), weight=2)
     assert core.graph.export()[0]["weights"].tolist() == [1, 1, 2]
+
+
+@pytest.mark.parametrize(("partitions", "directed"), [(1, True), (1, False), (3, False)])
+def test_a_bulk_load_leaves_no_freed_runs(partitions, directed):
+    ends = np.random.default_rng(0).integers(0, 3000, (2, 250_000))
+    engine = Engine(directed, partitions)
+    engine.apply(Batch.from_edges(*ends, weight=2.5))
+    pairs = ends if directed else np.sort(ends, axis=0)
+    assert engine.edge_count == len(np.unique(pairs[0] * 3000 + pairs[1]))
+    for host in engine._core.graph.runtime.backend.hosts:
+        for adjacency in host.partition.shard[:2]:
+            assert adjacency.counts[USED] == adjacency.runs["size"].sum()

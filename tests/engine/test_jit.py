@@ -1,8 +1,13 @@
-"""The kernel cache, as several processes share it."""
+"""How kernels are called, and their cache as several processes share it."""
 
 import os
 import subprocess
 import sys
+
+import numpy as np
+import pytest
+
+from tidegraph.engine.jit import hot_kernel
 
 MODULE = """
 from tidegraph.engine.jit import kernel
@@ -31,3 +36,13 @@ def test_processes_that_start_together_compile_each_kernel_once(tmp_path):
     logs = [process.communicate()[0] for process in processes]
     assert all(log.endswith("4 1.0\n") for log in logs)
     assert "".join(logs).count("data saved to") == 4
+
+
+def test_with_bounds_checked_a_hot_kernel_refuses_other_types_than_its_first():
+    @hot_kernel
+    def last(numbers):
+        return numbers[-1]
+
+    assert last(np.arange(6)) == 5
+    with pytest.raises(TypeError, match="No matching definition"):
+        last(np.arange(6)[::2])

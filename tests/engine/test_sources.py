@@ -166,12 +166,12 @@ def test_nothing_is_sent_beyond_the_limit(kind):
 
 
 @pytest.mark.parametrize("start", [{"source": 0}, {"sources": [0, "absent"]}, {"label": "red"}])
-def test_an_epoch_takes_two_supersteps_however_the_sources_are_given(start):
+def test_a_repair_takes_one_superstep_however_the_sources_are_given(start):
     pair = Pair(1, Bfs(**start))
     pair.apply(add(0, 1), add(1, 2), add_label(0, "red"))
     before = pair.core.statistics().supersteps
     pair.core.apply(oracle.columns([add(0, 2)]))
-    assert pair.core.statistics().supersteps - before == 1 + 2  # the first changes the graph
+    assert pair.core.statistics().supersteps - before == 1 + 1  # the first changes the graph
 
 
 def test_sources_outlast_renumbering():

@@ -14,6 +14,7 @@ from ...bsp.messages import (
     listing,
     vertex_list,
 )
+from ...containers import exclude_all
 from ...store.mutations import EDGE_CHANGE, NO_CHANGES
 from ...store.partition import Partition
 from .direction_optimizing import Queue, expand, frontier
@@ -78,7 +79,7 @@ class Worker:
         if not (count := relax(shard, labels, metric, changes, reset, NO_MESSAGES)):
             return NO_VERTICES, self._reported
         touched, self._reported = dirty.members[:count].copy(), labels.reached.item()
-        dirty.holds[touched], dirty.size[0] = False, 0
+        exclude_all(dirty)
         return touched, self._reported
 
     def begin_search(self) -> None:
