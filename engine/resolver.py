@@ -134,7 +134,7 @@ class Resolver:
             return Mutations(edges, vertices, is_plain=True), {}
 
         described = work.described[count - describing : count].copy()
-        mutations = Mutations(edges, vertices, described, batch.attributes)
+        mutations = Mutations(edges, vertices, described, batch.attributes, is_plain=is_plain)
         rows = Rows(work.ops[:count], work.ends[: 2 * count])
         if len(label_rows := work.label_rows[count - labelling : count]):
             names = IdColumn(batch.ends.keys[2 * label_rows + 1], batch.ends.text)

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 from msgspec import Struct
 
-from ..arrays import NO_VERTEX, NO_VERTICES, Array, Floats, Records, Vertices
+from ..arrays import NO_VERTEX, Array, Floats, Records, Vertices
 from ..bsp.backend import MakeBackend
 from ..bsp.messages import NO_MESSAGES, Totals, Value, addressed, by_owner, joined
 from ..bsp.runtime import Runtime
@@ -87,9 +87,12 @@ class Graph:
         job, vertices = self._job, mutations.vertices
         self.runtime.capacity = self.numbering.capacity
         if mutations.is_plain and len(mutations.edges) and (worker := job._alone()):
-            size = self.sizes[0] = worker.mutate_alone(mutations.edges, vertices)
+            size, gone = worker.mutate_alone(mutations)
+            self.sizes[0] = size
             self._count(size.vertices, size.edges, size.loops)
-            return Delta([0] if size.changes else [], size.changes, mutations, NO_VERTICES)
+            if len(gone):
+                mutations = mutations._replace(vertices=_with_pruned(vertices, gone))
+            return Delta([0] if size.changes else [], size.changes, mutations, gone)
 
         if len(vertices) and not mutations.is_plain:
             job.send(DETACHED, _detaching(vertices))
@@ -258,7 +261,8 @@ def _detaching(vertices: Records) -> Records:
 
 def _with_pruned(vertices: Records, gone: Vertices) -> Records:
     """So that analytics find every vertex that is gone among the mutations."""
-    gone = gone[~np.isin(gone, vertices["to"])] if len(vertices) and len(gone) else gone
+    if len(known := np.sort(vertices["to"])):
+        gone = gone[known.take(known.searchsorted(gone), mode="clip") != gone]
     pruned = np.empty(len(gone), VERTEX_MUTATION)
     pruned["to"], pruned["marks"] = gone, EXISTED | EXISTS | PRUNED
     return joined([vertices, pruned])

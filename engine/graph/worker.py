@@ -8,16 +8,16 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..arrays import NO_VERTEX, Array, Floats, Records, Vertices
+from ..arrays import NO_VERTEX, NO_VERTICES, Array, Floats, Records, Vertices
 from ..bsp.host import Step
 from ..bsp.messages import NO_MESSAGES, Channel, Value, counter, joined, listing, vertex_list
 from ..bsp.runtime import Job
 from ..columns import ATTRIBUTES
 from ..jit import allocating_kernel
-from ..store.adjacency import EDGES, LOOPS, degree, edges_of, weights_between
+from ..store.adjacency import EDGES, LOOPS, edges_of, weights_between
 from ..store.deadline_index import sweep
 from ..store.edge_columns import DEADLINE, EDGE_COLUMNS, WEIGHT, EdgeColumn
-from ..store.mutations import ABSENT, CLEARED, EXISTS, NO_CHANGES, PRUNED, WIPED
+from ..store.mutations import ABSENT, CLEARED, EXISTS, NO_CHANGES, PRUNED, WIPED, Mutations
 from ..store.partition import Partition, Shard
 from .parts import Part, export, exported_edges, in_slices
 
@@ -77,18 +77,22 @@ class GraphWorker:
         if len(mutations := step.received(VERTICES)):
             step.aggregate(GONE, self._mutate_vertices(mutations))
         if len(loose := step.received(LOOSE)):
-            step.aggregate(GONE, self._prune(loose["to"]))
+            step.aggregate(GONE, partition._prune(loose["to"]))
         if len(described := step.received(DESCRIPTIONS)):
             described = described[partition.exist(described["to"])]
             partition.describe(described["to"].astype(np.int32), described["attributes"])
         step.aggregate(SIZE, self._size())
 
-    def mutate_alone(self, edges: Records, arrivals: Records) -> PartitionSize:
-        """As `mutate`, for plain mutations in the only partition."""
-        self._partition._update_whole_edges(edges)
-        if len(arrivals):
-            self._partition.set_existence(arrivals["to"], True)
-        return self._size()
+    def mutate_alone(self, mutations: Mutations) -> tuple[PartitionSize, Vertices]:
+        """As `mutate`, for plain mutations in the only partition. Also gives the vertices gone."""
+        partition, loose = self._partition, mutations.loose
+        partition._update_whole_edges(mutations.edges)
+        for column, values in mutations.columns:
+            partition._assign_whole_edges(column, values)
+        if len(mutations.vertices):
+            partition.set_existence(mutations.vertices["to"], True)
+        gone = partition._prune(loose) if len(loose) else NO_VERTICES
+        return self._size(), gone
 
     def _size(self) -> PartitionSize:
         partition = self._partition
@@ -109,14 +113,6 @@ class GraphWorker:
         partition.set_existence(vertices[~stays], False)
         partition.forget_attributes(vertices[~stays | (mutations["marks"] & WIPED != 0)])
         gone: Vertices = vertices[~stays]
-        return gone
-
-    def _prune(self, vertices: Vertices) -> Vertices:
-        partition = self._partition
-        gone = np.unique(_isolated(partition.shard, vertices.copy()))
-        gone = gone[partition.exist(gone)]
-        partition.set_existence(gone, False)
-        partition.forget_attributes(gone)
         return gone
 
     def due(self, now: float, take: bool) -> tuple[Records, float]:
@@ -216,15 +212,6 @@ def descriptions(vertices: Vertices, attributes: Floats) -> Records:
 def _marked(mutations: Records, marks: int) -> Vertices:
     vertices: Vertices = mutations["to"][mutations["marks"] & marks != 0]
     return vertices
-
-
-@allocating_kernel
-def _isolated(shard: Shard, vertices: Vertices) -> Vertices:
-    count = 0
-    for vertex in vertices:
-        vertices[count] = vertex
-        count += degree(shard.out, vertex) + degree(shard.into, vertex) == 0
-    return vertices[:count]
 
 
 @allocating_kernel

@@ -57,6 +57,13 @@ def note_deadline(index: DeadlineIndex, slot: int) -> None:
             node = (node - 1) // _FAN_OUT
 
 
+@inline
+def prefetch_bound(index: DeadlineIndex, slot: int) -> None:
+    """Ahead of `note_deadline`."""
+    if len(index.deadlines):
+        prefetch(index.bounds, index.first_leaf + slot // _BLOCK)
+
+
 @kernel
 def _fill(adjacency: Adjacency, index: DeadlineIndex) -> None:
     for row, run in enumerate(adjacency.runs):
@@ -107,6 +114,10 @@ def sweep(
 
     due = np.empty(found, MESSAGE)
     for at in range(found):
+        if at + LOOKAHEAD < found:
+            prefetch(index.rows, slots[at + LOOKAHEAD] >> 1)
+            prefetch(adjacency.neighbours, slots[at + LOOKAHEAD])
+            prefetch(index.deadlines, slots[at + LOOKAHEAD])
         edge, slot = due[at], slots[at]
         edge["sender"] = index.rows[slot >> 1] * adjacency.partitions + partition
         edge["to"], edge["value"] = adjacency.neighbours[slot], index.deadlines[slot]

@@ -24,7 +24,7 @@ from .adjacency import (
     row_of,
     weight_at,
 )
-from .deadline_index import DeadlineIndex, note_deadline, note_run
+from .deadline_index import DeadlineIndex, note_deadline, note_run, prefetch_bound
 from .edge_columns import DEADLINE, EDGE_COLUMNS, NO_VALUE, WEIGHT, EdgeColumn
 from .mutations import ABSENT, EDGE_CHANGE
 
@@ -97,15 +97,17 @@ class EdgeTable:
             done, changed = _update(self._pools, edges, at_sender, done, changes, changed)
         return changed
 
-    def assign(self, column: EdgeColumn, edges: Records, report: bool) -> Records:
-        """Set a kept column for those of these edges that exist. They are addressed as in `update`.
+    def assign(
+        self, column: EdgeColumn, edges: Records, report: bool, at_sender: bool = False
+    ) -> Records:
+        """Set a kept column for those of these edges that exist, addressed as in `apply`.
 
         Where the column only grows, NO_VALUE lets the next value count whatever it is. With
         `report`, returns the edges that had another value, as changes that leave their weight.
         """
         changes = np.empty(len(edges) if report else 0, EDGE_CHANGE)
         values = self._by_column[column]
-        return changes[: _assign(self._pools, values, edges, column.only_grows, changes)]
+        return changes[: _assign(self._pools, values, edges, at_sender, column.only_grows, changes)]
 
     def presize(self, vertices: Vertices, degrees: Vertices) -> None:
         """Give vertices without edges their runs at once, so that loading never has to move one."""
@@ -281,6 +283,7 @@ def _prefetch_for(pools: _Pools, edges: Records, at: int, at_sender: bool) -> No
         prefetch(adjacency.neighbours, slot)
         for column in range(len(pools.columns)):
             prefetch(pools.columns, column * len(adjacency.neighbours) + slot)
+        prefetch_bound(pools.due, slot)
 
 
 @hot_kernel
@@ -329,26 +332,31 @@ def _update(
     return len(edges), changed
 
 
-@kernel
+@hot_kernel
 def _assign(
-    pools: _Pools, values: Floats, edges: Records, only_grows: bool, changes: Records
+    pools: _Pools,
+    values: Floats,
+    edges: Records,
+    at_sender: bool,
+    only_grows: bool,
+    changes: Records,
 ) -> int:
     adjacency, changed = pools.adjacency, 0
     for at in range(-2 * LOOKAHEAD, len(edges)):
-        _prefetch_for(pools, edges, at, False)
+        _prefetch_for(pools, edges, at, at_sender)
         if at < 0:
             continue
-        edge = edges[at]
-        run = adjacency.runs[row_of(adjacency, edge["to"])]
-        slot = probe(adjacency, run["start"], run["size"], edge["sender"])
-        found = slot >= 0 and adjacency.neighbours[slot] == edge["sender"]
-        if found and not (only_grows and values[slot] >= edge["value"]):
-            if len(changes) and values[slot] != edge["value"] and not np.isnan(values[slot]):
+        (vertex, neighbour), new = _ends(edges, at, at_sender), edges[at]["value"]
+        run = adjacency.runs[row_of(adjacency, vertex)]
+        slot = probe(adjacency, run["start"], run["size"], neighbour)
+        found = slot >= 0 and adjacency.neighbours[slot] == neighbour
+        if found and not (only_grows and values[slot] >= new):
+            if len(changes) and values[slot] != new and not np.isnan(values[slot]):
                 change = changes[changed]
-                change["vertex"], change["neighbour"] = edge["to"], edge["sender"]
+                change["vertex"], change["neighbour"] = vertex, neighbour
                 change["old"] = change["new"] = weight_at(adjacency, slot)
                 changed += 1
-            values[slot] = edge["value"]
+            values[slot] = new
             note_deadline(pools.due, slot)
     return changed
 

@@ -39,4 +39,4 @@ class Mutations(NamedTuple):
     labels: Records = NO_CHANGES  # each label gained or lost, as an edge from its vertex to it
     columns: Sequence[tuple[EdgeColumn, Records]] = ()  # as `edges`, holding each kept column
     loose: Vertices = NO_VERTICES  # each goes if it is left without edges; some may come twice
-    is_plain: bool = False  # whether it has only `edges`, and as `vertices` their new ends
+    is_plain: bool = False  # whether all `vertices` are new ends of edges, with no attributes

@@ -6,9 +6,9 @@ import numpy as np
 
 from ..arrays import Bools, Floats, Records, Vertices, grown
 from ..columns import ATTRIBUTES, NO_ATTRIBUTES, UNSET
-from ..jit import divide, inline, kernel
+from ..jit import LOOKAHEAD, divide, hot_kernel, inline, kernel, prefetch
 from ..stopping import new_flag
-from .adjacency import Adjacency
+from .adjacency import Adjacency, degree, row_of
 from .edge_columns import DELAY, WEIGHT, EdgeColumn
 from .edge_table import BULK, EdgeTable
 from .mutations import EDGE_CHANGE, NO_CHANGES
@@ -144,6 +144,22 @@ class Partition:
         if len(inward) and len(changes := self._into.assign(column, inward, column.at_both_ends)):
             self.changes = np.concatenate([self.changes, changes])
 
+    def _assign_whole_edges(self, column: EdgeColumn, edges: Records) -> None:
+        """As `_assign`, after `_update_whole_edges`."""
+        if column.at_both_ends or not self.directed:
+            self._assign(column, NO_CHANGES, edges)
+        report = column.at_both_ends and not self.directed
+        if len(changes := self._out.assign(column, edges, report, at_sender=True)):
+            self.changes = np.concatenate([self.changes, changes])
+
+    def _prune(self, vertices: Vertices) -> Vertices:
+        """Remove those of these vertices that have no edges, and return each of them once."""
+        gone = np.array(vertices, np.int32)
+        gone = gone[: _remove_isolated(self.shard, self._exists, gone)]
+        self.vertex_count -= len(gone)
+        self.forget_attributes(gone)
+        return gone
+
     def _delays(self) -> Shard:
         """As `shard`, with the delays in place of the weights."""
         if DELAY not in self._out.kept:
@@ -176,6 +192,21 @@ class Partition:
     def forget_attributes(self, vertices: Vertices) -> None:
         if self.has_attributes:
             self._attributes[vertices // self.partitions] = np.nan
+
+
+@hot_kernel
+def _remove_isolated(shard: Shard, exists: Bools, vertices: Vertices) -> int:
+    """Returns how many there were, having moved them to the front."""
+    count = 0
+    for at, vertex in enumerate(vertices):
+        if at + LOOKAHEAD < len(vertices):
+            prefetch(shard.out.runs, row_of(shard.out, vertices[at + LOOKAHEAD]))
+            prefetch(shard.into.runs, row_of(shard.out, vertices[at + LOOKAHEAD]))
+        row = row_of(shard.out, vertex)
+        if degree(shard.out, vertex) + degree(shard.into, vertex) == 0 and exists[row]:
+            exists[row], vertices[count] = False, vertex
+            count += 1
+    return count
 
 
 @kernel
