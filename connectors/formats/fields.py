@@ -1,6 +1,7 @@
 """Splitting delimited text into fields, and fields into ids and numbers, with no Python per row."""
 
 import re
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -20,6 +21,7 @@ _NUMBER_BYTES = 40
 _GROUPED = re.compile(r"[+-]?[1-9]\d{0,2}[,.]\d{3}")
 _SAMPLE = 1000
 _EXACT_DIGITS = 15  # so many fit a float, and one division then rounds correctly
+_COUNTED = 1 << 18  # bytes at a time
 _BLOCK = 1 << 15  # rows at a time, so that the arrays in between stay in the cache
 
 
@@ -38,10 +40,9 @@ class Fields(NamedTuple):
         """Fields are trimmed and unquoted. Comments, empty rows and empty last fields go."""
         content = text.content
         stop = len(content) if stop is None else stop
-        lines = content.count(b"\n", start, stop)
-        delimiters = [b" ", b"\t"] if delimiter == SPACE else [bytes([delimiter])]
-        most = lines + sum(content.count(each, start, stop) for each in delimiters) + 1
-        buffer = np.frombuffer(bytearray(memoryview(content)[:stop]), np.uint8)
+        buffer = np.frombuffer(content, np.uint8)[:stop].copy()
+        lines = _count(buffer[start:], b"\n")
+        most = lines + _count(buffer[start:], b" \t" if delimiter == SPACE else [delimiter]) + 1
         starts, stops = np.empty((2, most), np.int64)
         rows = np.empty(lines + 1, np.int64)
         count, bad = _split(buffer, start, delimiter, starts, stops, rows)
@@ -166,6 +167,12 @@ class Fields(NamedTuple):
         if decimal:
             mark, group = (_COMMA, _POINT) if decimal == "comma" else (_POINT, _COMMA)
             _localise(digits, mark, group)
+
+
+def _count(buffer: Bytes, wanted: Sequence[int]) -> int:
+    """In blocks that fit the cache, which is several times as fast as `bytes.count`."""
+    blocks = (buffer[at : at + _COUNTED] for at in range(0, len(buffer), _COUNTED))
+    return sum(int(np.count_nonzero(block == byte)) for block in blocks for byte in wanted)
 
 
 def _floats(digits: Bytes) -> Floats:

@@ -20,13 +20,14 @@ from ...engine import Bfs, Pagerank, Program, Rdcmst, Sssp
 from ...engine.columns import Columns
 from ...engine.core import Core
 from ...engine.kinds import KINDS
+from ...engine.queries.filters import Filter
 from ..config.loading import from_flags, nearest
 from ..errors import FatalError, UsageError
 from ..monitoring.compiling import announce_compiling
 from ..warm_up import warm_up
 from .design import Design
 from .inputs import Extras, read_tree
-from .output import Order, in_words, show_json, show_rows, show_values
+from .output import VALUES_SHOWN, Order, in_words, show_json, show_rows, show_values
 from .sites import some_of
 
 log = logging.getLogger(__name__)
@@ -139,13 +140,14 @@ class Computation:
         if summary.get("failed"):
             print(summary["traceback"], end="", file=sys.stderr)
             raise FatalError(f"the {self._analytic.kind} failed: {summary['error']}")
-        values = shown = core.reader.values(_NAME).by_id()
+        values = shown = core.reader.values(_NAME, None if as_json else self._leading()).by_id()
+        count = core.graph.vertex_count
         if isinstance(self._analytic, Rdcmst):
             summary["max_distance"] = self._analytic.max_distance
             _explain_unserved(summary)
             if (label := self._analytic.terminals) is not None:
                 terminals = core.graph.numbering.ids.strings(core.graph.labels.members(label))
-                shown = {id_: values[id_] for id_ in terminals}
+                shown, count = {id_: values[id_] for id_ in terminals}, len(terminals)
                 if unserved := [id_ for id_ in terminals if values[id_] is None]:
                     log.warning("unserved: %s", some_of(unserved))
         if as_json:
@@ -154,7 +156,18 @@ class Computation:
         shares = summary.pop("roots", {}) if isinstance(self._analytic, Rdcmst) else {}
         print(in_words({k: v for k, v in summary.items() if k not in ("refining", "failed")}))
         show_rows([{"root": id_} | share for id_, share in shares.items()], as_json=False)
-        show_values(shown, self._order())
+        show_values(shown, count, self._order())
+
+    def _leading(self) -> Filter | None:
+        """What the values that are shown pass, so that the others need no names."""
+        if not (order := self._order()):
+            return None
+        values = self._core.reader.raw_values(_NAME)[1]
+        if len(numbers := np.sort(values[np.isfinite(values)])) < VALUES_SHOWN:
+            return None
+        if order == "asc":
+            return Filter(max=numbers.item(VALUES_SHOWN - 1))
+        return Filter(min=numbers.item(-VALUES_SHOWN))
 
     def _order(self) -> Order | None:
         """People want the highest ranks, and the nearest vertices."""

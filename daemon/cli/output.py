@@ -14,7 +14,7 @@ from ..monitoring.logs import printable
 
 Order: TypeAlias = Literal["asc", "desc"]
 
-_VALUES_SHOWN = 20
+VALUES_SHOWN = 20
 
 
 def show_json(content: Any) -> None:
@@ -53,16 +53,16 @@ def show_rows(rows: list[dict[str, Any]], as_json: bool) -> None:
         Console(highlight=False, width=None if sys.stdout.isatty() else 1000).print(table)
 
 
-def show_values(values: dict[str, Any], order: Order | None = None) -> None:
-    """The first few. In an `order` the values are numbers, and nulls come last."""
+def show_values(values: dict[str, Any], count: int, order: Order | None = None) -> None:
+    """The first few of `count`. In an `order` the values are numbers, and nulls come last."""
 
     def place(row: tuple[str, Any]) -> tuple[bool, float, str]:
         id_, value = row
         return value is None, (value or 0) * (-1 if order == "desc" else 1), id_
 
-    rows = list(itertools.islice(values.items(), _VALUES_SHOWN))
+    rows = list(itertools.islice(values.items(), VALUES_SHOWN))
     if order:
-        rows = heapq.nsmallest(_VALUES_SHOWN, values.items(), key=place)
+        rows = heapq.nsmallest(VALUES_SHOWN, values.items(), key=place)
     show_rows([{"vertex": id_, "value": value} for id_, value in rows], as_json=False)
-    if len(values) > _VALUES_SHOWN:
-        print(f"and {len(values) - _VALUES_SHOWN:,} more; --json prints them all")
+    if count > VALUES_SHOWN:
+        print(f"and {count - VALUES_SHOWN:,} more; --json prints them all")

@@ -72,7 +72,7 @@ def run_simulation(
         return
     for name, stage in zip(names, stages, strict=True):
         print(f"{name}: time {stage.time:.4g}; messages: {in_words(stage.messages)}")
-    show_values(stages[-1].values)
+    show_values(stages[-1].values, len(stages[-1].values))
 
 
 def _write(file: IO[bytes], entry: dict[str, Any]) -> None:
