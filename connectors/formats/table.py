@@ -40,6 +40,8 @@ def parse(text: Text) -> GraphData:
 def _parse_rows(text: Text, layout: Layout) -> GraphData:
     fields = Fields.split(text, layout.delimiter, layout.start)
     if len(fields.rows) == 1:
+        if layout.headings:
+            text.note(None, "read as a table that has headings and no rows")
         return GraphData.empty()
     has_comments = any(text.content.find(mark, layout.start) >= 0 for mark in b"#%")  # far quicker
     if has_comments and (tagged := _TAGGED.search(text.content, max(0, layout.start - 1))):

@@ -18,7 +18,7 @@ _SAMPLE_ROWS = 200
 _SAMPLE_IDS = 2000
 _DATE = re.compile(r"\d{4}-\d\d-\d\d.*|\d\d?[/.]\d\d?[/.]\d{4}.*|\d\d?:\d\d.*")
 _FRACTION = re.compile(r"[+-]?\d*[.,]\d*[1-9]\d*([eE][+-]?\d+)?")
-_WHOLE_FLOAT = re.compile(r"(\d+)\.0+|\d\.\d+e\+\d\d")
+_WHOLE_FLOAT = re.compile(r"(\d+)\.0+|\d(\.\d+)?[eE]\+\d\d")
 _WORDS = re.compile(r"[^\W\d][\w .()/-]+")
 _DECIDE = "set `columns` to source,target,weight or source,target,skip to decide"
 
@@ -97,7 +97,7 @@ def _are_counts(row: list[str], edges: int, ids: int) -> bool:
 
 def note_total(fields: Fields) -> None:
     last = len(fields.rows) - 2
-    if last > 1 and re.fullmatch(r"(?i)(grand )?total:?|sum:", fields.word(fields.rows[last])):
+    if last > 0 and re.fullmatch(r"(?i)(grand )?total:?|sum:", fields.word(fields.rows[last])):
         fields.text.note(fields.offset(last), "read as any other row; remove it if it is a total")
 
 
@@ -106,7 +106,7 @@ def note_float_ids(text: Text, data: GraphData) -> None:
     ids = data.ids
     names = np.flatnonzero(ids.keys < 0)
     spread = names[:: len(names) // _SAMPLE_IDS + 1]
-    sample = ids.strings(spread) if ord(".") in ids.text else []
+    sample = ids.strings(spread) if ord(".") in ids.text or ord("+") in ids.text else []
     floats = [
         found for found in map(_WHOLE_FLOAT.fullmatch, sample) if found and _is_whole(found[0])
     ]
