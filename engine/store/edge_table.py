@@ -128,7 +128,8 @@ class EdgeTable:
         for end in ends:
             degrees += np.bincount(edges[end][adds] // partitions, minlength=len(runs))
         rows = np.flatnonzero((degrees > 0) & (runs["size"] == 0)).astype(np.int32)
-        self.presize(rows * partitions, degrees[rows])
+        if len(rows):
+            self.presize(rows * partitions, degrees[rows])
 
     def _make_room(self, coming: int) -> None:
         old = self.adjacency
