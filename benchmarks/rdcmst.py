@@ -129,7 +129,8 @@ def _growth() -> None:
         summary, seconds = _solve(_load(points), Rdcmst(0, 0.8, "points", iterations=0), None)
         return seconds / (count * math.log(count)), f"{duration(seconds)}, gap {summary['gap']:.2%}"
 
-    (small, small_detail), (large, large_detail) = per_unit(50_000), per_unit(200_000)
+    turns = [(per_unit(50_000), per_unit(200_000)) for _ in range(3)]  # the best of each
+    (small, small_detail), (large, large_detail) = map(min, zip(*turns, strict=True))
     detail = f"{large_detail}; and {small_detail}"
     row(
         "Time to a local optimum over n log n: 200,000 points over 50,000",
