@@ -65,7 +65,8 @@ def test_a_full_outbox_pauses_ingest_until_its_sink_catches_up(daemon, broker, t
     assert daemon.http.put("/v1/analytics/more", json=more).status_code == 503
     assert daemon.request("DELETE", "/v1/analytics/other").json()["epoch"] == epoch + 1
     daemon.kill()
-    assert words in daemon.start().status()["paused"]
+    assert '"feed"' in daemon.start().status()["paused"]
+    daemon.wait_for(lambda: words in daemon.status()["paused"])  # once the other sink has caught up
     assert daemon.values()["0-0"] == 1
 
     broker.create_topic(topic)
