@@ -97,9 +97,7 @@ class EdgeTable:
             done, changed = _update(self._pools, edges, at_sender, done, changes, changed)
         return changed
 
-    def assign(
-        self, column: EdgeColumn, edges: Records, report: bool, at_sender: bool = False
-    ) -> Records:
+    def assign(self, column: EdgeColumn, edges: Records, report: bool, at_sender: bool) -> Records:
         """Set a kept column for those of these edges that exist, addressed as in `apply`.
 
         Where the column only grows, NO_VALUE lets the next value count whatever it is. With

@@ -138,18 +138,22 @@ class Partition:
         self._refresh_shard()
 
     def _assign(self, column: EdgeColumn, outward: Records, inward: Records) -> None:
-        """After `update_edges`. A change to a column that both ends keep is among the `changes`."""
-        if len(outward):
-            self._out.assign(column, outward, report=False)
-        if len(inward) and len(changes := self._into.assign(column, inward, column.at_both_ends)):
-            self.changes = np.concatenate([self.changes, changes])
+        """After `update_edges`."""
+        self._assign_in(self._out, column, outward, at_sender=False)
+        self._assign_in(self._into, column, inward, at_sender=False)
 
     def _assign_whole_edges(self, column: EdgeColumn, edges: Records) -> None:
-        """As `_assign`, after `_update_whole_edges`."""
+        """After `_update_whole_edges`."""
         if column.at_both_ends or not self.directed:
-            self._assign(column, NO_CHANGES, edges)
-        report = column.at_both_ends and not self.directed
-        if len(changes := self._out.assign(column, edges, report, at_sender=True)):
+            self._assign_in(self._into, column, edges, at_sender=False)
+        self._assign_in(self._out, column, edges, at_sender=True)
+
+    def _assign_in(
+        self, table: EdgeTable, column: EdgeColumn, edges: Records, at_sender: bool
+    ) -> None:
+        """A change to an in-edge, in a column that both ends keep, is among the `changes`."""
+        report = column.at_both_ends and table is self._into
+        if len(edges) and len(changes := table.assign(column, edges, report, at_sender)):
             self.changes = np.concatenate([self.changes, changes])
 
     def _prune(self, vertices: Vertices) -> Vertices:
