@@ -159,7 +159,10 @@ class Computation:
         show_values(shown, count, self._order())
 
     def _leading(self) -> Filter | None:
-        """What the values that are shown pass, so that the others need no names."""
+        """What the values that are shown pass, so that the others need no names.
+
+        `Reader.top` would choose them too, but a first run would have to compile its kernels.
+        """
         if not (order := self._order()):
             return None
         values = self._core.reader.raw_values(_NAME)[1]
