@@ -1,16 +1,16 @@
 """`tidegraph compile`: filling the kernel cache from several processes at once.
 
-Numba compiles on one core, so each job is a process. Jobs that need the same kernels take turns at
-them (see `engine/jit.py`), and so twice as many run as there are cores.
+Numba compiles on one core, so there is a process for each. They take the jobs from one queue, and
+take turns at the kernels that their jobs share (see `engine/jit.py`).
 """
 
 import logging
+import multiprocessing
 import os
 import signal
-import subprocess
-import sys
+import threading
 from collections.abc import Callable
-from concurrent.futures import ThreadPoolExecutor
+from concurrent.futures import BrokenExecutor, ProcessPoolExecutor, as_completed
 from functools import partial
 
 from ..engine.analytics.base import Analytic
@@ -27,7 +27,7 @@ from .warm_up import (
 
 log = logging.getLogger(__name__)
 
-_MOST_PROCESSES = 6  # each takes about 400 MB
+_MOST_PROCESSES = 6
 
 
 def _analytic(kind: type[Analytic]) -> None:
@@ -37,25 +37,39 @@ def _analytic(kind: type[Analytic]) -> None:
 
 _JOBS: dict[str, Callable[[], object]] = {
     "readers": warm_up_readers,
-    "tables": warm_up_tables,
     **{name: partial(_analytic, kind) for name, kind in reversed(KINDS.items())},  # trees are slow
     "queries": partial(warm_up_queries, 2),
     "expiry": partial(warm_up_expiry, 2),
+    "tables": warm_up_tables,
     "placement": warm_up_placement,
 }
 
 
 def compile_all() -> None:
-    with ThreadPoolExecutor(min(_MOST_PROCESSES, 2 * len(os.sched_getaffinity(0)))) as pool:
-        list(pool.map(_run, _JOBS))
+    processes = min(_MOST_PROCESSES, len(os.sched_getaffinity(0)))
+    with ProcessPoolExecutor(processes, multiprocessing.get_context("spawn"), _begin) as pool:
+        jobs = {pool.submit(_run, name): name for name in _JOBS}
+        for job in as_completed(jobs):
+            try:
+                job.result()
+            except BrokenExecutor:
+                raise FatalError(
+                    "a process was killed while it compiled kernels; each needs about 400 MB"
+                ) from None
+            log.info("the kernels of %s are ready", jobs[job])
+
+
+def _begin() -> None:
+    """A pool's processes would otherwise wait for ever once the command has been killed."""
+    signal.signal(signal.SIGINT, signal.SIG_DFL)
+    threading.Thread(target=_end_with_parent, daemon=True).start()
+
+
+def _end_with_parent() -> None:
+    if parent := multiprocessing.parent_process():
+        parent.join()
+        os._exit(1)
 
 
 def _run(job: str) -> None:
-    if status := subprocess.run([sys.executable, "-P", "-m", __name__, job]).returncode:
-        raise FatalError(f"compiling the kernels of {job} ended with status {status}")
-    log.info("the kernels of %s are ready", job)
-
-
-if __name__ == "__main__":
-    signal.signal(signal.SIGINT, signal.SIG_DFL)
-    _JOBS[sys.argv[1]]()
+    _JOBS[job]()

@@ -19,6 +19,7 @@ log = logging.getLogger(__name__)
 
 def _on_ready() -> None:
     gc.freeze()  # what exists by now is there to stay
+    gc.set_threshold(2000)  # from here on, short pauses count for more than few
     notify("READY=1")
 
 

@@ -4,15 +4,14 @@ None holds a vertex twice, so none can outgrow the graph's capacity, and all are
 proportional to what they hold.
 """
 
-from typing import NamedTuple
-
 import numpy as np
 
 from .arrays import Bools, Floats, Ints, Vertices, grown
+from .bundle import Bundle
 from .jit import inline, kernel
 
 
-class Heap(NamedTuple):
+class Heap(Bundle, frozen=True):
     """A binary min-heap, from index 1, in which a vertex's key can be lowered."""
 
     keys: Floats
@@ -83,7 +82,7 @@ def drop_all(heap: Heap) -> None:
     heap.size[0] = 0
 
 
-class Line(NamedTuple):
+class Line(Bundle, frozen=True):
     """First in, first out. It holds `vertices[bounds[0]:bounds[1]]`."""
 
     vertices: Vertices
@@ -110,7 +109,7 @@ def take_first(line: Line) -> int:
     return first
 
 
-class VertexSet(NamedTuple):
+class VertexSet(Bundle, frozen=True):
     members: Vertices
     holds: Bools
     size: Ints

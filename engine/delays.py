@@ -1,6 +1,7 @@
 """Delays: a second length for each edge, which is its weight unless it is given."""
 
 import numpy as np
+from msgspec.structs import replace
 
 from .arrays import MESSAGE
 from .columns import ADD_EDGE, LISTED_EDGE, Columns
@@ -16,4 +17,4 @@ def with_delays(batch: Columns, directed: bool, rows: Rows, mutations: Mutations
     delays = np.empty(len(ends), MESSAGE)
     delays["sender"], delays["to"] = (ends if directed else np.sort(ends, axis=1)).T
     delays["value"] = np.where(np.isnan(given), batch.whole("weights")[adds], given)
-    return mutations._replace(columns=[*mutations.columns, (DELAY, delays)])
+    return replace(mutations, columns=[*mutations.columns, (DELAY, delays)])

@@ -19,6 +19,7 @@ Id: TypeAlias = str | int
 MAX_ID_BYTES = 8192
 NO_ID = -1
 """The key of an empty name, which no vertex has."""
+ZERO_DIGIT = ord("0")
 
 _LENGTH_BITS = 16
 _LARGEST_KEY = 2**63 - 1
@@ -157,10 +158,10 @@ def gather_names(keys: Ints, text: Bytes, spare: int) -> Bytes:
 def _keys_of_spans(text: Bytes, starts: Ints, stops: Ints, keys: Ints) -> None:
     for row in range(len(keys)):
         start, stop = starts[row], stops[row]
-        number = -1 if text[start] == ord("0") and stop - start > 1 else 0
+        number = -1 if text[start] == ZERO_DIGIT and stop - start > 1 else 0
         at = start
         while number >= 0 and at < stop:
-            digit = text[at] - ord("0")
+            digit = text[at] - ZERO_DIGIT
             fits = 0 <= digit <= 9 and number <= (_LARGEST_KEY - digit) // 10
             number = 10 * number + digit if fits else -1
             at += 1

@@ -1,19 +1,11 @@
-"""How kernels are compiled and cached.
+"""The kinds of kernel, and the few instructions that Numba lacks.
 
 Kernels release the GIL, check no bounds and trust their input. Most never allocate, which lets
 them drop reference counting: its atomic operations would otherwise dominate the inner loops.
 """
 
-import contextlib
-import fcntl
 import functools
-import gc
-import hashlib
-import inspect
-import os
-import re
-from collections.abc import Callable, Iterator
-from pathlib import Path
+from collections.abc import Callable
 from typing import Any, TypeVar, cast
 
 import numba
@@ -24,6 +16,7 @@ from numba.core.compiler_lock import global_compiler_lock
 from numba.core.types.misc import unliteral
 from numba.extending import intrinsic
 
+from .jit_cache import cached
 from .jit_pipeline import KernelCompiler
 
 Function = TypeVar("Function", bound=Callable[..., Any])
@@ -32,7 +25,6 @@ LOOKAHEAD = 48
 """How many items ahead of its work a loop prefetches."""
 
 _COMMON = {"error_model": "numpy", "no_cfunc_wrapper": True, "pipeline_class": KernelCompiler}
-_locked_folders: set[str] = set()
 
 
 def kernel(function: Function) -> Function:
@@ -48,8 +40,8 @@ def allocating_kernel(function: Function) -> Function:
 def hot_kernel(function: Function) -> Function:
     """As `kernel`, for one that Python calls in every epoch, and always with the same types.
 
-    Numba takes twenty times as long to find the types of a few named tuples as to make the call,
-    so they are found only once. Where bounds are checked, so is that promise.
+    Numba takes several times as long to find the types of a few bundles as to make the call, so
+    they are found only once. Where bounds are checked, so is that promise.
     """
     dispatcher: Any = kernel(function)
     call: Callable[..., Any]
@@ -79,57 +71,12 @@ def macro(function: Function) -> Function:
 
 
 def _compiled(function: Function, **options: bool) -> Function:
-    # Numba's cache notices neither a change to a callee in another file nor bounds checking
-    # being switched on, so the folder's name covers both. The setting is read right here.
-    configured = numba.config.CACHE_DIR
-    home = os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache")  # noqa: PTH111
-    name = f"{_fingerprint(Path(inspect.getfile(function)))}-{numba.config.BOUNDSCHECK or 0}"
-    folder = numba.config.CACHE_DIR = str(Path(configured or home, "tidegraph", name))
+    """Python calls one compilation, which is cached, and kernels another (see `jit_pipeline`)."""
     compile_ = functools.partial(numba.njit, function, nogil=True, **_COMMON, **options)
-    try:
-        return cast(Function, _widening(_taking_turns(compile_(cache=True), folder)))
-    except RuntimeError:  # no writable folder: compile at every start
-        return cast(Function, _widening(compile_(cache=False)))
-    finally:
-        numba.config.CACHE_DIR = configured
-
-
-def _taking_turns(dispatcher: Any, folder: str) -> Any:
-    """Have processes that share a module's cache compile one at a time, and load each other's work.
-
-    Numba itself lets two of them give one file's name to different code.
-    """
-    compile_ = dispatcher.compile
-
-    def in_turn(signature: Any) -> Any:
-        with global_compiler_lock, _locked(folder), _without_collections():
-            return compile_(signature)
-
-    dispatcher.compile = in_turn
-    return dispatcher
-
-
-@contextlib.contextmanager
-def _locked(folder: str) -> Iterator[None]:
-    """Callers are locked before their callees, as modules import each other: never in a circle."""
-    with contextlib.ExitStack() as held:
-        if folder not in _locked_folders:
-            _locked_folders.add(folder)
-            held.callback(_locked_folders.remove, folder)
-            with contextlib.suppress(OSError):  # it has been deleted, or cannot be locked
-                held.callback(os.close, descriptor := os.open(folder, os.O_RDONLY))
-                fcntl.flock(descriptor, fcntl.LOCK_EX)
-        yield
-
-
-@contextlib.contextmanager
-def _without_collections() -> Iterator[None]:
-    """Numba makes millions of objects, and looking for cycles among them is a tenth of its time."""
-    with contextlib.ExitStack() as restore:
-        if gc.isenabled():
-            gc.disable()
-            restore.callback(gc.enable)
-        yield
+    entry, subroutine = cached(compile_()), _widening(compile_(no_cpython_wrapper=True))
+    entry.get_call_template = subroutine.get_call_template
+    entry.get_overload = subroutine.get_overload
+    return cast(Function, entry)
 
 
 def _widening(dispatcher: Any) -> Any:
@@ -141,18 +88,6 @@ def _widening(dispatcher: Any) -> Any:
 
     dispatcher.get_call_template = lambda given, named: resolve(tuple(map(widen, given)), named)
     return dispatcher
-
-
-@functools.cache
-def _fingerprint(module: Path) -> str:
-    """A digest of a module and of all that it imports from this project."""
-    source = module.read_text(encoding="utf-8")
-    digest = hashlib.sha256(source.encode())
-    for dots, name in re.findall(r"^from (\.+)([\w.]+) import", source, re.MULTILINE):
-        imported = module.parents[len(dots) - 1].joinpath(*name.split(".")).with_suffix(".py")
-        if imported.exists():
-            digest.update(_fingerprint(imported).encode())
-    return digest.hexdigest()[:16]
 
 
 def _prefetch(_context: Any, array: Any, index: Any) -> Any:

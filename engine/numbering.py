@@ -7,11 +7,11 @@ itself for an integer, and a negative hash of the bytes for a name.
 import copy
 import re
 import secrets
-from typing import NamedTuple
 
 import numpy as np
 
 from .arrays import NO_VERTEX, Bools, Bytes, Ints, Records, Vertices, grown
+from .bundle import Bundle
 from .ids import MAX_ID_BYTES, NO_ID, Id, IdColumn, copy_name, gather_names, hash_name, name_span
 from .jit import LOOKAHEAD, inline, kernel, prefetch, scramble
 
@@ -21,7 +21,7 @@ _SIGN = -(2**63)
 _FREE, _TEXT_USED, _WITHDRAWN = range(3)
 
 
-class Table(NamedTuple):
+class Table(Bundle, frozen=True):
     slots: Records
     keys: Ints  # by vertex; NO_ID where the number is free
     text: Bytes
@@ -51,7 +51,7 @@ class Numbering:
 
     def copy(self) -> "Numbering":
         twin = copy.copy(self)
-        twin.table = Table._make(map(copy.copy, self.table))
+        twin.table = copy.deepcopy(self.table)
         return twin
 
     def copy_ids(self) -> IdColumn:
@@ -113,7 +113,7 @@ class Numbering:
             spare = self.capacity + len(table.text) // 2 + MAX_ID_BYTES
             text = gather_names(table.keys, table.text, spare)
             table.counts[_TEXT_USED] = len(text) - spare
-            self.table = table._replace(text=text)
+            self.table = table.replace(text=text)
 
 
 def _build(ids: IdColumn, capacity: int) -> Table:

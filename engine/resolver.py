@@ -10,8 +10,10 @@ from collections.abc import Callable, Sequence
 from typing import Literal, NamedTuple, TypeAlias
 
 import numpy as np
+from msgspec.structs import replace
 
 from .arrays import MESSAGE, NO_VERTEX, Bools, Bytes, Floats, Ints, Records, Vertices, grown
+from .bundle import Bundle
 from .columns import (
     ADD_EDGE,
     ADD_LABEL,
@@ -50,7 +52,7 @@ _KEPT_ROOM = 1024  # a batch of up to this many rows needs no working state of i
 _NO_VERTICES: Records = np.empty(0, VERTEX_MUTATION)
 
 
-class _Pass(NamedTuple):
+class _Pass(Bundle, frozen=True):
     """The working state of one batch. Each array may be longer than the batch needs."""
 
     ops: Bytes
@@ -66,9 +68,10 @@ class _Pass(NamedTuple):
     @staticmethod
     def of(rows: int, marks: Bytes) -> "_Pass":
         sizes = 2 * rows, 2 * rows, rows, 1 << (4 * rows - 1).bit_length(), rows
-        vertices = (np.empty(size, np.int32) for size in sizes)
+        ends, noted, missing, seen, described = (np.empty(size, np.int32) for size in sizes)
         ops, creates = np.empty(rows, np.uint8), np.empty(2 * rows, np.bool_)
-        return _Pass._make((ops, creates, *vertices, np.empty(rows, np.int64), marks))
+        label_rows = np.empty(rows, np.int64)
+        return _Pass(ops, creates, ends, noted, missing, seen, described, label_rows, marks)
 
 
 class Rows(NamedTuple):
@@ -126,7 +129,7 @@ class Resolver:
             if numbered == 2 * count:
                 break
             self._numbering.make_room()
-            work = work._replace(marks=self._fit())
+            work = work.replace(marks=self._fit())
         if kept < count:
             edges = edges[:kept]
         vertices = _take_marks(work.noted[:noted], self._marks) if noted else _NO_VERTICES
@@ -142,7 +145,7 @@ class Resolver:
         for amend in amendments:
             mutations = amend(rows, mutations)
         if len(loose := mutations.loose):
-            mutations = mutations._replace(loose=loose[self._marks[loose] & _DECLARED == 0])
+            mutations = replace(mutations, loose=loose[self._marks[loose] & _DECLARED == 0])
         if len(label_rows) or (len(vertices) + len(mutations.loose) and len(self._labels)):
             mutations = self._relabel(rows, label_rows, mutations)
         return mutations, _explain(batch, work.missing[:count]) if reject else {}
@@ -151,7 +154,7 @@ class Resolver:
         """The marks, with room for every vertex number."""
         if len(self._marks) < self._numbering.capacity:
             self._marks = grown(self._marks, self._numbering.capacity)
-            self._work = self._work._replace(marks=self._marks)
+            self._work = self._work.replace(marks=self._marks)
         return self._marks
 
     def _relabel(self, rows: Rows, label_rows: Ints, mutations: Mutations) -> Mutations:
@@ -165,7 +168,7 @@ class Resolver:
             rows.ops[label_rows] == ADD_LABEL,
         )
         vertices["marks"][labels.are_labelled(vertices["to"])] &= ~PRUNED
-        return mutations._replace(labels=changes, loose=loose[~labels.are_labelled(loose)])
+        return replace(mutations, labels=changes, loose=loose[~labels.are_labelled(loose)])
 
     def release(self, vertices: Vertices) -> None:
         """Free the numbers of vertices that are gone, once no analytic speaks of them."""

@@ -17,6 +17,7 @@ SPACE = ord(" ")
 SIGNED = "a signed network suits only `compute` with an analytic that ignores weights"
 
 _NEWLINE, _TAB, _QUOTE, _HASH, _PERCENT, _COMMA, _POINT = b'\n\t"#%,.'
+_ZERO, _NINE, _UNDERSCORE, _NO_DIGIT = b"09_?"  # `ord` in a kernel would compile Numba's strings
 _NUMBER_BYTES = 40
 _GROUPED = re.compile(r"[+-]?[1-9]\d{0,2}[,.]\d{3}")
 _SAMPLE = 1000
@@ -194,8 +195,8 @@ def _parse_plain(digits: Bytes, parsed: Floats) -> int:
         whole = count = scale = 0
         for at in range(digits.shape[1]):
             byte = digits[row, at]
-            if ord("0") <= byte <= ord("9") and count < _EXACT_DIGITS:
-                whole, count, scale = 10 * whole + (byte - ord("0")), count + 1, 10 * scale
+            if _ZERO <= byte <= _NINE and count < _EXACT_DIGITS:
+                whole, count, scale = 10 * whole + (byte - _ZERO), count + 1, 10 * scale
             elif byte == _POINT and not scale:
                 scale = 1
             elif byte:
@@ -218,14 +219,14 @@ def _copy_numbers(buffer: Bytes, starts: Ints, stops: Ints, digits: Bytes) -> No
     for row in range(len(starts)):
         for at in range(min(stops[row] - starts[row], digits.shape[1])):
             byte = buffer[starts[row] + at]
-            digits[row, at] = ord("?") if byte == ord("_") else byte  # Python would read 1_0
+            digits[row, at] = _NO_DIGIT if byte == _UNDERSCORE else byte  # Python would read 1_0
         if stops[row] - starts[row] > digits.shape[1]:
-            digits[row, 0] = ord("?")
+            digits[row, 0] = _NO_DIGIT
 
 
 @inline
 def _is_digit(digits: Bytes, row: int, at: int) -> bool:
-    return at < digits.shape[1] and bool(ord("0") <= digits[row, at] <= ord("9"))
+    return at < digits.shape[1] and bool(_ZERO <= digits[row, at] <= _NINE)
 
 
 @kernel
@@ -239,9 +240,9 @@ def _localise(digits: Bytes, mark: int, group: int) -> None:
                 following = 0
                 while _is_digit(digits, row, at + following + 1):
                     following += 1
-                if following == 3 and kept and digits[row, 0] != ord("0"):
+                if following == 3 and kept and digits[row, 0] != _ZERO:
                     continue
-            digits[row, kept] = ord("?") if byte == group else _POINT if byte == mark else byte
+            digits[row, kept] = _NO_DIGIT if byte == group else _POINT if byte == mark else byte
             kept += 1
         for at in range(kept, digits.shape[1]):
             digits[row, at] = 0

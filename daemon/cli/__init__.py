@@ -1,5 +1,6 @@
 """The command line. Each command imports what it needs, so that `--help` answers at once."""
 
+import gc
 import sys
 from pathlib import Path
 from typing import Annotated
@@ -37,6 +38,7 @@ def _tidegraph(
 
 
 def main() -> None:
+    gc.set_threshold(100_000)  # imports make many objects, and little garbage
     set_up_logging("plain")
     sys.path.append(str(Path.cwd()))  # for users' programs; last, so that it shadows nothing
     try:
@@ -44,3 +46,5 @@ def main() -> None:
     except FatalError as error:
         print(f"tidegraph: {printable(str(error))}", file=sys.stderr)
         sys.exit(error.exit_code)
+    finally:
+        gc.freeze()  # or Python looks through all of them again as it ends

@@ -6,6 +6,7 @@ The partitions keep each edge's deadline, and find those that are due (see `dead
 from typing import NamedTuple
 
 import numpy as np
+from msgspec.structs import replace
 
 from ..arrays import MESSAGE, Bools, Bytes, Floats, Ints, Records
 from ..bsp.messages import NO_MESSAGES, joined
@@ -85,7 +86,7 @@ class Admitted(NamedTuple):
             labelled = labelled[graph.labels.have(labelled["sender"], labelled["to"])]
         timeline = Timeline(*rows, self.deadlines, self.clocks, self.now, graph.directed)
         edges, deadlines, loose = settle(timeline, stored, labelled, mutations.edges)
-        return mutations._replace(edges=edges, columns=[(DEADLINE, deadlines)], loose=loose)
+        return replace(mutations, edges=edges, columns=[(DEADLINE, deadlines)], loose=loose)
 
 
 def _pairs(rows: Rows, chosen: Bools) -> Records:

@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 from msgspec import Struct
+from msgspec.structs import astuple, replace
 
 from ..arrays import NO_VERTEX, Array, Floats, Records, Vertices
 from ..bsp.backend import MakeBackend
@@ -91,7 +92,7 @@ class Graph:
             self.sizes[0] = size
             self._count(size.vertices, size.edges, size.loops)
             if len(gone):
-                mutations = mutations._replace(vertices=_with_pruned(vertices, gone))
+                mutations = replace(mutations, vertices=_with_pruned(vertices, gone))
             return Delta([0] if size.changes else [], size.changes, mutations, gone)
 
         if len(vertices) and not mutations.is_plain:
@@ -106,7 +107,7 @@ class Graph:
             job.send(LOOSE, addressed(mutations.loose))
         totals = job.superstep(GraphWorker.mutate)
         if len(mutations.loose):
-            mutations = mutations._replace(vertices=_with_pruned(vertices, totals[GONE]))
+            mutations = replace(mutations, vertices=_with_pruned(vertices, totals[GONE]))
 
         changed = [size for size in self._note_sizes(totals) if size.changes]
         partitions, changes = (
@@ -134,7 +135,7 @@ class Graph:
         if self.earliest_deadline > now:
             return NO_MESSAGES
         due, earliest = zip(*self._job.ask_all(GraphWorker.due, now, take), strict=True)
-        self.sizes = [size._replace(earliest=earliest[size.partition]) for size in self.sizes]
+        self.sizes = [replace(size, earliest=earliest[size.partition]) for size in self.sizes]
         return joined(list(due))
 
     def deadlines(self, edges: Records, mutated: Records) -> Records:
@@ -155,7 +156,7 @@ class Graph:
     def _note_sizes(self, totals: Totals) -> list[PartitionSize]:
         for size in (taken := totals[SIZE]):
             self.sizes[size.partition] = size
-        _, vertices, halves, loops, *_ = map(sum, zip(*self.sizes, strict=True))
+        _, vertices, halves, loops, *_ = map(sum, zip(*map(astuple, self.sizes), strict=True))
         self._count(vertices, halves, loops)
         return list(taken)
 

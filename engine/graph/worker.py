@@ -4,9 +4,9 @@ An edge is stored twice, as a half at each end, so every change to one is two me
 """
 
 from collections.abc import Callable
-from typing import NamedTuple
 
 import numpy as np
+from msgspec import Struct
 
 from ..arrays import NO_VERTEX, NO_VERTICES, Array, Floats, Records, Vertices
 from ..bsp.host import Step
@@ -30,7 +30,7 @@ DESCRIPTIONS = Channel("attributes")
 DESCRIPTION = np.dtype([("to", np.int64), ("attributes", np.float64, len(ATTRIBUTES))])
 
 
-class PartitionSize(NamedTuple):
+class PartitionSize(Struct, frozen=True):
     """A partition's size, after a batch that made `changes` to its in-edges."""
 
     partition: int

@@ -12,6 +12,7 @@ import numpy as np
 from ..arrays import Array, Ints, Records, Vertices
 from ..bsp.host import Step
 from ..bsp.messages import Channel, counter
+from ..bundle import Bundle
 from ..containers import VertexSet, include
 from ..graph.master import Graph
 from ..jit import allocating_kernel, count_ones, kernel, lowest_one
@@ -59,7 +60,7 @@ def _interleaved(tables: list[Array]) -> Array:
     )
 
 
-class _Bits(NamedTuple):
+class _Bits(Bundle, frozen=True):
     seen: Ints  # by vertex, a row of words
     arriving: Ints  # the searches that reach a vertex at the coming level
     reached: VertexSet  # the vertices at which some do

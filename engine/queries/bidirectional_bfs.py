@@ -4,11 +4,10 @@ Breadth-first levels grow from whichever end has the fewer edges to look at. The
 side to the other closes a shortest path.
 """
 
-from typing import NamedTuple
-
 import numpy as np
 
 from ..arrays import NO_VERTEX, Bytes, Floats, Ints, Vertices
+from ..bundle import Bundle
 from ..jit import inline, kernel
 from ..store.adjacency import Adjacency, degree, prefetch_edges, slots
 from ..store.partition import Shard
@@ -17,7 +16,7 @@ NOT_FOUND, GAVE_UP = -1, -2
 _EMPTY_SLOT = 3
 
 
-class Scratch(NamedTuple):
+class Scratch(Bundle, frozen=True):
     sides: Bytes  # by vertex: 1 or 2 once that side has it. The last is for NO_VERTEX.
     found: Vertices  # a row for each side, in order of discovery
     via: Vertices  # for each of those, the place of its parent in that row
@@ -47,7 +46,8 @@ def _edges_ahead(edges: Adjacency, scratch: Scratch, side: int, enough: int) -> 
 @inline
 def _expand(edges: Adjacency, scratch: Scratch, side: int, banned: int) -> tuple[int, int]:
     """Grow one side by a level. Returns where it met the other: a place on it, and a vertex."""
-    sides, found, via, starts, ends, budget = scratch
+    sides, found, via = scratch.sides, scratch.found, scratch.via
+    starts, ends, budget = scratch.starts, scratch.ends, scratch.budget
     first, stop = starts[side], ends[side]
     starts[side], end = stop, stop
     for at in range(first, stop):
@@ -94,7 +94,8 @@ def meet(
     path: Vertices,
 ) -> int:
     """The hops from source to target, NOT_FOUND or GAVE_UP. Fills `path` unless that is empty."""
-    sides, found, _, starts, ends, budget = scratch
+    sides, found = scratch.sides, scratch.found
+    starts, ends, budget = scratch.starts, scratch.ends, scratch.budget
     if source == target:
         if len(path):
             path[0] = source

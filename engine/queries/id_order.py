@@ -13,7 +13,7 @@ from numba.core import cgutils, types
 from numba.extending import intrinsic
 
 from ..arrays import Bytes
-from ..ids import name_span
+from ..ids import ZERO_DIGIT, name_span
 from ..jit import inline, kernel
 
 _MOST_DIGITS = 19
@@ -99,4 +99,4 @@ def _length(key: int) -> int:
 def _byte(key: int, at: int, text: Bytes) -> int:
     if key < 0:
         return np.int64(text[name_span(key)[0] + at])  # type: ignore[return-value]
-    return int(ord("0") + key // np.int64(_POWERS[_digits(key) - 1 - at]) % 10)
+    return int(ZERO_DIGIT + key // np.int64(_POWERS[_digits(key) - 1 - at]) % 10)

@@ -22,6 +22,7 @@ from ..arrays import MESSAGE, NO_VERTEX, NO_VERTICES, Floats, Ints, Records, Ver
 from ..bsp.host import Step
 from ..bsp.messages import Aggregator, Channel, counter, keep_least
 from ..bsp.runtime import Runtime
+from ..bundle import Bundle
 from ..containers import VertexSet, drop_all, include, least, pop
 from ..jit import inline, kernel
 from ..store.adjacency import Adjacency, degree, weighted_neighbours, weights_between
@@ -147,7 +148,7 @@ def _without_cycles(ahead: Vertices, behind: Vertices) -> Vertices:
     return np.concatenate([ahead[:at], behind[int((behind == ahead[at]).argmax()) :]])
 
 
-class _Sides(NamedTuple):
+class _Sides(Bundle, frozen=True):
     forward: Labels
     backward: Labels
     seen: VertexSet  # every vertex with a label
@@ -205,7 +206,7 @@ class _Worker:
             step.aggregate(MEETING, (sides.meeting.item(0), int(sides.meeting[1])))
         if not budget or (partition.partitions == 1 and left > 0):
             return
-        for side, labels in enumerate(sides[:2]):
+        for side, labels in enumerate((sides.forward, sides.backward)):
             others = drain(partition.shard, labels)[1]
             step.send(OFFERS[side], others)
             if len(others):

@@ -8,11 +8,11 @@ To visit a vertex's edges, a kernel loops over `neighbours` or `weighted_neighbo
 """
 
 from collections.abc import Iterator
-from typing import NamedTuple
 
 import numpy as np
 
 from ..arrays import MESSAGE, NO_VERTEX, Floats, Ints, Records, Vertices, grown
+from ..bundle import Bundle
 from ..jit import allocating_kernel, divide, inline, kernel, macro, prefetch, scramble
 from .slot_iterator import occupants, weighted_occupants
 
@@ -23,7 +23,7 @@ USED, EDGES, LOOPS, WANTED, FREE_LISTS = range(5)
 """The places in `Adjacency.counts`."""
 
 
-class Adjacency(NamedTuple):
+class Adjacency(Bundle, frozen=True):
     runs: Records  # by vertex // partitions
     neighbours: Vertices
     weights: Floats
@@ -49,14 +49,14 @@ class Adjacency(NamedTuple):
         return degrees
 
     def with_rows(self, rows: int) -> "Adjacency":
-        return self._replace(runs=grown(self.runs, rows))
+        return self.replace(runs=grown(self.runs, rows))
 
 
 def merged(shares: list[Adjacency], weighted: bool) -> Adjacency:
     """A copy of all partitions' shares as one, which must not be changed. No run is rebuilt."""
     sizes = [int(share.counts[USED]) for share in shares]
     weighted &= any(len(share.weights) for share in shares)
-    whole = Adjacency.empty(1)._replace(
+    whole = Adjacency.empty(1).replace(
         runs=np.empty(len(shares) * len(shares[0].runs), _RUN),
         neighbours=np.empty(sum(sizes), np.int32),
         weights=np.empty(sum(sizes) * weighted),

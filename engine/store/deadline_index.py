@@ -5,11 +5,10 @@ Writing a deadline lowers the bounds above it. Extending or removing one leaves 
 costs the next sweep one look at that block, where they are made exact again.
 """
 
-from typing import NamedTuple
-
 import numpy as np
 
 from ..arrays import MESSAGE, Floats, Records, Vertices
+from ..bundle import Bundle
 from ..jit import LOOKAHEAD, allocating_kernel, inline, kernel, prefetch
 from ..pages import paged_zeros
 from .adjacency import USED, Adjacency
@@ -18,7 +17,7 @@ _BLOCK, _FAN_OUT = 32, 8
 _FLOATS_A_LINE = 8
 
 
-class DeadlineIndex(NamedTuple):
+class DeadlineIndex(Bundle, frozen=True):
     deadlines: Floats  # by slot; empty if the edges have none
     bounds: Floats  # a heap-ordered tree, whose leaves come last
     rows: Vertices  # for each two slots, whose run they are in

@@ -4,11 +4,10 @@ Runs have a power of two slots, and freed ones wait in a list for each size. The
 kept are the rows of one array, the weights first, so an edge moves with all that it has.
 """
 
-from typing import NamedTuple
-
 import numpy as np
 
 from ..arrays import NO_VERTEX, Floats, Ints, Records, Vertices
+from ..bundle import Bundle
 from ..jit import LOOKAHEAD, allocating_kernel, hot_kernel, inline, kernel, prefetch
 from ..pages import paged_zeros
 from .adjacency import (
@@ -28,13 +27,13 @@ from .deadline_index import DeadlineIndex, note_deadline, note_run, prefetch_bou
 from .edge_columns import DEADLINE, EDGE_COLUMNS, NO_VALUE, WEIGHT, EdgeColumn
 from .mutations import ABSENT, EDGE_CHANGE
 
-BULK = 1 << 16  # edges
+_BULK = 1 << 16  # edges
 _SMALLEST_RUN = 2  # a freed run holds a 64-bit link to the next
 _CROWDED_RUN = 8  # runs up to this size may fill completely
 _NONE: Floats = np.empty(0)
 
 
-class _Pools(NamedTuple):
+class _Pools(Bundle, frozen=True):
     adjacency: Adjacency
     columns: Floats  # its `weights` and the index's `deadlines` are views of this
     due: DeadlineIndex
@@ -48,17 +47,17 @@ class EdgeTable:
 
     def _adopt(self, adjacency: Adjacency, columns: Floats) -> None:
         self._by_column = dict(zip(self.kept, columns, strict=True))
-        self.adjacency = adjacency._replace(weights=self._by_column.get(WEIGHT, _NONE))
+        self.adjacency = adjacency.replace(weights=self._by_column.get(WEIGHT, _NONE))
         self.index = DeadlineIndex.over(adjacency, self._by_column.get(DEADLINE, _NONE))
         self._pools = _Pools(self.adjacency, columns, self.index)
 
     def weighed_by(self, column: EdgeColumn) -> Adjacency:
         """The edges with a kept column in place of their weights, for any kernel to read."""
-        return self.adjacency._replace(weights=self._by_column[column])
+        return self.adjacency.replace(weights=self._by_column[column])
 
     def reserve(self, rows: int) -> None:
         self.adjacency = self.adjacency.with_rows(rows)
-        self._pools = self._pools._replace(adjacency=self.adjacency)
+        self._pools = self._pools.replace(adjacency=self.adjacency)
 
     def keep(self, wanted: set[EdgeColumn]) -> None:
         """Start to keep these columns, and forget the others."""
@@ -74,31 +73,31 @@ class EdgeTable:
                 _fill(adjacency, values, column.default or NO_VALUE)
         self._adopt(adjacency, columns)
 
-    def update(self, edges: Records, report: bool) -> Records:
+    def update(self, edges: Records, report: bool, senders: "EdgeTable | None" = None) -> Records:
         """Give each edge its weight, or remove it for ABSENT, in the run of the vertex it is `to`.
 
-        Returns the changes, if `report` asks for them. The adjacency may have moved.
+        With `senders`, which may be this table too, its other half goes there in the same pass.
+        Returns the changes to this table, if `report` asks for them. An adjacency may have moved.
         """
-        changes = np.empty(len(edges) if report else 0, EDGE_CHANGE)
-        self.expect(edges, "to")
-        return changes[: self.apply(edges, False, changes, 0)]
-
-    def apply(self, edges: Records, at_sender: bool, changes: Records, changed: int) -> int:
-        """As `update`, at either end. Unless `changes` is empty, they go there from `changed` on.
-
-        Returns where they stop.
-        """
-        done, changed = _update(self._pools, edges, at_sender, 0, changes, changed)
-        while done < len(edges):
-            if WEIGHT in self.kept or edges["value"][done] in (1.0, ABSENT):
-                self._make_room(len(edges) - done)
+        count, other, is_own = len(edges), senders or self, senders is self
+        if count >= _BULK:
+            self._expect_halves(edges, senders)
+        changes = np.empty(count << is_own if report else 0, EDGE_CHANGE)
+        both, done, changed = senders is not None, 0, 0
+        while True:
+            done, changed = _update(
+                self._pools, other._pools, edges, both, is_own, done, changes, changed
+            )
+            if done == count << both:
+                return changes if changed == len(changes) else changes[:changed]
+            stopped = other if done & both else self
+            if WEIGHT in stopped.kept or edges["value"][done >> both] in (1.0, ABSENT):
+                stopped._make_room((count - (done >> both)) << is_own)
             else:
-                self.keep({WEIGHT, *self.kept})
-            done, changed = _update(self._pools, edges, at_sender, done, changes, changed)
-        return changed
+                stopped.keep({WEIGHT, *stopped.kept})
 
     def assign(self, column: EdgeColumn, edges: Records, report: bool, at_sender: bool) -> Records:
-        """Set a kept column for those of these edges that exist, addressed as in `apply`.
+        """Set a kept column for those of these edges that exist, at either of their ends.
 
         Where the column only grows, NO_VALUE lets the next value count whatever it is. With
         `report`, returns the edges that had another value, as changes that leave their weight.
@@ -114,13 +113,21 @@ class EdgeTable:
         self._make_room(0)
         _give_runs(self._pools, vertices, sizes)
 
-    def expect(self, edges: Records, *ends: str) -> None:
+    def _expect_halves(self, edges: Records, senders: "EdgeTable | None") -> None:
+        if senders is self:
+            self._expect(edges, "to", "sender")
+            return
+        self._expect(edges, "to")
+        if senders:
+            senders._expect(edges, "sender")
+
+    def _expect(self, edges: Records, *ends: str) -> None:
         """`presize` for a bulk load of edges that are stored at these ends, "to" or "sender".
 
         Runs that doubled their way there would leave a fifth of the pool freed.
         """
         runs, partitions = self.adjacency.runs, self.adjacency.partitions
-        if len(edges) < BULK or len(edges) < self.adjacency.edges:
+        if len(edges) < self.adjacency.edges:
             return
         adds, degrees = edges["value"] != ABSENT, np.zeros(len(runs), np.int32)
         for end in ends:
@@ -135,7 +142,7 @@ class EdgeTable:
         size = 2 * (live + int(old.counts[WANTED])) + 4 * coming + len(old.runs)
         pool, columns = paged_zeros(size, np.int32, fast=True), _new_columns(len(self.kept), size)
         _repack(self._pools, pool, columns)
-        self._adopt(old._replace(neighbours=pool), columns)
+        self._adopt(old.replace(neighbours=pool), columns)
 
 
 def _new_columns(count: int, slots: int) -> Floats:
@@ -270,13 +277,16 @@ def _ends(edges: Records, at: int, at_sender: bool) -> tuple[int, int]:
 
 
 @inline
-def _prefetch_for(pools: _Pools, edges: Records, at: int, at_sender: bool) -> None:
-    """Load a run's header well ahead of its edge, and then the edge's slot."""
-    adjacency = pools.adjacency
-    if 0 <= at + 2 * LOOKAHEAD < len(edges):
-        prefetch(adjacency.runs, row_of(adjacency, _ends(edges, at + 2 * LOOKAHEAD, at_sender)[0]))
-    if 0 <= at + LOOKAHEAD < len(edges):
-        vertex, neighbour = _ends(edges, at + LOOKAHEAD, at_sender)
+def _prefetch_header(pools: _Pools, edges: Records, at: int, at_sender: bool) -> None:
+    """Well ahead of `_prefetch_slot`, which reads it."""
+    if 0 <= at < len(edges):
+        prefetch(pools.adjacency.runs, row_of(pools.adjacency, _ends(edges, at, at_sender)[0]))
+
+
+@inline
+def _prefetch_slot(pools: _Pools, edges: Records, at: int, at_sender: bool) -> None:
+    if 0 <= at < len(edges):
+        adjacency, (vertex, neighbour) = pools.adjacency, _ends(edges, at, at_sender)
         run = adjacency.runs[row_of(adjacency, vertex)]
         slot = run["start"] + (home_of(neighbour, run["size"]) if run["size"] else 0)
         prefetch(adjacency.neighbours, slot)
@@ -287,14 +297,28 @@ def _prefetch_for(pools: _Pools, edges: Records, at: int, at_sender: bool) -> No
 
 @hot_kernel
 def _update(
-    pools: _Pools, edges: Records, at_sender: bool, first: int, changes: Records, changed: int
+    targets: _Pools,
+    senders: _Pools,
+    edges: Records,
+    both: bool,
+    reports_senders: bool,
+    first: int,
+    changes: Records,
+    changed: int,
 ) -> tuple[int, int]:
-    """Apply `edges[first:]` until room runs out. Returns how far it got, and `changed` anew."""
-    adjacency = pools.adjacency
-    for at in range(first - 2 * LOOKAHEAD, len(edges)):
-        _prefetch_for(pools, edges, at, at_sender)
-        if at < first:
+    """Apply the halves from `first` on, until room runs out; for `both`, an edge's two in turn.
+
+    Returns how far it got, and `changed` anew. Unless `changes` is empty, they go there.
+    """
+    shift = int(both)
+    for half in range(first - 2 * LOOKAHEAD, len(edges) << shift):
+        at, at_sender = half >> shift, half & shift != 0
+        pools = senders if at_sender else targets
+        _prefetch_header(pools, edges, at + (2 * LOOKAHEAD >> shift), at_sender)
+        _prefetch_slot(pools, edges, at + (LOOKAHEAD >> shift), at_sender)
+        if half < first:
             continue
+        adjacency = pools.adjacency
         (vertex, neighbour), new = _ends(edges, at, at_sender), edges[at]["value"]
         row = row_of(adjacency, vertex)
         run = adjacency.runs[row]
@@ -310,11 +334,11 @@ def _update(
                 _resize(pools, row, size)  # without room it just stays loose
         else:
             if new != 1.0 and not len(adjacency.weights):
-                return at, changed
+                return half, changed
             size = _size_for(run["degree"] + 1, run["size"])
             if not found and size > run["size"]:
                 if not _resize(pools, row, size):
-                    return at, changed
+                    return half, changed
                 slot = probe(adjacency, run["start"], size, neighbour)
             adjacency.neighbours[slot] = neighbour
             if len(adjacency.weights):
@@ -323,12 +347,12 @@ def _update(
         run["degree"] += gained
         adjacency.counts[EDGES] += gained
         adjacency.counts[LOOPS] += gained * (vertex == neighbour)
-        if len(changes):
+        if len(changes) and (reports_senders or not at_sender):
             change = changes[changed]
             change["vertex"], change["neighbour"] = vertex, neighbour
             change["old"], change["new"] = old, new
             changed += 1
-    return len(edges), changed
+    return len(edges) << shift, changed
 
 
 @hot_kernel
@@ -342,7 +366,8 @@ def _assign(
 ) -> int:
     adjacency, changed = pools.adjacency, 0
     for at in range(-2 * LOOKAHEAD, len(edges)):
-        _prefetch_for(pools, edges, at, at_sender)
+        _prefetch_header(pools, edges, at + 2 * LOOKAHEAD, at_sender)
+        _prefetch_slot(pools, edges, at + LOOKAHEAD, at_sender)
         if at < 0:
             continue
         (vertex, neighbour), new = _ends(edges, at, at_sender), edges[at]["value"]

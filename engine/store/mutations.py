@@ -1,9 +1,9 @@
 """Changes to the graph: as the store is given them, and as it reports them to the analytics."""
 
 from collections.abc import Sequence
-from typing import NamedTuple
 
 import numpy as np
+from msgspec import Struct
 
 from ..arrays import NO_VERTICES, Floats, Records, Vertices
 from ..columns import NO_ATTRIBUTES
@@ -29,7 +29,7 @@ two: its removal, and then its addition. One whose delay changed has one whose w
 NO_CHANGES: Records = np.empty(0, EDGE_CHANGE)
 
 
-class Mutations(NamedTuple):
+class Mutations(Struct, frozen=True):
     """A batch without conflicts: what is wiped or cleared goes first, and the rest in any order."""
 
     edges: Records  # messages from source to target, holding the weight; one for a pair

@@ -5,15 +5,17 @@ from typing import NamedTuple
 import numpy as np
 
 from ..arrays import Bools, Floats, Records, Vertices, grown
+from ..bundle import quickly_typed
 from ..columns import ATTRIBUTES, NO_ATTRIBUTES, UNSET
 from ..jit import LOOKAHEAD, divide, hot_kernel, inline, kernel, prefetch
 from ..stopping import new_flag
 from .adjacency import Adjacency, degree, row_of
 from .edge_columns import DELAY, WEIGHT, EdgeColumn
-from .edge_table import BULK, EdgeTable
-from .mutations import EDGE_CHANGE, NO_CHANGES
+from .edge_table import EdgeTable
+from .mutations import NO_CHANGES
 
 
+@quickly_typed
 class Shard(NamedTuple):
     """A partition's edges as kernels see them. Undirected, `out` and `into` are one."""
 
@@ -109,19 +111,7 @@ class Partition:
 
     def _update_whole_edges(self, edges: Records) -> None:
         """As `update_edges`, in a partition that has both halves of every edge."""
-        if len(edges) >= BULK and self.directed:
-            self._into.expect(edges, "to")
-            self._out.expect(edges, "sender")
-        elif len(edges) >= BULK:
-            self._out.expect(edges, "to", "sender")
-        if self.directed:
-            changes = np.empty(len(edges), EDGE_CHANGE)
-            count = self._into.apply(edges, False, changes, 0)
-            self._out.apply(edges, True, NO_CHANGES, 0)
-        else:
-            changes = np.empty(2 * len(edges), EDGE_CHANGE)
-            count = self._out.apply(edges, True, changes, self._out.apply(edges, False, changes, 0))
-        self.changes = changes if count == len(changes) else changes[:count]
+        self.changes = self._into.update(edges, report=True, senders=self._out)
         self._refresh_shard()
 
     def presize(self, vertices: Vertices, out_degrees: Vertices, in_degrees: Vertices) -> None:

@@ -7,11 +7,10 @@ many rows that give the same edge costs their logarithm. Fact 0 stands for none.
 An id or key is an integer from 0 up, or the complement of a name's number, whose uses are counted.
 """
 
-from typing import NamedTuple
-
 import numpy as np
 
 from ..arrays import Floats, Ints, Records, Vertices
+from ..bundle import Bundle
 from ..jit import allocating_kernel, inline, kernel, scramble
 
 FACT = np.dtype(
@@ -35,7 +34,7 @@ FIRST_LABEL = -(2**32)
 USED, LIVE, _FIRST_FREE = range(3)
 
 
-class Facts(NamedTuple):
+class Facts(Bundle, frozen=True):
     """A column that holds only zeros is never written, and so takes no memory."""
 
     facts: Records

@@ -132,7 +132,7 @@ class Tables:
         if not store or wanted >= len(store.facts) or 8 * wanted + _SMALL < store.counts[USED]:
             store = self._built(self._live(), len(given))
         if len(store.uses) < self._names.capacity:
-            store = store._replace(uses=grown(store.uses, self._names.capacity))
+            store = store.replace(uses=grown(store.uses, self._names.capacity))
         self._store = store
         return replace_rows(store, table, keys, positions, given)
 

@@ -35,7 +35,7 @@ def test_processes_that_start_together_compile_each_kernel_once(tmp_path):
         print(file=process.stdin, flush=True)
     logs = [process.communicate()[0] for process in processes]
     assert all(log.endswith("4 1.0\n") for log in logs)
-    assert "".join(logs).count("data saved to") == 4
+    assert "".join(logs).count("data saved to") == 2
 
 
 def test_with_bounds_checked_a_hot_kernel_refuses_other_types_than_its_first():

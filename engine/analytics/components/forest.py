@@ -6,11 +6,10 @@ Failing that it is reset, and its children are suspect. Then reset vertices beco
 and lower ranks flood outward. Others' vertices are mirrored, as in `paths`.
 """
 
-from typing import NamedTuple
-
 import numpy as np
 
 from ...arrays import NO_VERTEX, Ints, Records, Vertices, grown
+from ...bundle import Bundle
 from ...containers import Heap, VertexSet, include, pop, push
 from ...jit import allocating_kernel, inline, kernel
 from ...store.adjacency import neighbours, weight_between
@@ -20,7 +19,7 @@ from ...store.partition import Shard, owns
 LABEL = np.dtype([("to", np.int32), ("parent", np.int32), ("root", np.int32), ("level", np.int32)])
 
 
-class Forest(NamedTuple):
+class Forest(Bundle, frozen=True):
     labels: Records  # by vertex; a root of NO_VERTEX means reset, or absent
     ranks: Ints
     pending: Heap

@@ -5,11 +5,12 @@ results that it `rounded`: a running error bound. Masses are double-doubles, sin
 little to much. What is rounded is then in proportion to what moves, and not to what is there.
 """
 
-from typing import NamedTuple, TypeAlias
+from typing import TypeAlias
 
 import numpy as np
 
 from ...arrays import MESSAGE, Floats, Records, Vertices, grown
+from ...bundle import Bundle
 from ...containers import VertexSet, include
 from ...jit import allocating_kernel, inline, kernel
 from ...store.adjacency import degree, neighbours
@@ -23,7 +24,7 @@ Tally: TypeAlias = tuple[float, float, float]
 """The two parts of the mass gained, and the sizes rounded."""
 
 
-class Flow(NamedTuple):
+class Flow(Bundle, frozen=True):
     mass: Floats  # of own vertices
     mass_low: Floats
     residual: Floats  # for another's vertex, what is yet to be sent to it
@@ -39,7 +40,8 @@ class Flow(NamedTuple):
         """This flow, with room for `capacity` vertices. Nothing may be due."""
         if capacity <= len(self.mass):
             return self
-        mass, mass_low, residual, width = (grown(array, capacity) for array in self[:4])
+        kept = self.mass, self.mass_low, self.residual, self.width
+        mass, mass_low, residual, width = (grown(array, capacity) for array in kept)
         return Flow(mass, mass_low, residual, width, VertexSet.empty(capacity))
 
 
@@ -116,23 +118,35 @@ def _for_others(shard: Shard, flow: Flow) -> Records:
     return shares[:count]
 
 
-@allocating_kernel
 def push(
     shard: Shard, flow: Flow, shares: Records, gone: Records, damping: float, threshold: float
 ) -> tuple[Vertices, Records, Tally]:
     """One sweep over the due vertices. Returns them, and the shares for others."""
+    tally = _take_in(shard, flow, shares, gone, threshold)
+    pushed = np.sort(flow.due.members[: flow.due.size[0]])
+    return pushed, *_sweep(shard, flow, pushed, tally, damping, threshold)
+
+
+@kernel
+def _take_in(shard: Shard, flow: Flow, shares: Records, gone: Records, threshold: float) -> Tally:
     tally = (0.0, 0.0, _receive(shard, flow, shares, threshold))
     for message in gone:
         vertex = message["to"]
         tally = _counted(_counted(tally, -flow.mass[vertex], 0.0), -flow.mass_low[vertex], 0.0)
         flow.mass[vertex] = flow.mass_low[vertex] = flow.residual[vertex] = 0
-    pushed = np.sort(flow.due.members[: flow.due.size[0]])
+    return tally
+
+
+@allocating_kernel
+def _sweep(
+    shard: Shard, flow: Flow, pushed: Vertices, tally: Tally, damping: float, threshold: float
+) -> tuple[Records, Tally]:
     flow.due.size[0] = 0
     for vertex in pushed:
         amount, flow.residual[vertex], flow.due.holds[vertex] = flow.residual[vertex], 0, False
         rounded = _spread(shard, flow, vertex, damping * amount, threshold)
         tally = _counted(tally, amount, rounded + _gain(flow, vertex, amount))
-    return pushed, _for_others(shard, flow), tally
+    return _for_others(shard, flow), tally
 
 
 @allocating_kernel

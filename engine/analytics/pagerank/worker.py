@@ -90,4 +90,5 @@ class Worker:
         return self._fitted().mass[partition.index : partition.capacity : partition.partitions]
 
     def state(self) -> tuple[Floats, Floats, Floats]:
-        return self._fitted()[:3]
+        flow = self._fitted()
+        return flow.mass, flow.mass_low, flow.residual

@@ -5,22 +5,21 @@ cheaper for each unreached vertex to pull: to look through its in-edges and stop
 comes from the frontier. Every discovery is final, so all partitions are told of it at once.
 """
 
-from typing import NamedTuple
-
 import numpy as np
 
 from ...arrays import MESSAGE, NO_VERTEX, Bytes, Ints, Records, Vertices
+from ...bundle import Bundle
 from ...jit import LOOKAHEAD, allocating_kernel, inline, kernel
 from ...store.adjacency import degree, prefetch_edges, slots
 from ...store.partition import Shard, owns
 from .distance_labels import Labels
-from .metric import Metric, can_extend, oriented, ways
+from .metric import Metric, arriving, can_extend, leaving, ways
 
 _LEVEL, _END = range(2)
 _UNREACHED, _FOUND, _EXPANDED = range(3)
 
 
-class Queue(NamedTuple):
+class Queue(Bundle, frozen=True):
     """The reached vertices in order of discovery. The frontier is `bounds[0]:bounds[1]`."""
 
     vertices: Vertices
@@ -72,12 +71,12 @@ def expand(
             queue.marks[queue.vertices[at]] = _EXPANDED
         for way in ways(metric):
             if pull:
-                _pull(oriented(shard, way), labels, queue, depth)
+                _pull(shard, way, labels, queue, depth)
             else:
-                _push(oriented(shard, way), labels, queue, first, stop, depth)
+                _push(shard, way, labels, queue, first, stop, depth)
         edges = 0
         for way in ways(metric):
-            edges += _frontier_edges(oriented(shard, way), queue)
+            edges += _frontier_edges(shard, way, queue)
         if shard.out.partitions > 1 or edges >= push_limit:
             return edges
         pull = False
@@ -85,40 +84,44 @@ def expand(
 
 
 @inline
-def _frontier_edges(shard: Shard, queue: Queue) -> int:
-    edges = 0
+def _frontier_edges(shard: Shard, way: int, queue: Queue) -> int:
+    out, edges = leaving(shard, way), 0
     for at in range(queue.bounds[_LEVEL], queue.bounds[_END]):
         if owns(shard, queue.vertices[at]):
-            edges += degree(shard.out, queue.vertices[at])
+            edges += degree(out, queue.vertices[at])
     return edges
 
 
 @inline
-def _push(shard: Shard, labels: Labels, queue: Queue, first: int, stop: int, depth: float) -> None:
+def _push(
+    shard: Shard, way: int, labels: Labels, queue: Queue, first: int, stop: int, depth: float
+) -> None:
+    out = leaving(shard, way)
     for at in range(first, stop):
         if at + LOOKAHEAD < stop and owns(shard, queue.vertices[at + LOOKAHEAD]):
-            prefetch_edges(shard.out, queue.vertices[at + LOOKAHEAD])
+            prefetch_edges(out, queue.vertices[at + LOOKAHEAD])
         vertex = queue.vertices[at]
         if owns(shard, vertex):
-            for slot in slots(shard.out, vertex):
-                neighbour = shard.out.neighbours[slot]
+            for slot in slots(out, vertex):
+                neighbour = out.neighbours[slot]
                 if queue.marks[neighbour] == _UNREACHED:
                     _discover(shard, labels, queue, neighbour, depth + 1, vertex)
 
 
 @inline
-def _pull(shard: Shard, labels: Labels, queue: Queue, depth: float) -> None:
+def _pull(shard: Shard, way: int, labels: Labels, queue: Queue, depth: float) -> None:
+    into = arriving(shard, way)
     # The candidates are listed first, with no branch, in the room that discoveries then take.
     first = stop = queue.bounds[_END]
-    for vertex in range(shard.number, len(labels.distance), shard.into.partitions):
+    for vertex in range(shard.number, len(labels.distance), into.partitions):
         queue.vertices[stop] = vertex
-        stop += (queue.marks[vertex] == _UNREACHED) & (degree(shard.into, vertex) > 0)
+        stop += (queue.marks[vertex] == _UNREACHED) & (degree(into, vertex) > 0)
     for at in range(first, stop):
         if at + LOOKAHEAD < stop:
-            prefetch_edges(shard.into, queue.vertices[at + LOOKAHEAD])
+            prefetch_edges(into, queue.vertices[at + LOOKAHEAD])
         vertex = queue.vertices[at]
-        for slot in slots(shard.into, vertex):
-            neighbour = shard.into.neighbours[slot]
+        for slot in slots(into, vertex):
+            neighbour = into.neighbours[slot]
             if queue.marks[neighbour] == _EXPANDED:  # and so of the frontier
                 _discover(shard, labels, queue, vertex, depth + 1, neighbour)
                 break

@@ -6,13 +6,14 @@ changes it marks dirty, and `drain` turns that into messages, one for a vertex.
 """
 
 from collections.abc import Callable
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
 from ...ancestors import ancestors
 from ...arrays import MESSAGE, NO_VERTEX, Floats, Ints, Records, Vertices, grown
 from ...bsp.runtime import Job
+from ...bundle import Bundle
 from ...containers import Heap, Line, VertexSet, append, include, least, pop, push, take_first
 from ...jit import allocating_kernel, inline
 from ...store.partition import Shard, owns
@@ -20,7 +21,7 @@ from ...store.partition import Shard, owns
 _MOST_TURNS = 64
 
 
-class Labels(NamedTuple):
+class Labels(Bundle, frozen=True):
     distance: Floats  # infinite where unreached
     parent: Vertices  # where reached; a source is its own
     pending: Heap  # own vertices that still have to be looked at

@@ -5,11 +5,13 @@ edges by exchanging the two, and both ways by looking at each in turn: one compi
 """
 
 import math
-from typing import Literal, NamedTuple, TypeAlias
+from typing import Literal, TypeAlias
 
 import numpy as np
 
+from ...bundle import Bundle
 from ...jit import inline
+from ...store.adjacency import Adjacency
 from ...store.mutations import ABSENT
 from ...store.partition import Shard
 
@@ -18,7 +20,7 @@ Direction: TypeAlias = Literal["out", "in", "both"]
 _FORWARD, _BACKWARD = range(2)
 
 
-class Metric(NamedTuple):
+class Metric(Bundle, frozen=True):
     hops: bool = False  # whether every edge weighs 1
     forward: bool = True  # whether a path may go along an edge
     backward: bool = False  # or against one
@@ -27,14 +29,19 @@ class Metric(NamedTuple):
 
 @inline
 def ways(metric: Metric) -> range:
-    """The ways in which a path may take an edge, for `oriented`."""
+    """The ways in which a path may take an edge, for `leaving` and `arriving`."""
     return range(_FORWARD + (not metric.forward), _BACKWARD + metric.backward)
 
 
 @inline
-def oriented(shard: Shard, way: int) -> Shard:
-    """The shard in which paths that go this way leave by `out` and arrive by `into`."""
-    return shard if way == _FORWARD else Shard(shard.into, shard.out, shard.number)
+def leaving(shard: Shard, way: int) -> Adjacency:
+    """The edges by which paths that go this way leave a vertex."""
+    return shard.out if way == _FORWARD else shard.into
+
+
+@inline
+def arriving(shard: Shard, way: int) -> Adjacency:
+    return shard.into if way == _FORWARD else shard.out
 
 
 @inline

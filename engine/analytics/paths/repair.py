@@ -18,13 +18,32 @@ arrive by that edge, which is one of the partition's own.
 import numpy as np
 
 from ...arrays import NO_VERTEX, Records, Vertices
-from ...containers import include, key_of, push, size_of
+from ...bsp.messages import NO_MESSAGES
+from ...containers import exclude_all, include, key_of, push, size_of
 from ...jit import LOOKAHEAD, hot_kernel, inline, kernel, prefetch
 from ...store.adjacency import prefetch_edges, weighted_neighbours
 from ...store.mutations import ABSENT
 from ...store.partition import Shard, owns
 from .distance_labels import Labels, accept, enqueue, improve, is_pending, nearest
-from .metric import Metric, can_extend, length_of, oriented, ways
+from .metric import Metric, arriving, can_extend, leaving, length_of, ways
+
+GAVE_UP = -1
+
+
+@hot_kernel
+def repair(
+    shard: Shard, labels: Labels, metric: Metric, changes: Records, budget: int
+) -> tuple[int, int]:
+    """Both phases, in a partition that is alone. The vertices touched lead `dirty.members`.
+
+    Returns how many they are, or GAVE_UP after `budget` resets; and the count of those reached.
+    """
+    resets = invalidate(shard, labels, metric, changes, NO_MESSAGES, budget)
+    if resets >= budget:
+        return GAVE_UP, 0
+    touched = relax(shard, labels, metric, changes, labels.dirty.members[:resets], NO_MESSAGES)
+    exclude_all(labels.dirty)
+    return touched, labels.reached[0]
 
 
 @kernel
@@ -35,7 +54,7 @@ def mirror(labels: Labels, updates: Records) -> None:
             labels.distance[message["to"]] = message["value"]
 
 
-@hot_kernel
+@kernel
 def invalidate(
     shard: Shard, labels: Labels, metric: Metric, changes: Records, suspected: Records, budget: int
 ) -> int:
@@ -54,7 +73,7 @@ def invalidate(
         if parent[vertex] != neighbour or vertex == neighbour:
             continue
         if length_of(metric, change["new"]) > length_of(metric, change["old"]):
-            prefetch_edges(oriented(shard, ways(metric).start).into, vertex)
+            prefetch_edges(arriving(shard, ways(metric).start), vertex)
             push(suspects, vertex, distance[vertex])
     for message in suspected:
         vertex = message["to"]
@@ -75,7 +94,7 @@ def invalidate(
 def _other_parent(shard: Shard, labels: Labels, metric: Metric, vertex: int) -> int:
     own = labels.distance[vertex]
     for way in ways(metric):
-        into = oriented(shard, way).into
+        into = arriving(shard, way)
         for neighbour, length in weighted_neighbours(into, vertex, metric.hops):
             theirs = labels.distance[neighbour]
             if theirs < own and theirs + length <= own:
@@ -92,7 +111,7 @@ def _reset(shard: Shard, labels: Labels, metric: Metric, vertex: int) -> None:
     if not can_extend(metric, lost):
         return
     for way in ways(metric):
-        for child, length in weighted_neighbours(oriented(shard, way).out, vertex, metric.hops):
+        for child, length in weighted_neighbours(leaving(shard, way), vertex, metric.hops):
             if not owns(shard, child):
                 if lost + length <= distance[child] < np.inf:
                     include(labels.dirty, child)
@@ -102,7 +121,7 @@ def _reset(shard: Shard, labels: Labels, metric: Metric, vertex: int) -> None:
                 enqueue(labels, child, distance[child], is_next)
 
 
-@hot_kernel
+@kernel
 def relax(
     shard: Shard, labels: Labels, metric: Metric, changes: Records, reset: Vertices, offers: Records
 ) -> int:
@@ -122,7 +141,7 @@ def relax(
         if not can_extend(metric, distance[vertex]):
             continue
         for way in ways(metric):
-            for neighbour, length in weighted_neighbours(oriented(shard, way).out, vertex, hops):
+            for neighbour, length in weighted_neighbours(leaving(shard, way), vertex, hops):
                 _try_edge(shard, labels, vertex, neighbour, length, limit, hops)
     return size_of(labels.dirty)
 
@@ -132,7 +151,7 @@ def _pull(shard: Shard, labels: Labels, metric: Metric, reset: Vertices) -> None
     """The distances are set last, so that only the rim of what was reset enters the heap."""
     pending = labels.pending
     for way in ways(metric):
-        into = oriented(shard, way).into
+        into = arriving(shard, way)
         for vertex in reset:
             for neighbour, length in weighted_neighbours(into, vertex, metric.hops):
                 through = labels.distance[neighbour] + length

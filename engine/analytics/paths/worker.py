@@ -14,13 +14,12 @@ from ...bsp.messages import (
     listing,
     vertex_list,
 )
-from ...containers import exclude_all
 from ...store.mutations import EDGE_CHANGE, NO_CHANGES
 from ...store.partition import Partition
 from .direction_optimizing import Queue, expand, frontier
 from .distance_labels import Labels, drain
 from .metric import Metric
-from .repair import invalidate, mirror, relax
+from .repair import GAVE_UP, invalidate, mirror, relax, repair
 
 MIRRORS = Channel("labels for the mirrors")
 SUSPECTS = Channel("vertices that may have lost their path")
@@ -69,18 +68,14 @@ class Worker:
 
         None if that would reset `budget` vertices.
         """
-        partition, labels, metric = self._partition, self._labels, self._metric
+        partition, labels = self._partition, self._labels
         if len(labels.distance) < partition.capacity:
             labels = self._fitted()
-        shard, changes, dirty = partition.shard, partition.changes, labels.dirty
-        if (resets := invalidate(shard, labels, metric, changes, NO_MESSAGES, budget)) >= budget:
+        count, reached = repair(partition.shard, labels, self._metric, partition.changes, budget)
+        if count == GAVE_UP:
             return None
-        reset = dirty.members[:resets] if resets else NO_VERTICES
-        if not (count := relax(shard, labels, metric, changes, reset, NO_MESSAGES)):
-            return NO_VERTICES, self._reported
-        touched, self._reported = dirty.members[:count].copy(), labels.reached.item()
-        exclude_all(dirty)
-        return touched, self._reported
+        self._reported = reached
+        return labels.dirty.members[:count].copy() if count else NO_VERTICES, reached
 
     def begin_search(self) -> None:
         """Before the first `expand`, while no vertex is reached."""

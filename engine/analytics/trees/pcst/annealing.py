@@ -11,11 +11,11 @@ with Metropolis's probability.
 """
 
 import math
-from typing import NamedTuple
 
 import numpy as np
 
 from ....arrays import NO_VERTEX, Ints, Records
+from ....bundle import Bundle
 from ....containers import Heap, drop_all, least, pop, push
 from ....jit import inline, kernel, scramble
 from .linked_tree import LinkedTree, commit, graft, hang, link, trim, undo
@@ -36,7 +36,7 @@ _PROGRESS = np.dtype(
 )
 
 
-class Annealing(NamedTuple):
+class Annealing(Bundle, frozen=True):
     tree: LinkedTree  # its top stays
     best: Subtree
     progress: Records  # one

@@ -10,11 +10,10 @@ an arc if the way from the root through it to a prize is too long (Leitner, Ljub
 Sinnl, 2018, do the same within branch and bound).
 """
 
-from typing import NamedTuple
-
 import numpy as np
 
 from ....arrays import Bools, Floats, Ints
+from ....bundle import Bundle
 from ....containers import Heap, least, pop, push
 from ....jit import inline, kernel
 from .local_search import Instance
@@ -23,7 +22,7 @@ _IDLE, _GROWING = -1, -2  # any other status is the growing prize that this one 
 _TOLERANCE = 1.25  # a set goes on growing until it has this many times the arcs of the next
 
 
-class Ascent(NamedTuple):
+class Ascent(Bundle, frozen=True):
     root: int
     bound: Floats  # one number
     reduced: Floats  # by arc: twice its edge's place, plus 1 if it enters the edge's sender

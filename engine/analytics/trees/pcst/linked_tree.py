@@ -3,11 +3,10 @@
 While a move is under way it may be in pieces, each with a top that is its own parent.
 """
 
-from typing import NamedTuple
-
 import numpy as np
 
 from ....arrays import MESSAGE, NO_VERTEX, Floats, Ints, Records
+from ....bundle import Bundle
 from ....jit import inline, kernel
 
 _NODE = np.dtype(
@@ -22,7 +21,7 @@ _NODE = np.dtype(
 )
 
 
-class LinkedTree(NamedTuple):
+class LinkedTree(Bundle, frozen=True):
     nodes: Records
     log: Records  # the edits since `commit`: a vertex, and the parent and weight that it had
     edits: Ints  # one number: how many those are

@@ -1,11 +1,11 @@
 """Local search on a small instance: a tree's vertices change, and it is spanned and pruned anew."""
 
 import itertools
-from typing import NamedTuple
 
 import numpy as np
 
 from ....arrays import NO_VERTEX, Bools, Floats, Ints, Records
+from ....bundle import Bundle
 from ....containers import Heap, drop_all, pop, push
 from ....jit import allocating_kernel, kernel
 from ....stopping import StopFlag, check, is_raised
@@ -13,22 +13,26 @@ from .comparison import saving
 from .pruning import Subtree, edges_in, objective, orient, prune, span
 
 
-class Instance(NamedTuple):
+class Instance(Bundle, frozen=True):
     edges: Records  # lightest first
     prizes: Floats
     root: int
     starts: Ints  # of each vertex's part of `incident`
     incident: Ints  # places in `edges`, lightest first
+    heap: Heap  # empty between searches
 
     @staticmethod
     def of(edges: Records, prizes: Floats, root: int) -> "Instance":
         edges = edges[np.argsort(edges["value"], kind="stable")]
-        return Instance(edges, prizes, root, *_incidence(edges, len(prizes)))
+        return Instance(
+            edges, prizes, root, *_incidence(edges, len(prizes)), Heap.empty(len(prizes))
+        )
 
     def keeping(self, kept: Bools) -> "Instance":
         """With the same vertices, and only these edges."""
         edges = self.edges.compress(kept)
-        return Instance(edges, self.prizes, self.root, *_incidence(edges, len(self.prizes)))
+        starts, incident = _incidence(edges, len(self.prizes))
+        return self.replace(edges=edges, starts=starts, incident=incident)
 
 
 @allocating_kernel
@@ -67,10 +71,9 @@ def _respanned(instance: Instance, members: Bools) -> Subtree:
 
 
 @kernel
-def _dijkstra(
-    instance: Instance, heap: Heap, distance: Floats, via: Ints, goal: Bools, bound: float
-) -> int:
+def _dijkstra(instance: Instance, distance: Floats, via: Ints, goal: Bools, bound: float) -> int:
     """Go on from the heap, noting each vertex's last edge. Returns the first goal within bound."""
+    heap = instance.heap
     while heap.size[0]:
         vertex = pop(heap)
         if goal[vertex]:
@@ -91,25 +94,15 @@ def _dijkstra(
 
 
 @allocating_kernel
-def _scratch(count: int) -> tuple[Heap, Floats, Ints]:
-    heap = Heap(
-        np.empty(count + 1),
-        np.empty(count + 1, np.int32),
-        np.zeros(count, np.int32),
-        np.zeros(1, np.int64),
-    )
-    return heap, np.full(count, np.inf), np.full(count, -1)
-
-
-@allocating_kernel
 def _reach_out(instance: Instance, tree: Subtree, _stop_flag: StopFlag) -> Subtree:
     """Insert vertices by whole branches: hang every shortest path on the tree, and prune."""
-    heap, distance, via = _scratch(len(tree.parent))
+    heap, distance = instance.heap, np.full(len(tree.parent), np.inf)
+    via = np.full(len(tree.parent), -1)
     for vertex in range(len(via)):
         if tree.parent[vertex] != NO_VERTEX:
             distance[vertex] = 0.0
             push(heap, vertex, 0.0)
-    _dijkstra(instance, heap, distance, via, np.zeros(len(via), np.bool_), np.inf)
+    _dijkstra(instance, distance, via, np.zeros(len(via), np.bool_), np.inf)
     forest = np.concatenate((edges_in(tree, instance.edges), instance.edges[via[via >= 0]]))
     return _respanned(instance, prune(forest, instance.prizes, instance.root).parent != NO_VERTEX)
 
@@ -118,7 +111,7 @@ def _reach_out(instance: Instance, tree: Subtree, _stop_flag: StopFlag) -> Subtr
 def _exchange_key_paths(instance: Instance, tree: Subtree, stop_flag: StopFlag) -> Subtree:
     """Replace a path between branchings by a shorter way between the two parts that it joins."""
     count, parent = len(tree.parent), tree.parent
-    heap, distance, via = _scratch(count)
+    heap, distance, via = instance.heap, np.full(count, np.inf), np.full(count, -1)
     top = np.flatnonzero(parent == np.arange(count))[0]
     order = orient(edges_in(tree, instance.edges), count, top)[0]
     children = np.bincount(parent[order], minlength=count)
@@ -135,7 +128,7 @@ def _exchange_key_paths(instance: Instance, tree: Subtree, stop_flag: StopFlag) 
             if vertex == low or distance[parent[vertex]] == 0:
                 distance[vertex], goal[vertex] = 0.0, False
                 push(heap, vertex, 0.0)
-        vertex = _dijkstra(instance, heap, distance, via, goal, length * (1 - 1e-9))
+        vertex = _dijkstra(instance, distance, via, goal, length * (1 - 1e-9))
         if vertex == NO_VERTEX:
             continue
         while goal[vertex] or not members[vertex]:

@@ -11,6 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ....arrays import NO_VERTEX, Bools, Ints, Records, Vertices, grown
+from ....bundle import Bundle
 from ....containers import Heap, drop_all, least, pop, push
 from ....jit import inline, kernel, scramble
 from ....stopping import check, is_raised
@@ -66,7 +67,7 @@ class Rules(NamedTuple):
     partitions: int
 
 
-class Agenda(NamedTuple):
+class Agenda(Bundle, frozen=True):
     waiting: Heap  # own vertices with trials left, those with the most first
     tried: Vertices  # by vertex
     failed: Ints  # by vertex: one more than the count of gains when its move last failed

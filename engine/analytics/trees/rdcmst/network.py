@@ -5,11 +5,11 @@ limit is on the graph's delays, the two are the same and are held once.
 """
 
 import math
-from typing import NamedTuple
 
 import numpy as np
 
 from ....arrays import Floats, Records, Vertices, grown
+from ....bundle import Bundle
 from ....jit import allocating_kernel, inline
 from ....stopping import StopFlag
 from ....store.adjacency import Adjacency, degree, weight_between, weighted_neighbours
@@ -21,7 +21,7 @@ HUB_DEGREE = 256
 _STRETCH = 2.0**600
 
 
-class Network(NamedTuple):
+class Network(Bundle, frozen=True):
     """Over points any two vertices can be joined, and `near` holds just the promising pairs."""
 
     near: Adjacency  # undirected, and whole: it is not partitioned
@@ -42,7 +42,7 @@ class Network(NamedTuple):
             return self
         places = self.places if self.geometry == EDGES else grown(self.places, capacity, np.nan)
         delays = self.delays.with_rows(capacity) if self.has_delays else self.delays
-        return self._replace(near=self.near.with_rows(capacity), delays=delays, places=places)
+        return self.replace(near=self.near.with_rows(capacity), delays=delays, places=places)
 
     def with_edges(self, edges: Records) -> tuple["Network", Records, Records]:
         """Set or remove edges, given one way.
@@ -56,7 +56,7 @@ class Network(NamedTuple):
             changes = np.concatenate([changes, delay_changes], dtype=changes.dtype)
         hub_degree = max(HUB_DEGREE, 16 * near.edges // max(1, len(near.runs)))
         return (
-            self._replace(near=near, delays=delays, hub_degree=hub_degree),
+            self.replace(near=near, delays=delays, hub_degree=hub_degree),
             changes,
             delay_changes,
         )

@@ -199,7 +199,7 @@ class Planner:
             below, delays = spanning.parent != NO_VERTEX, np.zeros(len(spanning.parent))
             children = np.flatnonzero(below).astype(np.int32)
             delays[below] = self._links(children, spanning.parent[below])["delay"]
-            spanning = spanning._replace(weight=delays)
+            spanning = spanning.replace(weight=delays)
         if not spans or depth(spanning) > self.sites.limit:
             return None
         return self._forest(spanning.parent)

@@ -4,11 +4,10 @@ Both try cheap local steps first, and can always fall back on a piece of a short
 is served only if that is within the limit.
 """
 
-from typing import NamedTuple
-
 import numpy as np
 
 from ....arrays import NO_VERTEX, Floats, Records, Vertices
+from ....bundle import Bundle
 from ....jit import inline, kernel
 from ....stopping import is_raised
 from ....store.adjacency import weighted_neighbours
@@ -27,7 +26,7 @@ from .tree import (
 )
 
 
-class Shortest(NamedTuple):
+class Shortest(Bundle, frozen=True):
     """Shortest paths from the root."""
 
     distance: Floats

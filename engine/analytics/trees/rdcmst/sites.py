@@ -138,7 +138,7 @@ class PointSites(Sites):
         return Disturbance(edges, changes, left, arrived, moved)
 
     def _find_nearest_roots(self, points: Vertices) -> None:
-        distance, parent = self.shortest
+        distance, parent = self.shortest.distance, self.shortest.parent
         distance[points] = np.inf
         for root in self.roots:
             direct = lengths(self.network, np.full(len(points), root, np.int32), points)

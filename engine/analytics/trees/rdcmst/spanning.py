@@ -4,11 +4,10 @@ When edges go, the tree's other edges stay in it. So it is enough to offer it th
 those that leave the pieces cut off; each offer replaces the heaviest edge on its cycle, if lighter.
 """
 
-from typing import NamedTuple
-
 import numpy as np
 
-from ....arrays import NO_VERTEX, Bools, Floats, Ints, Records, Vertices, grown
+from ....arrays import MESSAGE, NO_VERTEX, Bools, Floats, Ints, Records, Vertices, grown
+from ....bundle import Bundle
 from ....jit import allocating_kernel, inline, kernel
 from ....store.adjacency import (
     Adjacency,
@@ -18,7 +17,7 @@ from ....store.adjacency import (
 )
 
 
-class Spanning(NamedTuple):
+class Spanning(Bundle, frozen=True):
     parent: Vertices
     weight: Floats
     stamps: Ints  # scratch: by vertex, the walk that last passed it; at the end, the latest walk
@@ -39,7 +38,6 @@ def _wide(vertex: int) -> int:
     return vertex
 
 
-@allocating_kernel
 def respan(
     tree: Spanning,
     near: Adjacency,
@@ -53,6 +51,20 @@ def respan(
 
     False if that takes more than `budget` steps round cycles; the tree is then of no use.
     """
+    offers = _cut(tree, near, served, changes, left, arrived)
+    return _offer_all(tree, served, offers[np.argsort(offers["value"])], budget)
+
+
+@allocating_kernel
+def _cut(
+    tree: Spanning,
+    near: Adjacency,
+    served: Bools,
+    changes: Records,
+    left: Vertices,
+    arrived: Vertices,
+) -> Records:
+    """Take out the tree's edges that went or grew. Returns the edges to offer it."""
     cut = [_wide(vertex) for vertex in left]
     offers = [(0.0, 0, 0)][:0]
     for change in changes:
@@ -83,8 +95,16 @@ def respan(
             for neighbour, weight in weighted_neighbours(near, vertex):
                 if tree.stamps[neighbour] <= earlier:
                     offers.append((weight, vertex, neighbour))
-    for at in np.argsort(np.array([offer[0] for offer in offers])):
-        weight, one, other = offers[at]
+    edges = np.empty(len(offers), MESSAGE)
+    for at, offer in enumerate(offers):
+        edges[at]["value"], edges[at]["sender"], edges[at]["to"] = offer
+    return edges
+
+
+@kernel
+def _offer_all(tree: Spanning, served: Bools, edges: Records, budget: int) -> bool:
+    for edge in edges:
+        weight, one, other = edge["value"], edge["sender"], edge["to"]
         if weight < np.inf and served[one] and served[other]:
             budget -= _offer(tree, one, other, weight)
             if budget < 0:

@@ -86,6 +86,7 @@ def bounded_kruskal(
     forest = np.empty(2 * count, edges.dtype)  # linked lists of halves; `sender` is the next
     first, halves = np.full(count, NO_VERTEX, np.int32), 0
     component, radius, f = np.arange(count), np.zeros(count), np.zeros(count)
+    radii = np.empty(count)  # of the members of two components, were they joined
     found, via, distance = (
         np.empty(count, np.int32),
         np.full(count, NO_VERTEX, np.int32),
@@ -107,21 +108,27 @@ def bounded_kruskal(
         else:
             middle = _walk(forest, first, one, found, 0, via, distance)
             members = found[: _walk(forest, first, other, found, middle, via, distance)]
-            radii = distance[members] + weight + radius[one]
-            radii[:middle] = distance[members[:middle]] + weight + radius[other]
-            radii = np.maximum(radii, radius[members])
-            if (direct[members] + radii).min() > limit:
+            nearest = np.inf
+            for at, vertex in enumerate(members):
+                across = distance[vertex] + weight + radius[other if at < middle else one]
+                radii[at] = max(across, radius[vertex])
+                nearest = min(nearest, direct[vertex] + radii[at])
+            if nearest > limit:
                 continue
-            radius[members], component[members] = radii, component[one]
+            for at, vertex in enumerate(members):
+                radius[vertex], component[vertex] = radii[at], component[one]
         for end, neighbour in ((one, other), (other, one)):
             forest[halves]["to"], forest[halves]["sender"] = neighbour, first[end]
             forest[halves]["value"], first[end] = weight, halves
             halves += 1
     # Each component hangs from its best vertex, and repairing joins that to the root.
-    done = np.zeros(count, np.bool_)
+    best = np.full(count, NO_VERTEX, np.int32)
     radius[root] = -np.inf
-    for vertex in np.argsort(direct + radius):
-        if not done[component[vertex]] and (component[vertex] != root or vertex == root):
-            done[component[vertex]] = True
-            _walk(forest, first, vertex, found, 0, via, distance)
+    for vertex in range(count):
+        held = best[component[vertex]]
+        if held == NO_VERTEX or direct[vertex] + radius[vertex] < direct[held] + radius[held]:
+            best[component[vertex]] = vertex
+    for each in range(count):
+        if best[each] != NO_VERTEX:
+            _walk(forest, first, best[each], found, 0, via, distance)
     return via

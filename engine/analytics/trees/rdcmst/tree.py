@@ -11,11 +11,10 @@ The tree changes in three steps: `relink` some vertices, `commit` to measure aga
 `keep` or `undo` all that has been committed since the last of those.
 """
 
-from typing import NamedTuple
-
 import numpy as np
 
 from ....arrays import NO_VERTEX, Bools, Bytes, Floats, Ints, Records, Vertices
+from ....bundle import Bundle
 from ....containers import Heap, VertexSet, exclude_all, include, push
 from ....jit import allocating_kernel, inline, kernel
 from ..gathering import LINK
@@ -48,7 +47,7 @@ _LONE = np.array([(0, 0, 0, 0, 0, -1, 0, DETACHED, *[NO_VERTEX] * 4)], NODE)
 _CLIMBING, _UNMOVED, _MOVED = 1, 2, 3
 
 
-class Tree(NamedTuple):
+class Tree(Bundle, frozen=True):
     nodes: Records
     root: int
     limit: float
@@ -92,7 +91,7 @@ class Tree(NamedTuple):
         if capacity <= len(self.nodes):
             return self
         nodes = np.concatenate([self.nodes, _LONE.repeat(capacity - len(self.nodes))], dtype=NODE)
-        return Tree._around(nodes, self.root, self.limit)._replace(
+        return Tree._around(nodes, self.root, self.limit).replace(
             active=self.active.grown(capacity)
         )
 

@@ -5,15 +5,14 @@ hang below it in a digital search tree, and each has one candidate, its parent t
 costs the search one point, and gives the tree neither a hub nor a long path.
 """
 
-from typing import NamedTuple
-
 import numpy as np
 
 from ....arrays import NO_VERTEX, Bools, Floats, Ints, Vertices, grown
+from ....bundle import Bundle
 from ....jit import allocating_kernel, inline, kernel, scramble
 
 
-class Twins(NamedTuple):
+class Twins(Bundle, frozen=True):
     leads: Bools
     parent: Vertices
     children: Vertices  # two for each point

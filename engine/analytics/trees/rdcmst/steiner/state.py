@@ -1,10 +1,9 @@
 """What a search for a Steiner tree knows beside the tree, and its scratch space."""
 
-from typing import NamedTuple
-
 import numpy as np
 
 from .....arrays import NO_VERTEX, Bools, Floats, Ints, Records, Vertices, grown
+from .....bundle import Bundle
 from .....containers import Heap, VertexSet
 
 STANDING = np.dtype([("to", np.int32), ("required", np.bool_), ("floor", np.float64)], align=True)
@@ -26,7 +25,7 @@ _VISIT = np.dtype(
 _LABELS_EACH, _SPARE_LABELS = 3, 8192
 
 
-class Steiner(NamedTuple):
+class Steiner(Bundle, frozen=True):
     required: Bools  # the roots, and the terminals that can be served
     floor: Floats  # each vertex's least distance from a root
     wishers: Vertices  # by vertex: whose subtree its `wish` is for
@@ -57,7 +56,7 @@ class Steiner(NamedTuple):
     def fitted(self, capacity: int) -> "Steiner":
         if capacity <= len(self.required):
             return self
-        return Steiner.empty(capacity)._replace(
+        return Steiner.empty(capacity).replace(
             required=grown(self.required, capacity),
             floor=grown(self.floor, capacity, np.inf),
             wishers=grown(self.wishers, capacity, NO_VERTEX),
