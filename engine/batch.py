@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .array_likes import Ids, flags_of, ids_of, numbers_of, seconds_of
-from .arrays import Bytes, Floats
+from .arrays import Bytes, Floats, Ints
 from .columns import (
     ADD_EDGE,
     ADD_LABEL,
@@ -21,6 +21,7 @@ from .columns import (
     Columns,
 )
 from .ids import Id, IdColumn
+from .jit import kernel
 
 _BOOL, _INTEGER = np.dtype(np.bool_), np.dtype(np.int64)
 
@@ -197,11 +198,20 @@ def _integer_ends(src: Ids, dst: Ids) -> IdColumn | None:
     """Arrays of integers that are their own keys need no look at each id."""
     if not (type(src) is type(dst) is np.ndarray and src.dtype is dst.dtype is _INTEGER):
         return None
-    if not (src.ndim == dst.ndim == 1 and len(src)):
+    if not src.ndim == dst.ndim == 1:
         return None
     keys = np.empty(2 * len(src), np.int64)
-    keys[::2], keys[1::2] = src, dst
-    return IdColumn(keys) if keys.item(keys.argmin()) >= 0 else None
+    return IdColumn(keys) if _interleave(src, dst, keys) else None
+
+
+@kernel
+def _interleave(src: Ints, dst: Ints, keys: Ints) -> bool:
+    """Returns whether none is negative."""
+    signs = 0
+    for row in range(len(src)):
+        keys[2 * row], keys[2 * row + 1] = src[row], dst[row]
+        signs |= src[row] | dst[row]
+    return signs >= 0
 
 
 def _pair_up(sources: IdColumn, targets: IdColumn) -> IdColumn:

@@ -22,6 +22,7 @@ from .columns import NEVER, Columns
 from .delays import with_delays
 from .expiry.steps import Steps
 from .expiry.window import NONE_LATE, Admitted
+from .fast_path import FastPath
 from .graph.master import Graph, Statistics
 from .graph.parts import Part, in_memory
 from .ids import IdColumn
@@ -66,8 +67,8 @@ class Core:
         self.graph = Graph(directed, partitions, Numbering(ids), backend)
         self.clock: float | None = None
         """No edge's deadline is at or before it. None while edges do not expire."""
-        self._start_resolver(None)
         self._analytics = AnalyticSet(self.graph, supervisor or Supervisor())
+        self._start_resolver(None)
         self._tracker: ChangeTracker | None = None
         self._size = self._largest = 0  # vertices, edges and labels; since the last compaction
         self.reader = Reader(self.graph, self._analytics)
@@ -75,6 +76,7 @@ class Core:
     def _start_resolver(self, declared: Bools | None) -> None:
         graph = self.graph
         self._resolver = Resolver(graph.numbering, graph.labels, graph.directed, declared)
+        self._fast_path = FastPath(graph, self._resolver, self._analytics)
 
     def apply(
         self,
@@ -88,6 +90,7 @@ class Core:
         The batch must start with the `requests`, if there are any. Edges expire in the epochs that
         have `steps`; the first one without forgets every deadline.
         """
+        self._fast_path.reset()
         self._analytics.grant(batch)
         if analytics:
             for name, analytic in analytics.items():
@@ -115,6 +118,17 @@ class Core:
         self.epoch += 1
         return Epoch(self.epoch, rejected | mistimed, repairs, changes, late)
 
+    def apply_quickly(self, batch: Columns) -> bool:
+        """As `apply` with no further arguments, if the fast path can; else it returns False.
+
+        That path supervises nothing and tracks no changes, so it is not for the daemon.
+        """
+        if not self._fast_path.apply(batch):
+            return False
+        self._note_size()
+        self.epoch += 1
+        return True
+
     def set_placement(self, placement: Placement) -> None:
         """Call once, before the first batch. Vertices that are in the graph stay where they are."""
         if placement == "nearby":
@@ -138,6 +152,7 @@ class Core:
 
     def set_analytic(self, name: str, analytic: Analytic | None) -> None:
         """Compute an analytic in place of any other of that name; or for None, drop that."""
+        self._fast_path.reset()
         if analytic is None:
             self._analytics.drop(name)
         elif self._analytics.differs_only_in_watch(name, analytic):
@@ -200,6 +215,7 @@ class Core:
     def compact(self) -> None:
         """Give back the memory of what has gone. It is no epoch, and no answer changes."""
         graph, numbering = self.graph, self.graph.numbering
+        self._fast_path.reset()
         self._largest = self._size
         if 2 * len(numbering) > numbering.capacity or not self._analytics.can_renumber:
             graph.rebuild(None)
@@ -218,7 +234,7 @@ class Core:
 
     def _note_size(self) -> None:
         graph = self.graph
-        self._size = size = graph.vertex_count + graph.edge_count + len(graph.labels)
+        self._size = size = graph.vertex_count + graph.edge_count + graph.labels.count
         if size > self._largest:
             self._largest = size
 

@@ -77,6 +77,7 @@ class Engine:
         self._core = Core(directed, partitions)
         self._core.set_placement(placement)
         self._on_missing_vertex, self._placement = on_missing_vertex, placement
+        self._may_be_quick = ttl is None and on_missing_vertex == "create"
 
     @staticmethod
     def from_networkx(graph: "nx.Graph[Any]", partitions: int = 1) -> "Engine":
@@ -196,7 +197,12 @@ class Engine:
                 f"apply takes a Batch, and this is a {type(batch).__name__}; make one with "
                 "Batch.from_edges, Batch.from_vertices or Batch.from_labels"
             )
-        return self._apply(batch._columns, UNKNOWN)
+        core = self._core
+        if not (self._may_be_quick and core.apply_quickly(batch._columns)):
+            return self._apply(batch._columns, UNKNOWN)
+        if core.should_compact():
+            core.compact()
+        return Applied(core.epoch, {})
 
     def advance(self, now: float | datetime.datetime) -> Applied:
         """Move the clock on, as an epoch of its own in which the edges that are due expire.

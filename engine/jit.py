@@ -56,7 +56,9 @@ def hot_kernel(function: Function) -> Function:
         return call(*arguments)
 
     call = first_call
-    return cast(Function, functools.wraps(function)(lambda *arguments: call(*arguments)))
+    caller: Any = functools.wraps(function)(lambda *arguments: call(*arguments))
+    caller._numba_type_ = dispatcher._numba_type_  # so that other kernels can call it too
+    return cast(Function, caller)
 
 
 def inline(function: Function) -> Function:

@@ -23,16 +23,13 @@ class VertexLabels:
 
     def _load(self, vertices: Vertices, labels: Vertices) -> None:
         self._by_vertex, self._by_label = (EdgeTable(Adjacency.empty(1)) for _ in range(2))
+        self.count = 0  # of the pairs of a vertex and a label
         self._maybe_unused = [self._names.in_use()]
         if len(vertices):
             self._store(vertices, labels, np.ones(len(vertices), np.bool_))
 
-    def __len__(self) -> int:
-        """The pairs of a vertex and a label."""
-        return self._by_vertex.adjacency.edges
-
     def save(self) -> dict[str, Any] | None:
-        if not len(self):
+        if not self.count:
             return None
         vertices, labels = self._pairs()
         return {"names": self._names.copy_ids(), "vertices": vertices, "labels": labels}
@@ -105,7 +102,9 @@ class VertexLabels:
         pairs["to"], pairs["sender"], pairs["value"] = labels, vertices, np.where(add, 1, ABSENT)
         self._by_label.update(pairs, report=False)
         pairs["to"], pairs["sender"] = vertices, labels
-        return self._by_vertex.update(pairs, report=True)
+        changes = self._by_vertex.update(pairs, report=True)
+        self.count = self._by_vertex.adjacency.edges
+        return changes
 
     def _pairs(self) -> tuple[Vertices, Vertices]:
         edges = _edges(self._by_label, self._names.in_use())

@@ -48,11 +48,11 @@ MissingVertex: TypeAlias = Literal["create", "reject"]
 # Marks beside those that partitions see.
 _DECLARED = 64  # it was given as a vertex, and not only as the end of an edge
 _NOTED = 128
-_KEPT_ROOM = 1024  # a batch of up to this many rows needs no working state of its own
+KEPT_ROOM = 1024  # a batch of up to this many rows needs no working state of its own
 _NO_VERTICES: Records = np.empty(0, VERTEX_MUTATION)
 
 
-class _Pass(Bundle, frozen=True):
+class Pass(Bundle, frozen=True):
     """The working state of one batch. Each array may be longer than the batch needs."""
 
     ops: Bytes
@@ -66,12 +66,12 @@ class _Pass(Bundle, frozen=True):
     marks: Bytes  # by vertex; between batches, only EXISTS and _DECLARED are set
 
     @staticmethod
-    def of(rows: int, marks: Bytes) -> "_Pass":
+    def of(rows: int, marks: Bytes) -> "Pass":
         sizes = 2 * rows, 2 * rows, rows, 1 << (4 * rows - 1).bit_length(), rows
         ends, noted, missing, seen, described = (np.empty(size, np.int32) for size in sizes)
         ops, creates = np.empty(rows, np.uint8), np.empty(2 * rows, np.bool_)
         label_rows = np.empty(rows, np.int64)
-        return _Pass(ops, creates, ends, noted, missing, seen, described, label_rows, marks)
+        return Pass(ops, creates, ends, noted, missing, seen, described, label_rows, marks)
 
 
 class Rows(NamedTuple):
@@ -97,7 +97,7 @@ class Resolver:
         self._marks[vertices] = EXISTS | _DECLARED * (
             True if declared is None else declared[vertices]
         )
-        self._work = _Pass.of(_KEPT_ROOM, self._marks)
+        self._work = Pass.of(KEPT_ROOM, self._marks)
 
     def declared(self) -> Bools:
         """By vertex."""
@@ -119,10 +119,10 @@ class Resolver:
         count, reject, numbered = len(ops), policy == "reject", 0
         if len(self._marks) < self._numbering.capacity:
             self._fit()
-        work = self._work if count <= _KEPT_ROOM else _Pass.of(count, self._marks)
+        work = self._work if count <= KEPT_ROOM else Pass.of(count, self._marks)
         edges = np.empty(count, MESSAGE)
         while True:
-            numbered, is_plain, kept, noted, describing, labelling = _resolve(
+            numbered, is_plain, kept, noted, describing, labelling = resolve_rows(
                 self._numbering.table, work, batch.ops, ops, batch.ends, batch.weights,
                 self._directed, reject, numbered, edges,
             )  # fmt: skip
@@ -146,9 +146,14 @@ class Resolver:
             mutations = amend(rows, mutations)
         if len(loose := mutations.loose):
             mutations = replace(mutations, loose=loose[self._marks[loose] & _DECLARED == 0])
-        if len(label_rows) or (len(vertices) + len(mutations.loose) and len(self._labels)):
+        if len(label_rows) or (len(vertices) + len(mutations.loose) and self._labels.count):
             mutations = self._relabel(rows, label_rows, mutations)
         return mutations, _explain(batch, work.missing[:count]) if reject else {}
+
+    def work(self) -> Pass:
+        """The working state for a batch of up to KEPT_ROOM rows."""
+        self._fit()
+        return self._work
 
     def _fit(self) -> Bytes:
         """The marks, with room for every vertex number."""
@@ -187,9 +192,9 @@ def _explain(batch: Columns, missing: Vertices) -> dict[int, str]:
 
 
 @hot_kernel
-def _resolve(
+def resolve_rows(
     table: Table,
-    work: _Pass,
+    work: Pass,
     given_ops: Bytes,
     ops: Bytes,
     ids: IdColumn,
@@ -225,12 +230,18 @@ def _take_marks(noted: Vertices, marks: Bytes) -> Records:
     for at in range(len(noted)):
         vertex = noted[at]
         vertices[at]["to"], vertices[at]["marks"] = vertex, marks[vertex] & ~(_NOTED | _DECLARED)
-        marks[vertex] &= EXISTS | _DECLARED
+        forget_marks(marks, vertex)
     return vertices
 
 
 @inline
-def _note(work: _Pass, vertex: int, noted: int) -> int:
+def forget_marks(marks: Bytes, vertex: int) -> None:
+    """Of a vertex that was `noted`, once the batch is resolved."""
+    marks[vertex] &= EXISTS | _DECLARED
+
+
+@inline
+def _note(work: Pass, vertex: int, noted: int) -> int:
     marks = work.marks[vertex]
     if marks & _NOTED:
         return noted
@@ -240,7 +251,7 @@ def _note(work: _Pass, vertex: int, noted: int) -> int:
 
 
 @inline
-def _both_exist(work: _Pass, row: int) -> bool:
+def _both_exist(work: Pass, row: int) -> bool:
     source, target = work.ends[2 * row], work.ends[2 * row + 1]
     if min(source, target) == NO_VERTEX:
         return False
@@ -254,7 +265,7 @@ def _only_joins(op: int) -> bool:
 
 
 @inline
-def _lacks_an_end(work: _Pass, first: int, stop: int) -> bool:
+def _lacks_an_end(work: Pass, first: int, stop: int) -> bool:
     """Whether the event in these rows gives an edge or a label to a vertex that does not exist."""
     added = work.ends[2 * first] if not _only_joins(work.ops[first]) else NO_VERTEX
     for end in range(2 * first, 2 * stop):
@@ -265,7 +276,7 @@ def _lacks_an_end(work: _Pass, first: int, stop: int) -> bool:
 
 
 @inline
-def _track_vertices(work: _Pass, count: int, reject: bool) -> int:
+def _track_vertices(work: Pass, count: int, reject: bool) -> int:
     """Mark each vertex as the batch leaves it, and drop rejected rows. Returns the count noted."""
     for row in range(count * reject):
         work.missing[row] = -1
@@ -325,7 +336,7 @@ def _is_first_sight(seen: Vertices, edges: Records, kept: int, source: int, targ
 
 @inline
 def _keep_last_events(
-    work: _Pass, given_ops: Bytes, weights: Floats, directed: bool, edges: Records
+    work: Pass, given_ops: Bytes, weights: Floats, directed: bool, edges: Records
 ) -> tuple[int, int, int]:
     """Fill `edges`, `described` and `label_rows` with what stands at the end.
 

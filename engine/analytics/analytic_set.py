@@ -75,6 +75,11 @@ class AnalyticSet:
             return False
         return msgspec.structs.replace(running, watch=analytic.watch) == analytic
 
+    def restart(self, name: str) -> None:
+        """Compute an analytic afresh."""
+        self._close(name)
+        self._start(name, {}, "restart")
+
     def drop(self, name: str) -> None:
         if name not in self.parameters:
             raise UnknownAnalyticError(name)

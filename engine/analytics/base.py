@@ -1,12 +1,13 @@
 """What the engine asks of an analytic."""
 
 from abc import ABC, abstractmethod
+from collections.abc import Callable
 from typing import Annotated, Any, ClassVar, Literal, TypeAlias
 
 import msgspec
 import numpy as np
 
-from ..arrays import Array, Floats, Vertices
+from ..arrays import Array, Floats, Records, Vertices
 from ..bsp.runtime import Job
 from ..columns import Columns
 from ..graph.master import Delta, Graph
@@ -80,6 +81,14 @@ class ProgramMaster(ABC):
     @abstractmethod
     def repair(self, delta: Delta) -> Vertices:
         """Catch up with an epoch. Returns the vertices worked on, among them all that changed."""
+
+    def direct_repair(self) -> Callable[[Records], bool] | None:
+        """A `repair` for the fast path, if it has one; it serves until `repair` is next called.
+
+        That takes the only partition's changes, after a batch that just added and removed edges.
+        It may give up by returning False, and the analytic is then started afresh.
+        """
+        return None
 
     @abstractmethod
     def values(self, vertices: Vertices) -> Floats: ...

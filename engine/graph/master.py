@@ -160,6 +160,11 @@ class Graph:
         self._count(vertices, halves, loops)
         return list(taken)
 
+    def note_alone(self, vertices: int, halves: int, loops: int) -> None:
+        """The only partition's size, after a change that did not pass through `mutate`."""
+        self.sizes[0] = PartitionSize(0, vertices, halves, loops, 0)
+        self._count(vertices, halves, loops)
+
     def _count(self, vertices: int, halves: int, loops: int) -> None:
         self.vertex_count = vertices
         self.edge_count = halves if self.directed else (halves + loops) // 2

@@ -93,5 +93,5 @@ class Searcher:
     def copy_size(self, weighted: bool) -> int:
         """About how many bytes that would take."""
         each_edge = _BYTES_AN_EDGE + weighted * _BYTES_A_WEIGHT
-        edges = each_edge * self._graph.edge_count + _BYTES_AN_EDGE * len(self._graph.labels)
+        edges = each_edge * self._graph.edge_count + _BYTES_AN_EDGE * self._graph.labels.count
         return _BYTES_A_VERTEX * self._numbering.capacity + edges

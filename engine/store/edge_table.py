@@ -33,7 +33,7 @@ _CROWDED_RUN = 8  # runs up to this size may fill completely
 _NONE: Floats = np.empty(0)
 
 
-class _Pools(Bundle, frozen=True):
+class Pools(Bundle, frozen=True):
     adjacency: Adjacency
     columns: Floats  # its `weights` and the index's `deadlines` are views of this
     due: DeadlineIndex
@@ -49,7 +49,7 @@ class EdgeTable:
         self._by_column = dict(zip(self.kept, columns, strict=True))
         self.adjacency = adjacency.replace(weights=self._by_column.get(WEIGHT, _NONE))
         self.index = DeadlineIndex.over(adjacency, self._by_column.get(DEADLINE, _NONE))
-        self._pools = _Pools(self.adjacency, columns, self.index)
+        self.pools = Pools(self.adjacency, columns, self.index)
 
     def weighed_by(self, column: EdgeColumn) -> Adjacency:
         """The edges with a kept column in place of their weights, for any kernel to read."""
@@ -57,7 +57,7 @@ class EdgeTable:
 
     def reserve(self, rows: int) -> None:
         self.adjacency = self.adjacency.with_rows(rows)
-        self._pools = self._pools.replace(adjacency=self.adjacency)
+        self.pools = self.pools.replace(adjacency=self.adjacency)
 
     def keep(self, wanted: set[EdgeColumn]) -> None:
         """Start to keep these columns, and forget the others."""
@@ -79,20 +79,25 @@ class EdgeTable:
         With `senders`, which may be this table too, its other half goes there in the same pass.
         Returns the changes to this table, if `report` asks for them. An adjacency may have moved.
         """
-        count, other, is_own = len(edges), senders or self, senders is self
-        if count >= _BULK:
+        if len(edges) >= _BULK:
             self._expect_halves(edges, senders)
-        changes = np.empty(count << is_own if report else 0, EDGE_CHANGE)
-        both, done, changed = senders is not None, 0, 0
+        changes = np.empty(len(edges) << (senders is self) if report else 0, EDGE_CHANGE)
+        return changes[: self.resume(edges, senders, 0, changes, 0)]
+
+    def resume(
+        self, edges: Records, senders: "EdgeTable | None", done: int, changes: Records, changed: int
+    ) -> int:
+        """Go on where `update_halves` stopped, making the room that it needs. Returns `changed`."""
+        other, both, is_own = senders or self, senders is not None, senders is self
         while True:
-            done, changed = _update(
-                self._pools, other._pools, edges, both, is_own, done, changes, changed
+            done, changed = update_halves(
+                self.pools, other.pools, edges, both, is_own, done, changes, changed
             )
-            if done == count << both:
-                return changes if changed == len(changes) else changes[:changed]
-            stopped = other if done & both else self
-            if WEIGHT in stopped.kept or edges["value"][done >> both] in (1.0, ABSENT):
-                stopped._make_room((count - (done >> both)) << is_own)
+            if done == len(edges) << both:
+                return changed
+            stopped, at = other if done & both else self, done >> both
+            if WEIGHT in stopped.kept or edges["value"][at] in (1.0, ABSENT):
+                stopped._make_room((len(edges) - at) << is_own)
             else:
                 stopped.keep({WEIGHT, *stopped.kept})
 
@@ -104,14 +109,14 @@ class EdgeTable:
         """
         changes = np.empty(len(edges) if report else 0, EDGE_CHANGE)
         values = self._by_column[column]
-        return changes[: _assign(self._pools, values, edges, at_sender, column.only_grows, changes)]
+        return changes[: _assign(self.pools, values, edges, at_sender, column.only_grows, changes)]
 
     def presize(self, vertices: Vertices, degrees: Vertices) -> None:
         """Give vertices without edges their runs at once, so that loading never has to move one."""
         sizes = _sizes_for(degrees)
         self.adjacency.counts[WANTED] = sizes.sum()
         self._make_room(0)
-        _give_runs(self._pools, vertices, sizes)
+        _give_runs(self.pools, vertices, sizes)
 
     def _expect_halves(self, edges: Records, senders: "EdgeTable | None") -> None:
         if senders is self:
@@ -141,7 +146,7 @@ class EdgeTable:
         live = int(old.runs["size"].sum())
         size = 2 * (live + int(old.counts[WANTED])) + 4 * coming + len(old.runs)
         pool, columns = paged_zeros(size, np.int32, fast=True), _new_columns(len(self.kept), size)
-        _repack(self._pools, pool, columns)
+        _repack(self.pools, pool, columns)
         self._adopt(old.replace(neighbours=pool), columns)
 
 
@@ -161,7 +166,7 @@ def _fill(adjacency: Adjacency, values: Floats, default: float) -> None:
 
 
 @inline
-def _clear(pools: _Pools, start: int, stop: int) -> None:
+def _clear(pools: Pools, start: int, stop: int) -> None:
     for slot in range(start, stop):
         pools.adjacency.neighbours[slot] = NO_VERTEX
     for column in range(len(pools.adjacency.weights) > 0, len(pools.columns)):
@@ -170,7 +175,7 @@ def _clear(pools: _Pools, start: int, stop: int) -> None:
 
 
 @inline
-def _move(pools: _Pools, source: int, target: int) -> None:
+def _move(pools: Pools, source: int, target: int) -> None:
     pools.adjacency.neighbours[target] = pools.adjacency.neighbours[source]
     for column in range(len(pools.columns)):
         pools.columns[column, target] = pools.columns[column, source]
@@ -178,7 +183,7 @@ def _move(pools: _Pools, source: int, target: int) -> None:
 
 
 @inline
-def _vacate(pools: _Pools, start: int, size: int, slot: int) -> None:
+def _vacate(pools: Pools, start: int, size: int, slot: int) -> None:
     """Empty a slot, and move up the entries that had probed past it."""
     pool, mask = pools.adjacency.neighbours, size - 1
     pool[slot] = NO_VERTEX
@@ -216,7 +221,7 @@ def _sizes_for(degrees: Vertices) -> Ints:
 
 
 @kernel
-def _give_runs(pools: _Pools, vertices: Vertices, sizes: Ints) -> None:
+def _give_runs(pools: Pools, vertices: Vertices, sizes: Ints) -> None:
     for at, vertex in enumerate(vertices):
         _resize(pools, row_of(pools.adjacency, vertex), sizes[at])
 
@@ -231,7 +236,7 @@ def _free_list(size: int) -> int:
 
 
 @inline
-def _allocate(pools: _Pools, size: int) -> int:
+def _allocate(pools: Pools, size: int) -> int:
     """The start of an empty run, or NO_RUN if the pool has no room."""
     counts, pool = pools.adjacency.counts, pools.adjacency.neighbours
     start: int = counts[_free_list(size)]
@@ -248,7 +253,7 @@ def _allocate(pools: _Pools, size: int) -> int:
 
 
 @kernel
-def _resize(pools: _Pools, row: int, size: int) -> bool:
+def _resize(pools: Pools, row: int, size: int) -> bool:
     """Move a vertex's edges to a run of another size. False if the pool has no room."""
     adjacency = pools.adjacency
     run, pool = adjacency.runs[row], adjacency.neighbours
@@ -277,14 +282,14 @@ def _ends(edges: Records, at: int, at_sender: bool) -> tuple[int, int]:
 
 
 @inline
-def _prefetch_header(pools: _Pools, edges: Records, at: int, at_sender: bool) -> None:
+def _prefetch_header(pools: Pools, edges: Records, at: int, at_sender: bool) -> None:
     """Well ahead of `_prefetch_slot`, which reads it."""
     if 0 <= at < len(edges):
         prefetch(pools.adjacency.runs, row_of(pools.adjacency, _ends(edges, at, at_sender)[0]))
 
 
 @inline
-def _prefetch_slot(pools: _Pools, edges: Records, at: int, at_sender: bool) -> None:
+def _prefetch_slot(pools: Pools, edges: Records, at: int, at_sender: bool) -> None:
     if 0 <= at < len(edges):
         adjacency, (vertex, neighbour) = pools.adjacency, _ends(edges, at, at_sender)
         run = adjacency.runs[row_of(adjacency, vertex)]
@@ -296,9 +301,9 @@ def _prefetch_slot(pools: _Pools, edges: Records, at: int, at_sender: bool) -> N
 
 
 @hot_kernel
-def _update(
-    targets: _Pools,
-    senders: _Pools,
+def update_halves(
+    targets: Pools,
+    senders: Pools,
     edges: Records,
     both: bool,
     reports_senders: bool,
@@ -357,7 +362,7 @@ def _update(
 
 @hot_kernel
 def _assign(
-    pools: _Pools,
+    pools: Pools,
     values: Floats,
     edges: Records,
     at_sender: bool,
@@ -386,7 +391,7 @@ def _assign(
 
 
 @kernel
-def _repack(old: _Pools, pool: Vertices, columns: Floats) -> None:
+def _repack(old: Pools, pool: Vertices, columns: Floats) -> None:
     """Copy every run to the front of new pools, leaving the freed ones behind."""
     used, counts = 0, old.adjacency.counts
     for run in old.adjacency.runs:

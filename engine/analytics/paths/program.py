@@ -12,7 +12,7 @@ computed afresh (see `direction_optimizing`).
 
 import functools
 import math
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from typing import Annotated, Any
 
 import msgspec
@@ -28,6 +28,7 @@ from ...store.mutations import ABSENT
 from ..base import Analytic, ProgramMaster, require
 from .distance_labels import trace
 from .metric import Direction, Metric
+from .repair import GAVE_UP, repair
 from .sources import LabelledSources, ListedSources, Sources
 from .worker import (
     FOUND,
@@ -199,6 +200,18 @@ class _Distances(ProgramMaster):
         else:
             touched = self._repair_in_supersteps(delta, lost, budget)
         return joined([nearer, touched]) if len(nearer) else touched
+
+    def direct_repair(self) -> Callable[[Records], bool] | None:
+        if self._metric.backward or self._sources.may_arrive:
+            return None
+        worker, budget = self.job._alone(), self._budget()
+        partition, labels, metric = worker.partition, worker.fitted(), self._metric
+
+        def repair_directly(changes: Records) -> bool:
+            touched, self._reached = repair(partition.shard, labels, metric, changes, budget)
+            return touched != GAVE_UP
+
+        return repair_directly
 
     def _budget(self) -> int:
         """How many vertices may be reset before it is cheaper to start afresh.

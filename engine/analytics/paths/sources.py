@@ -17,6 +17,10 @@ from ...numbering import Numbering
 class Sources(Protocol):
     count: int  # of those that are in the graph
 
+    @property
+    def may_arrive(self) -> bool:
+        """Whether a new vertex could be a source."""
+
     def vertices(self) -> Vertices: ...
 
     def update(self, delta: Delta) -> tuple[Vertices, Vertices]:
@@ -33,12 +37,16 @@ class ListedSources:
         self._is_source[found[found != NO_VERTEX]] = True
         self.count, self._distinct = int(np.count_nonzero(self._is_source)), len(self._listed)
 
+    @property
+    def may_arrive(self) -> bool:
+        return self.count < self._distinct
+
     def vertices(self) -> Vertices:
         return np.flatnonzero(self._is_source).astype(np.int32)
 
     def update(self, delta: Delta) -> tuple[Vertices, Vertices]:
         gained = lost = NO_VERTICES
-        if self.count < self._distinct and len(delta.mutations.vertices):
+        if self.may_arrive and len(delta.mutations.vertices):
             gained = self._listed_among(delta.arrivals())
             if len(self._is_source) < self._numbering.capacity:
                 self._is_source = grown(self._is_source, self._numbering.capacity)
@@ -61,6 +69,8 @@ class ListedSources:
 
 
 class LabelledSources:
+    may_arrive = False
+
     def __init__(self, graph: Graph, label: Id) -> None:
         self._graph, self._label = graph, label
         self.count = len(self.vertices())

@@ -38,28 +38,29 @@ _ADDRESSED_CHANGE = np.dtype([("to", np.int32), *EDGE_CHANGE.descr[1:]])
 
 class Worker:
     def __init__(self, partition: Partition, metric: Metric) -> None:
-        self._partition, self._metric = partition, metric
+        self.partition, self._metric = partition, metric
         self._labels, self._queue = Labels.empty(0), Queue.empty(0)
         self._reset: list[Vertices] = []
-        self._reported = 0
 
     def clear(self, step: Step) -> None:
-        self._labels = Labels.empty(self._partition.capacity)
-        self._reset, self._reported = [], 0
+        self._labels = Labels.empty(self.partition.capacity)
+        self._reset = []
 
     def invalidate(self, step: Step, changed: list[int], budget: int) -> None:
-        shard, labels = self._partition.shard, self._update_mirrors(step)
-        changes = self._changes(step, changed)
+        shard, labels = self.partition.shard, self._update_mirrors(step)
+        changes, before = self._changes(step, changed), labels.reached.item()
         invalidate(shard, labels, self._metric, changes, step.received(SUSPECTS), budget)
+        step.aggregate(GAINED, labels.reached.item() - before)
         if labels.dirty.size[0]:
             self._reset.append(self._publish(step, SUSPECTS))
             step.aggregate(RESETS, len(self._reset[-1]))
 
     def relax(self, step: Step, changed: list[int]) -> None:
-        shard, labels = self._partition.shard, self._update_mirrors(step)
+        shard, labels = self.partition.shard, self._update_mirrors(step)
         reset, self._reset = joined(self._reset or [NO_VERTICES]), []
-        changes = self._changes(step, changed)
+        changes, before = self._changes(step, changed), labels.reached.item()
         relax(shard, labels, self._metric, changes, reset, step.received(OFFERS))
+        step.aggregate(GAINED, labels.reached.item() - before)
         if labels.dirty.size[0]:
             self._publish(step, OFFERS)
 
@@ -68,66 +69,60 @@ class Worker:
 
         None if that would reset `budget` vertices.
         """
-        partition, labels = self._partition, self._labels
+        partition, labels = self.partition, self._labels
         if len(labels.distance) < partition.capacity:
-            labels = self._fitted()
+            labels = self.fitted()
         count, reached = repair(partition.shard, labels, self._metric, partition.changes, budget)
         if count == GAVE_UP:
             return None
-        self._reported = reached
         return labels.dirty.members[:count].copy() if count else NO_VERTICES, reached
 
     def begin_search(self) -> None:
         """Before the first `expand`, while no vertex is reached."""
-        self._queue = Queue.empty(len(self._fitted().distance))
+        self._queue = Queue.empty(len(self.fitted().distance))
 
     def expand(self, step: Step, pull: bool, push_limit: int) -> None:
-        shard, labels, queue = self._partition.shard, self._labels, self._queue
+        shard, labels, queue = self.partition.shard, self._labels, self._queue
+        before = labels.reached.item()
         edges = expand(shard, labels, self._metric, queue, step.received(FOUND), pull, push_limit)
         step.aggregate(FRONTIER_EDGES, edges)
+        step.aggregate(GAINED, labels.reached.item() - before)
         if queue.bounds[0] < queue.bounds[1]:
             step.stay_awake()
-            if self._partition.partitions > 1:
+            if self.partition.partitions > 1:
                 step.announce(FOUND, frontier(labels, queue))
-        self._report(step)
 
     def discovered(self) -> Vertices:
         """All that the latest search reached, in any partition."""
         return self._queue.vertices[: self._queue.bounds[1]]
 
     def distances(self, vertices: Vertices | slice) -> Floats:
-        return self._fitted().distance[vertices]
+        return self.fitted().distance[vertices]
 
     def parents(self) -> Vertices:
-        return self._fitted().parent
+        return self.fitted().parent
 
-    def _fitted(self) -> Labels:
-        self._labels = self._labels.fitted(self._partition.capacity)
+    def fitted(self) -> Labels:
+        self._labels = self._labels.fitted(self.partition.capacity)
         return self._labels
 
     def _changes(self, step: Step, changed: list[int]) -> Records:
-        return self._partition.changes if self._partition.index in changed else NO_CHANGES
+        return self.partition.changes if self.partition.index in changed else NO_CHANGES
 
     def _update_mirrors(self, step: Step) -> Labels:
-        labels = self._fitted()
+        labels = self.fitted()
         if (updates := step.received(MIRRORS)) is not NO_MESSAGES:
             mirror(labels, updates)
         return labels
 
     def _publish(self, step: Step, to_owners: Channel) -> Vertices:
         """Send the dirty labels where they are needed. Returns the own vertices among them."""
-        own, others = drain(self._partition.shard, self._labels)
+        own, others = drain(self.partition.shard, self._labels)
         step.announce(MIRRORS, own)
         step.send(to_owners, others)
         vertices: Vertices = own["to"].copy()
         step.aggregate(TOUCHED, vertices)
-        self._report(step)
         return vertices
-
-    def _report(self, step: Step) -> None:
-        reached = self._labels.reached.item()
-        step.aggregate(GAINED, reached - self._reported)
-        self._reported = reached
 
 
 class BackwardWorker(Worker):
@@ -140,7 +135,7 @@ class BackwardWorker(Worker):
 
     def reverse(self, step: Step) -> None:
         """Send the partition's changes to their other ends."""
-        partition, changes = self._partition, self._partition.changes
+        partition, changes = self.partition, self.partition.changes
         turned = np.empty(len(changes), _ADDRESSED_CHANGE)
         turned["to"], turned["neighbour"] = changes["neighbour"], changes["vertex"]
         turned["old"], turned["new"] = changes["old"], changes["new"]
@@ -153,7 +148,7 @@ class BackwardWorker(Worker):
                 step.aggregate(RECEIVERS, owner)
 
     def _changes(self, step: Step, changed: list[int]) -> Records:
-        if self._partition.index not in changed:
+        if self.partition.index not in changed:
             return NO_CHANGES
         kept, self._kept = self._kept, step.received(CHANGES, NO_CHANGES)
         return self._kept if len(self._kept) else kept
