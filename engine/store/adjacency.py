@@ -107,6 +107,12 @@ def degree(adjacency: Adjacency, vertex: int) -> int:
 
 
 @inline
+def prefetch_header(adjacency: Adjacency, vertex: int) -> None:
+    """What `prefetch_edges` has to read."""
+    prefetch(adjacency.runs, row_of(adjacency, vertex))
+
+
+@inline
 def prefetch_edges(adjacency: Adjacency, vertex: int) -> None:
     """A run's first slots, which may straddle two lines of the cache."""
     run = adjacency.runs[row_of(adjacency, vertex)]

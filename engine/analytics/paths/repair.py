@@ -21,13 +21,14 @@ from ...arrays import NO_VERTEX, Records, Vertices
 from ...bsp.messages import NO_MESSAGES
 from ...containers import exclude_all, include, key_of, push, size_of
 from ...jit import LOOKAHEAD, hot_kernel, inline, kernel, prefetch
-from ...store.adjacency import prefetch_edges, weighted_neighbours
+from ...store.adjacency import Adjacency, prefetch_edges, prefetch_header, weighted_neighbours
 from ...store.mutations import ABSENT
 from ...store.partition import Shard, owns
 from .distance_labels import Labels, accept, enqueue, improve, is_pending, nearest
 from .metric import Metric, arriving, can_extend, leaving, length_of, ways
 
 GAVE_UP = -1
+_NEAR, _FAR = 3, 8
 
 
 @hot_kernel
@@ -81,6 +82,7 @@ def invalidate(
         if is_orphan or message["value"] == ABSENT:
             push(suspects, vertex, distance[vertex])
     while is_pending(labels):
+        _look_ahead(labels, leaving(shard, ways(metric).start))
         vertex = nearest(labels)
         if budget:
             parent[vertex] = _other_parent(shard, labels, metric, vertex)
@@ -88,6 +90,16 @@ def invalidate(
                 _reset(shard, labels, metric, vertex)
                 budget -= 1
     return size_of(labels.dirty)
+
+
+@inline
+def _look_ahead(labels: Labels, edges: Adjacency) -> None:
+    """A front in a deep graph is narrow, so what its vertices need is loaded only just ahead."""
+    line = labels.line
+    first, stop = line.bounds[0], line.bounds[1]
+    if first < stop:
+        prefetch_header(edges, line.vertices[stop - 1])
+        prefetch_edges(edges, line.vertices[min(first + _NEAR, stop - 1)])
 
 
 @inline
@@ -137,6 +149,7 @@ def relax(
         length = length_of(metric, change["new"])
         _try_edge(shard, labels, change["neighbour"], change["vertex"], length, limit, False)
     while is_pending(labels):
+        _look_ahead(labels, leaving(shard, ways(metric).start))
         vertex = nearest(labels)
         if not can_extend(metric, distance[vertex]):
             continue
@@ -152,7 +165,10 @@ def _pull(shard: Shard, labels: Labels, metric: Metric, reset: Vertices) -> None
     pending = labels.pending
     for way in ways(metric):
         into = arriving(shard, way)
-        for vertex in reset:
+        for at, vertex in enumerate(reset):
+            if at + _FAR < len(reset):
+                prefetch_header(into, reset[at + _FAR])
+                prefetch_edges(into, reset[at + _NEAR])
             for neighbour, length in weighted_neighbours(into, vertex, metric.hops):
                 through = labels.distance[neighbour] + length
                 if through < key_of(pending, vertex) and through <= metric.limit:
