@@ -47,6 +47,7 @@ SMALL_DAMAGE = 1024
 """This many lost paths or changed edges are always repaired, however small the graph."""
 _LARGE_SHARE = 8  # beyond that, an eighth of the graph is large damage
 _PULL_SHARE = 20  # pull when the frontier has a twentieth of the edges
+_EDGES_READ = 8  # at the least, to find a vertex that was reset its new path
 
 
 class _FromSources(Analytic, frozen=True, omit_defaults=True):
@@ -235,7 +236,8 @@ class _Distances(ProgramMaster):
         if totals[RESETS] >= budget:
             return self._recompute()
 
-        job.wake(job.everyone if totals[RESETS] else changed, delta.edge_changes)
+        work = delta.edge_changes + _EDGES_READ * totals[RESETS]
+        job.wake(job.everyone if totals[RESETS] else changed, work)
         totals.update(job.superstep(Worker.relax, changed))
         if not job.halted:
             totals.update(job.run(Worker.relax, ()))
