@@ -32,7 +32,7 @@ class Adjacency(Bundle, frozen=True):
 
     @staticmethod
     def empty(partitions: int) -> "Adjacency":
-        counts = np.zeros(FREE_LISTS + 32, np.int64)
+        counts = np.zeros(FREE_LISTS + 64, np.int64)
         counts[FREE_LISTS:] = NO_RUN
         return Adjacency(np.empty(0, _RUN), np.empty(0, np.int32), np.empty(0), counts, partitions)
 
@@ -158,18 +158,18 @@ def copy_neighbours(
 @inline
 def home_of(neighbour: int, size: int) -> int:
     # The size is mixed in: otherwise one run's order would pile up in a smaller run.
-    return scramble(neighbour + (size << 32)) & (size - 1)
+    return (scramble(neighbour + (size << 32)) & 0xFFFFFFFF) * size >> 32
 
 
 @inline
 def probe(adjacency: Adjacency, start: int, size: int, neighbour: int) -> int:
     """The slot that holds the neighbour, else the empty one where it belongs, else -1."""
-    home = home_of(neighbour, size)
-    for distance in range(size):
-        slot = start + ((home + distance) & (size - 1))
+    slot = start + home_of(neighbour, size)
+    for _ in range(size):
         held = adjacency.neighbours[slot]
         if held == neighbour or held == NO_VERTEX:
             return slot
+        slot = slot + 1 if slot + 1 < start + size else start
     return -1
 
 

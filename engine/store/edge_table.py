@@ -1,14 +1,23 @@
 """Changing an `Adjacency`, and the columns of numbers that lie beside it, slot for slot.
 
-Runs have a power of two slots, and freed ones wait in a list for each size. The columns that are
-kept are the rows of one array, the weights first, so an edge moves with all that it has.
+Runs have 2, 4, 8, 12, 16, 24, 32, 48, ... slots, and freed ones wait in a list for each size. The
+columns that are kept are the rows of one array, the weights first, so an edge moves whole.
 """
 
 import numpy as np
 
 from ..arrays import NO_VERTEX, Floats, Ints, Records, Vertices
 from ..bundle import Bundle
-from ..jit import LOOKAHEAD, allocating_kernel, hot_kernel, inline, kernel, prefetch
+from ..jit import (
+    LOOKAHEAD,
+    allocating_kernel,
+    count_ones,
+    hot_kernel,
+    inline,
+    kernel,
+    lowest_one,
+    prefetch,
+)
 from ..pages import paged_zeros
 from .adjacency import (
     EDGES,
@@ -129,7 +138,7 @@ class EdgeTable:
     def _expect(self, edges: Records, *ends: str) -> None:
         """`presize` for a bulk load of edges that are stored at these ends, "to" or "sender".
 
-        Runs that doubled their way there would leave a fifth of the pool freed.
+        Runs that grew their way there would be moved many times.
         """
         runs, partitions = self.adjacency.runs, self.adjacency.partitions
         if len(edges) < self.adjacency.edges:
@@ -142,9 +151,10 @@ class EdgeTable:
             self.presize(rows * partitions, degrees[rows])
 
     def _make_room(self, coming: int) -> None:
+        """Growth frees half of the slots that it takes, so more room would be more memory lost."""
         old = self.adjacency
         live = int(old.runs["size"].sum())
-        size = 2 * (live + int(old.counts[WANTED])) + 4 * coming + len(old.runs)
+        size = 3 * (live + int(old.counts[WANTED])) // 2 + 4 * coming + len(old.runs)
         pool, columns = paged_zeros(size, np.int32, fast=True), _new_columns(len(self.kept), size)
         _repack(self.pools, pool, columns)
         self._adopt(old.replace(neighbours=pool), columns)
@@ -185,16 +195,18 @@ def _move(pools: Pools, source: int, target: int) -> None:
 @inline
 def _vacate(pools: Pools, start: int, size: int, slot: int) -> None:
     """Empty a slot, and move up the entries that had probed past it."""
-    pool, mask = pools.adjacency.neighbours, size - 1
+    pool = pools.adjacency.neighbours
     pool[slot] = NO_VERTEX
-    hole = slot - start
-    at = (hole + 1) & mask
-    while pool[start + at] != NO_VERTEX:
-        if (at - home_of(pool[start + at], size)) & mask >= (at - hole) & mask:
+    at = hole = slot - start
+    while True:
+        at = at + 1 if at + 1 < size else 0
+        if pool[start + at] == NO_VERTEX:
+            break
+        home = home_of(pool[start + at], size)
+        if at - home + size * (at < home) >= at - hole + size * (at < hole):
             _move(pools, start + at, start + hole)
             pool[start + at] = NO_VERTEX
             hole = at
-        at = (at + 1) & mask
     _clear(pools, start + hole, start + hole + 1)
 
 
@@ -204,8 +216,14 @@ def _size_for(degree: int, size: int) -> int:
     if degree == 0:
         return 0
     if degree > (size if size <= _CROWDED_RUN else size - size // 8):
-        return max(2 * size, _SMALLEST_RUN)
-    return size // 2 if 4 * degree <= size else size
+        return max(2 * size, _SMALLEST_RUN) if size < _CROWDED_RUN else size + _part_of(size)
+    return _part_of(size) if 4 * degree <= size else size
+
+
+@inline
+def _part_of(size: int) -> int:
+    """The power of two that is half of this size, or a third."""
+    return size >> 1 if count_ones(size) == 1 else size & -size
 
 
 @allocating_kernel
@@ -228,11 +246,7 @@ def _give_runs(pools: Pools, vertices: Vertices, sizes: Ints) -> None:
 
 @inline
 def _free_list(size: int) -> int:
-    index = FREE_LISTS
-    while size > 1:
-        size >>= 1
-        index += 1
-    return index
+    return FREE_LISTS + 2 * lowest_one(size) + count_ones(size) - 1
 
 
 @inline
@@ -293,7 +307,7 @@ def _prefetch_slot(pools: Pools, edges: Records, at: int, at_sender: bool) -> No
     if 0 <= at < len(edges):
         adjacency, (vertex, neighbour) = pools.adjacency, _ends(edges, at, at_sender)
         run = adjacency.runs[row_of(adjacency, vertex)]
-        slot = run["start"] + (home_of(neighbour, run["size"]) if run["size"] else 0)
+        slot = run["start"] + home_of(neighbour, run["size"])
         prefetch(adjacency.neighbours, slot)
         for column in range(len(pools.columns)):
             prefetch(pools.columns, column * len(adjacency.neighbours) + slot)
