@@ -32,7 +32,7 @@ class Adjacency(Bundle, frozen=True):
 
     @staticmethod
     def empty(partitions: int) -> "Adjacency":
-        counts = np.zeros(FREE_LISTS + 64, np.int64)
+        counts = np.zeros(FREE_LISTS + 80, np.int64)
         counts[FREE_LISTS:] = NO_RUN
         return Adjacency(np.empty(0, _RUN), np.empty(0, np.int32), np.empty(0), counts, partitions)
 

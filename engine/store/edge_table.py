@@ -39,6 +39,7 @@ from .mutations import ABSENT, EDGE_CHANGE
 _BULK = 1 << 16  # edges
 _SMALLEST_RUN = 2  # a freed run holds a 64-bit link to the next
 _CROWDED_RUN = 8  # runs up to this size may fill completely
+_MOST_HALVED = 64
 _NONE: Floats = np.empty(0)
 
 
@@ -151,7 +152,7 @@ class EdgeTable:
             self.presize(rows * partitions, degrees[rows])
 
     def _make_room(self, coming: int) -> None:
-        """Growth frees half of the slots that it takes, so more room would be more memory lost."""
+        """Part of the room ends as freed runs that nothing needs, so it is kept modest."""
         old = self.adjacency
         live = int(old.runs["size"].sum())
         size = 3 * (live + int(old.counts[WANTED])) // 2 + 4 * coming + len(old.runs)
@@ -250,12 +251,28 @@ def _free_list(size: int) -> int:
 
 
 @inline
+def _free(adjacency: Adjacency, start: int, size: int) -> None:
+    following = adjacency.counts[_free_list(size)]
+    adjacency.neighbours[start] = following >> 31
+    adjacency.neighbours[start + 1] = following & 0x7FFFFFFF
+    adjacency.counts[_free_list(size)] = start
+
+
+@inline
 def _allocate(pools: Pools, size: int) -> int:
-    """The start of an empty run, or NO_RUN if the pool has no room."""
-    counts, pool = pools.adjacency.counts, pools.adjacency.neighbours
-    start: int = counts[_free_list(size)]
+    """The start of an empty run, or NO_RUN if the pool has no room.
+
+    In a growing graph many vertices outgrow one size together, so a larger freed run is halved.
+    """
+    counts, pool, taken = pools.adjacency.counts, pools.adjacency.neighbours, size
+    while counts[_free_list(taken)] == NO_RUN and taken < _MOST_HALVED * size:
+        taken *= 2
+    start: int = counts[_free_list(taken)]
     if start != NO_RUN:
-        counts[_free_list(size)] = np.int64(pool[start]) << 31 | pool[start + 1]
+        counts[_free_list(taken)] = np.int64(pool[start]) << 31 | pool[start + 1]
+        while taken > size:
+            taken //= 2
+            _free(pools.adjacency, start + taken, taken)
     elif counts[USED] + size <= len(pool):
         start = counts[USED]
         counts[USED] += size
@@ -281,9 +298,7 @@ def _resize(pools: Pools, row: int, size: int) -> bool:
     if run["size"]:
         if len(pools.due.deadlines):  # a sweep looks at freed runs too
             _clear(pools, run["start"], run["start"] + run["size"])
-        following = adjacency.counts[_free_list(run["size"])]
-        pool[run["start"]], pool[run["start"] + 1] = following >> 31, following & 0x7FFFFFFF
-        adjacency.counts[_free_list(run["size"])] = run["start"]
+        _free(adjacency, run["start"], run["size"])
     run["start"], run["size"] = start, size
     return True
 
