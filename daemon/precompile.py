@@ -1,7 +1,7 @@
 """`tidegraph compile`: filling the kernel cache from several processes at once.
 
 Numba compiles on one core, so there is a process for each. They take the jobs from one queue, and
-take turns at the kernels that their jobs share (see `engine/jit.py`).
+take turns at the kernels that their jobs share (see `engine/jit_cache.py`).
 """
 
 import logging

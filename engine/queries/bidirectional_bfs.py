@@ -8,7 +8,7 @@ import numpy as np
 
 from ..arrays import NO_VERTEX, Bytes, Floats, Ints, Vertices
 from ..bundle import Bundle
-from ..jit import inline, kernel
+from ..jit import hot_kernel, inline, kernel
 from ..store.adjacency import Adjacency, degree, prefetch_edges, slots
 from ..store.partition import Shard
 
@@ -83,7 +83,7 @@ def _depth(scratch: Scratch, side: int, at: int) -> int:
     return depth
 
 
-@kernel
+@hot_kernel
 def meet(
     shard: Shard,
     scratch: Scratch,
