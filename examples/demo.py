@@ -140,7 +140,7 @@ def disturb(route: list[str], closed: list[Cell]) -> list[Event]:
 
 
 def main(seconds: float) -> None:
-    print("The first start compiles kernels: the routes come first, the cable in a minute or so.")
+    print("The first start compiles kernels: the routes come first, the cable within a minute.")
     with tempfile.TemporaryDirectory(prefix="tidegraph-demo-") as scratch:
         log = Path(scratch, "inbox", "island.jsonl")
         log.parent.mkdir()

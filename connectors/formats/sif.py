@@ -42,7 +42,18 @@ def parse(text: Text) -> GraphData:
     if (bad := widths == 2).any():
         cause = "a line of SIF is a source, a type of interaction and its targets, or one vertex"
         raise text.error(fields.offset(int(bad.argmax())), cause)
+    if "\N{NO-BREAK SPACE}".encode() in text.content:
+        _doubt_lone_vertices(text, fields)
     vertices = fields.ids(fields.column(0))
     places = np.arange(len(fields.starts)) - fields.rows[:-1].repeat(widths)
     targets = fields.ids(np.flatnonzero(places > 1))
     return GraphData.of(fan_out(vertices, np.maximum(widths - 2, 0), targets), vertices=vertices)
+
+
+def _doubt_lone_vertices(text: Text, fields: Fields) -> None:
+    """A line that was copied from a web page may only look as if it had several fields."""
+    for row in np.flatnonzero(fields.widths == 1).tolist():
+        if "\N{NO-BREAK SPACE}" in fields.row(row)[0]:
+            remark = "no-break spaces part no fields, so this line is one vertex and gives no edge"
+            text.note(fields.offset(row), remark)
+            return

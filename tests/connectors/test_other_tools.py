@@ -302,3 +302,9 @@ def test_ends_in_the_other_order_get_a_warning_unless_the_words_give_the_directi
     graph, notes = read(table("child,parent,cost", "{1},{0},{2}"))
     assert edges(graph) == WEIGHTED
     assert 'read as edges from "parent" to "child"' in notes
+
+
+def test_a_line_of_sif_that_is_joined_by_no_break_spaces_is_remarked_on():
+    graph, notes = read("oak pp elm\nelm\xa0pp\xa0yew\n", name="g.sif")
+    assert edges(graph) == {("oak", "elm", 1)}
+    assert notes.startswith("g.sif line 2: no-break spaces part no fields")

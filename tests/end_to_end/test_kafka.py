@@ -8,7 +8,7 @@ import networkx as nx
 import pytest
 
 from tests.support import oracle
-from tests.support.daemon import encoded
+from tests.support.daemon import encoded, lines
 from tests.support.oracle import add, remove
 
 
@@ -71,11 +71,15 @@ def test_as_733_gives_networkx_depths_on_every_day(daemon, broker, shared_data):
     days = sent = 0
     with broker.producer(batch_size=1 << 18, linger_ms=50) as producer:
         for _, day in itertools.groupby(rows, key=lambda row: row[3]):
+            lanes = [], []  # all events of an edge go to one partition
             for u, v, sign, _ in day:
                 event = add(u, v) if sign > 0 else remove(u, v)
                 oracle.apply_event(graph, event)
-                producer.send(topic, *encoded([event]), key=f"{min(u, v)} {max(u, v)}".encode())
-                sent += 1
+                lanes[(u + v) % 2].append(event)
+            for partition, events in enumerate(lanes):
+                for first in range(0, len(events), 20):
+                    producer.send(topic, lines(events[first : first + 20]), partition=partition)
+                    sent += 1
             producer.flush()
             days += 1
             expected = oracle.distances(graph, 701, weighted=False)

@@ -11,12 +11,15 @@ _ports = (_FIRST + n % _PORTS_A_WORKER for n in itertools.count(37 * os.getpid()
 
 
 def wait_until(condition, timeout=60, explain=lambda: ""):
-    """Poll until the condition gives something true, and return that."""
-    deadline = time.monotonic() + timeout
+    """Poll until the condition gives something true, and return that.
+
+    It polls ever more slowly, since asking takes the cores from what is being waited for.
+    """
+    started = time.monotonic()
     while not (result := condition()):
-        if time.monotonic() > deadline:
+        if (waited := time.monotonic() - started) > timeout:
             raise AssertionError(f"still waiting after {timeout} s\n{explain()}")
-        time.sleep(0.02)
+        time.sleep(min(0.02 + waited / 20, 0.2))
     return result
 
 
