@@ -120,5 +120,6 @@ def main() -> None:
             detail = f"{rate_of(count, ours)} records a second; the loop {rate_of(count, theirs)}"
             row("Daemon, Kafka: speed over a bare poll loop", detail, theirs / ours, ">= 0.8")
             rate = count / ours / 2
-            steady = events(Stream(large_rmat()), int(rate * latency.SECONDS))
-            latency.measure(folder, broker, steady, rate)
+            for load, target in ((rate, "<= 15"), (rate / 5, "")):
+                steady = events(Stream(large_rmat()), int(load * latency.SECONDS))
+                latency.measure(folder, broker, steady, load, target)

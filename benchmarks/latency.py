@@ -63,7 +63,7 @@ def _ticks() -> tuple[int, int]:
     return ticks[3] + ticks[4], sum(ticks)
 
 
-def measure(folder: str, broker: Any, documents: list[bytes], rate: float) -> None:
+def measure(folder: str, broker: Any, documents: list[bytes], rate: float, target: str) -> None:
     topic = broker.create_topic()
     daemon = Daemon(tempfile.mkdtemp(dir=folder)).read_from(broker, topic)
     try:
@@ -82,7 +82,7 @@ def measure(folder: str, broker: Any, documents: list[bytes], rate: float) -> No
         f"median {duration(median)}, at {rate / 1000:.0f}k events a second; a mean of "
         f"{duration(inside / count)} from decoded to visible; cores {busy:.0%} busy"
     )
-    row("Daemon, Kafka: p99 from produce to visible, in ms", detail, 1000 * p99, "<= 15", 1)
+    row("Daemon, Kafka: p99 from produce to visible, in ms", detail, 1000 * p99, target, 1)
 
     topic = broker.create_topic()
     consumer = KafkaConsumer(bootstrap_servers=broker.address, **CONSUMER_OPTIONS)

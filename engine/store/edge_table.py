@@ -123,10 +123,10 @@ class EdgeTable:
 
     def presize(self, vertices: Vertices, degrees: Vertices) -> None:
         """Give vertices without edges their runs at once, so that loading never has to move one."""
-        sizes = _sizes_for(degrees)
+        sizes = _sizes_for(np.ascontiguousarray(degrees))  # so that one compilation serves all
         self.adjacency.counts[WANTED] = sizes.sum()
         self._make_room(0)
-        _give_runs(self.pools, vertices, sizes)
+        _give_runs(self.pools, np.ascontiguousarray(vertices), sizes)
 
     def _expect_halves(self, edges: Records, senders: "EdgeTable | None") -> None:
         if senders is self:

@@ -87,7 +87,7 @@ def test_a_first_start_says_that_it_compiles_and_can_be_stopped(daemon, tmp_path
 @pytest.mark.parametrize("graph", [{}, {"partitions": 2, "placement": "nearby"}], ids=["1", "2"])
 def test_a_warm_daemon_never_compiles(daemon, tmp_path, graph):
     daemon.settings |= {"graph": graph, "sources": [{"kind": "files"}]}
-    daemon.start().kill()
+    daemon.start().stop()  # so the next start loads an empty checkpoint
     (tmp_path / "inbox" / "edges.txt").write_text("a b 2\n1 2 3\n")
     daemon.start().post([add(1, "a"), add_vertex(2, edges=[[1, 2]]), remove_vertex(2)])
     daemon.wait_for(lambda: daemon.values().get("b"))
