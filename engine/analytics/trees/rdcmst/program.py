@@ -131,6 +131,7 @@ class Rdcmst(Analytic, frozen=True, tag="rdcmst", omit_defaults=True):
         return [
             cls("a", 4, "points"),
             cls("a", 3, start="bkrus"),
+            cls("a", 3, start="mst"),  # which is beyond the limit
             cls(None, 3, roots=("a", "d"), terminals="l", limit_on="delay"),
         ]
 
