@@ -28,6 +28,8 @@ _STAGES = {
     "numbering and resolving": ("resolver.py", "resolve"),
     "changing the store": ("master.py", "mutate"),
     "repairing": ("analytic_set.py", "repair"),
+    "resolving and storing at once": ("~", "<built-in method tidegraph.engine.fast_path._change>"),
+    "repairing directly": ("program.py", "repair_directly"),
 }
 
 
@@ -100,7 +102,9 @@ def _profile(name: str, stream: Stream, partitions: int, size: int, count: int) 
     supersteps = ours.engine._core.graph.runtime.supersteps - supersteps
     entries = pstats.Stats(profile).stats  # type: ignore[attr-defined]
     spent = {(Path(file).name, call): each[3] for (file, _, call), each in entries.items()}
-    stages = [f"{stage} {duration(spent[at] / count)}" for stage, at in _STAGES.items()]
+    stages = [
+        f"{stage} {duration(spent[at] / count)}" for stage, at in _STAGES.items() if at in spent
+    ]
     calls = sum(each[1] for each in entries.values()) / count
     detail = f"{', '.join(stages)}; {calls:.0f} calls, {supersteps / count:.1f} supersteps"
     what = f"Profile of {name} in {partitions} partition(s), batches of {size:,}, in ms"
