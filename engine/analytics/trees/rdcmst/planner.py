@@ -16,7 +16,7 @@ from .local_search import Agenda, Rules, explore, schedule
 from .network import EDGES, lengths
 from .repair import attach, detach, enforce_limit
 from .sites import Disturbance, Sites
-from .spanning import Spanning, depth, hang, respan
+from .spanning import Spanning, cut_changes, depth, hang, respan
 from .starts import bounded_kruskal, prim_dijkstra
 from .tree import AT_HUBS, Tree, adopt, hub_allowance, keep, preorder
 
@@ -178,7 +178,8 @@ class Planner:
         self._spanning = self._spanning.fitted(len(sites.served))
         near = sites.network.near
         budget = _RESPAN_STEPS * (near.edges + len(sites.served))
-        if not respan(self._spanning, near, sites.served, changes, left, arrived, budget):
+        offers = cut_changes(self._spanning, near, sites.served, changes, left, arrived)
+        if not respan(self._spanning, sites.served, offers, budget):
             self._spanning = Spanning.of(*self._sweep(0.0)[:2])
         self._catch_up(tree, disturbance, arrived)
 

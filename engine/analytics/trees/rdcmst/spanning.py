@@ -38,25 +38,16 @@ def _wide(vertex: int) -> int:
     return vertex
 
 
-def respan(
-    tree: Spanning,
-    near: Adjacency,
-    served: Bools,
-    changes: Records,
-    left: Vertices,
-    arrived: Vertices,
-    budget: int,
-) -> bool:
-    """Catch up with changed edges, and with vertices that stopped or began to be served.
+def respan(tree: Spanning, served: Bools, offers: Records, budget: int) -> bool:
+    """Offer the tree the edges that `cut_changes` gave.
 
     False if that takes more than `budget` steps round cycles; the tree is then of no use.
     """
-    offers = _cut(tree, near, served, changes, left, arrived)
     return _offer_all(tree, served, offers[np.argsort(offers["value"])], budget)
 
 
 @allocating_kernel
-def _cut(
+def cut_changes(
     tree: Spanning,
     near: Adjacency,
     served: Bools,
@@ -64,7 +55,7 @@ def _cut(
     left: Vertices,
     arrived: Vertices,
 ) -> Records:
-    """Take out the tree's edges that went or grew. Returns the edges to offer it."""
+    """Cut where edges went or grew, or vertices left. Returns the edges to offer the tree."""
     cut = [_wide(vertex) for vertex in left]
     offers = [(0.0, 0, 0)][:0]
     for change in changes:
