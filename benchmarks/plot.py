@@ -23,7 +23,7 @@ if __name__ == "__main__":
     colours = ["#0b6e8a" if ratio >= 1 else "#e4572e" for ratio in ratios.values()]
     bars = axes.barh(list(ratios), [ratio - 1 for ratio in ratios.values()], left=1, color=colours)
     axes.bar_label(bars, [f"{ratio:g}" for ratio in ratios.values()], padding=3)
-    axes.set(xscale="log", xlim=(0.005, 2000), xlabel="speed as a multiple of the peer's")
+    axes.set(xscale="log", xlim=(0.005, 4000), xlabel="speed as a multiple of the peer's")
     axes.set_ylim(len(ratios), -1)
     axes.spines[["top", "right"]].set_visible(False)
     figure.savefig(CHECKOUT / "docs" / "benchmarks.svg", metadata={"Date": None, "Creator": None})
