@@ -163,4 +163,4 @@ def test_health_fails_while_the_loop_is_stuck_in_what_cannot_be_stopped(daemon, 
         assert 'within the analytic "mine"' in daemon.http.get("/healthz").json()["error"]
         (tmp_path / "pipe").open("wb").close()
         daemon.wait_for(lambda: daemon.http.get("/healthz").status_code == 200)
-    assert analytic(daemon, "mine")["state"] == "failed"
+    daemon.wait_for(lambda: analytic(daemon, "mine")["state"] == "failed")  # once the epoch ends
