@@ -14,14 +14,16 @@ from .arrays import MESSAGE, Bools, Bytes, Floats, Records
 from .bundle import Bundle
 from .columns import REMOVE_EDGE, Columns
 from .graph.master import Graph
+from .graph.worker import PartitionSize
 from .ids import IdColumn
 from .jit import hot_kernel
 from .numbering import Table
 from .resolver import KEPT_ROOM, Pass, Resolver, forget_marks, resolve_rows
 from .store.adjacency import EDGES, LOOPS
-from .store.edge_table import Pools, update_halves
+from .store.edge_table import update_halves
 from .store.mutations import EDGE_CHANGE
 from .store.partition import Partition
+from .store.runs import Pools
 
 _DECLINED = -1
 
@@ -63,7 +65,7 @@ class FastPath:
             partition._refresh_shard()
             halves, loops = out.adjacency.edges, out.adjacency.loops
         partition.vertex_count += arrived
-        self._graph.note_alone(partition.vertex_count, halves, loops)
+        self._graph.note_alone(PartitionSize(0, partition.vertex_count, halves, loops, changed))
         changes = state.changes[:changed]
         for name, repair in self._repairs:
             if not repair(changes):

@@ -89,8 +89,7 @@ class Graph:
         self.runtime.capacity = self.numbering.capacity
         if mutations.is_plain and len(mutations.edges) and (worker := job._alone()):
             size, gone = worker.mutate_alone(mutations)
-            self.sizes[0] = size
-            self._count(size.vertices, size.edges, size.loops)
+            self.note_alone(size)
             if len(gone):
                 mutations = replace(mutations, vertices=_with_pruned(vertices, gone))
             return Delta([0] if size.changes else [], size.changes, mutations, gone)
@@ -160,10 +159,10 @@ class Graph:
         self._count(vertices, halves, loops)
         return list(taken)
 
-    def note_alone(self, vertices: int, halves: int, loops: int) -> None:
-        """The only partition's size, after a change that did not pass through `mutate`."""
-        self.sizes[0] = PartitionSize(0, vertices, halves, loops, 0)
-        self._count(vertices, halves, loops)
+    def note_alone(self, size: PartitionSize) -> None:
+        """The only partition's size, after a change."""
+        self.sizes[0] = size
+        self._count(size.vertices, size.edges, size.loops)
 
     def _count(self, vertices: int, halves: int, loops: int) -> None:
         self.vertex_count = vertices

@@ -1,52 +1,35 @@
-"""Changing an `Adjacency`, and the columns of numbers that lie beside it, slot for slot.
-
-Runs have 2, 4, 8, 12, 16, 24, 32, 48, ... slots, and freed ones wait in a list for each size. The
-columns that are kept are the rows of one array, the weights first, so an edge moves whole.
-"""
+"""Changing an `Adjacency`'s edges, and the columns of numbers that lie beside it, slot for slot."""
 
 import numpy as np
 
-from ..arrays import NO_VERTEX, Floats, Ints, Records, Vertices
-from ..bundle import Bundle
+from ..arrays import NO_VERTEX, Floats, Records, Vertices
 from ..jit import (
     LOOKAHEAD,
-    allocating_kernel,
-    count_ones,
     hot_kernel,
     inline,
     kernel,
-    lowest_one,
     prefetch,
 )
 from ..pages import paged_zeros
 from .adjacency import (
     EDGES,
-    FREE_LISTS,
     LOOPS,
-    NO_RUN,
     USED,
     WANTED,
     Adjacency,
     home_of,
+    prefetch_header,
     probe,
     row_of,
     weight_at,
 )
-from .deadline_index import DeadlineIndex, note_deadline, note_run, prefetch_bound
+from .deadline_index import DeadlineIndex, note_deadline, prefetch_bound
 from .edge_columns import DEADLINE, EDGE_COLUMNS, NO_VALUE, WEIGHT, EdgeColumn
 from .mutations import ABSENT, EDGE_CHANGE
+from .runs import Pools, give_runs, repack, resize, size_for, sizes_for, vacate
 
 _BULK = 1 << 16  # edges
-_SMALLEST_RUN = 2  # a freed run holds a 64-bit link to the next
-_CROWDED_RUN = 8  # runs up to this size may fill completely
-_MOST_HALVED = 64
 _NONE: Floats = np.empty(0)
-
-
-class Pools(Bundle, frozen=True):
-    adjacency: Adjacency
-    columns: Floats  # its `weights` and the index's `deadlines` are views of this
-    due: DeadlineIndex
 
 
 class EdgeTable:
@@ -123,10 +106,10 @@ class EdgeTable:
 
     def presize(self, vertices: Vertices, degrees: Vertices) -> None:
         """Give vertices without edges their runs at once, so that loading never has to move one."""
-        sizes = _sizes_for(np.ascontiguousarray(degrees))  # so that one compilation serves all
+        sizes = sizes_for(np.ascontiguousarray(degrees))  # so that one compilation serves all
         self.adjacency.counts[WANTED] = sizes.sum()
         self._make_room(0)
-        _give_runs(self.pools, np.ascontiguousarray(vertices), sizes)
+        give_runs(self.pools, np.ascontiguousarray(vertices), sizes)
 
     def _expect_halves(self, edges: Records, senders: "EdgeTable | None") -> None:
         if senders is self:
@@ -157,7 +140,7 @@ class EdgeTable:
         live = int(old.runs["size"].sum())
         size = 3 * (live + int(old.counts[WANTED])) // 2 + 4 * coming + len(old.runs)
         pool, columns = paged_zeros(size, np.int32, fast=True), _new_columns(len(self.kept), size)
-        _repack(self.pools, pool, columns)
+        repack(self.pools, pool, columns)
         self._adopt(old.replace(neighbours=pool), columns)
 
 
@@ -177,133 +160,6 @@ def _fill(adjacency: Adjacency, values: Floats, default: float) -> None:
 
 
 @inline
-def _clear(pools: Pools, start: int, stop: int) -> None:
-    for slot in range(start, stop):
-        pools.adjacency.neighbours[slot] = NO_VERTEX
-    for column in range(len(pools.adjacency.weights) > 0, len(pools.columns)):
-        for slot in range(start, stop):
-            pools.columns[column, slot] = NO_VALUE
-
-
-@inline
-def _move(pools: Pools, source: int, target: int) -> None:
-    pools.adjacency.neighbours[target] = pools.adjacency.neighbours[source]
-    for column in range(len(pools.columns)):
-        pools.columns[column, target] = pools.columns[column, source]
-    note_deadline(pools.due, target)
-
-
-@inline
-def _vacate(pools: Pools, start: int, size: int, slot: int) -> None:
-    """Empty a slot, and move up the entries that had probed past it."""
-    pool = pools.adjacency.neighbours
-    pool[slot] = NO_VERTEX
-    at = hole = slot - start
-    while True:
-        at = at + 1 if at + 1 < size else 0
-        if pool[start + at] == NO_VERTEX:
-            break
-        home = home_of(pool[start + at], size)
-        if at - home + size * (at < home) >= at - hole + size * (at < hole):
-            _move(pools, start + at, start + hole)
-            pool[start + at] = NO_VERTEX
-            hole = at
-    _clear(pools, start + hole, start + hole + 1)
-
-
-@inline
-def _size_for(degree: int, size: int) -> int:
-    """The size of run that suits a degree; `size` itself unless it is too tight or too loose."""
-    if degree == 0:
-        return 0
-    if degree > (size if size <= _CROWDED_RUN else size - size // 8):
-        return max(2 * size, _SMALLEST_RUN) if size < _CROWDED_RUN else size + _part_of(size)
-    return _part_of(size) if 4 * degree <= size else size
-
-
-@inline
-def _part_of(size: int) -> int:
-    """The power of two that is half of this size, or a third."""
-    return size >> 1 if count_ones(size) == 1 else size & -size
-
-
-@allocating_kernel
-def _sizes_for(degrees: Vertices) -> Ints:
-    """The sizes that runs would have grown to."""
-    sizes = np.zeros(len(degrees), np.int64)
-    for at in range(len(degrees)):
-        size = 0
-        while _size_for(degrees[at], size) > size:
-            size = _size_for(degrees[at], size)
-        sizes[at] = size
-    return sizes
-
-
-@kernel
-def _give_runs(pools: Pools, vertices: Vertices, sizes: Ints) -> None:
-    for at, vertex in enumerate(vertices):
-        _resize(pools, row_of(pools.adjacency, vertex), sizes[at])
-
-
-@inline
-def _free_list(size: int) -> int:
-    return FREE_LISTS + 2 * lowest_one(size) + count_ones(size) - 1
-
-
-@inline
-def _free(adjacency: Adjacency, start: int, size: int) -> None:
-    following = adjacency.counts[_free_list(size)]
-    adjacency.neighbours[start] = following >> 31
-    adjacency.neighbours[start + 1] = following & 0x7FFFFFFF
-    adjacency.counts[_free_list(size)] = start
-
-
-@inline
-def _allocate(pools: Pools, size: int) -> int:
-    """The start of an empty run, or NO_RUN if the pool has no room.
-
-    In a growing graph many vertices outgrow one size together, so a larger freed run is halved.
-    """
-    counts, pool, taken = pools.adjacency.counts, pools.adjacency.neighbours, size
-    while counts[_free_list(taken)] == NO_RUN and taken < _MOST_HALVED * size:
-        taken *= 2
-    start: int = counts[_free_list(taken)]
-    if start != NO_RUN:
-        counts[_free_list(taken)] = np.int64(pool[start]) << 31 | pool[start + 1]
-        while taken > size:
-            taken //= 2
-            _free(pools.adjacency, start + taken, taken)
-    elif counts[USED] + size <= len(pool):
-        start = counts[USED]
-        counts[USED] += size
-    else:
-        counts[WANTED] = size
-        return NO_RUN
-    _clear(pools, start, start + size)
-    return start
-
-
-@kernel
-def _resize(pools: Pools, row: int, size: int) -> bool:
-    """Move a vertex's edges to a run of another size. False if the pool has no room."""
-    adjacency = pools.adjacency
-    run, pool = adjacency.runs[row], adjacency.neighbours
-    start = _allocate(pools, size) if size else 0
-    if start == NO_RUN:
-        return False
-    note_run(pools.due, row, start, size)
-    for slot in range(run["start"], run["start"] + run["size"]):
-        if pool[slot] != NO_VERTEX:
-            _move(pools, slot, probe(adjacency, start, size, pool[slot]))
-    if run["size"]:
-        if len(pools.due.deadlines):  # a sweep looks at freed runs too
-            _clear(pools, run["start"], run["start"] + run["size"])
-        _free(adjacency, run["start"], run["size"])
-    run["start"], run["size"] = start, size
-    return True
-
-
-@inline
 def _ends(edges: Records, at: int, at_sender: bool) -> tuple[int, int]:
     """The vertex in whose run an edge goes, and the neighbour."""
     edge = edges[at]
@@ -314,7 +170,7 @@ def _ends(edges: Records, at: int, at_sender: bool) -> tuple[int, int]:
 def _prefetch_header(pools: Pools, edges: Records, at: int, at_sender: bool) -> None:
     """Well ahead of `_prefetch_slot`, which reads it."""
     if 0 <= at < len(edges):
-        prefetch(pools.adjacency.runs, row_of(pools.adjacency, _ends(edges, at, at_sender)[0]))
+        prefetch_header(pools.adjacency, _ends(edges, at, at_sender)[0])
 
 
 @inline
@@ -362,16 +218,16 @@ def update_halves(
         if old == new:
             continue
         if new == ABSENT:
-            _vacate(pools, run["start"], run["size"], slot)
-            size = _size_for(run["degree"] - 1, run["size"])
+            vacate(pools, run["start"], run["size"], slot)
+            size = size_for(run["degree"] - 1, run["size"])
             if size != run["size"]:
-                _resize(pools, row, size)  # without room it just stays loose
+                resize(pools, row, size)  # without room it just stays loose
         else:
             if new != 1.0 and not len(adjacency.weights):
                 return half, changed
-            size = _size_for(run["degree"] + 1, run["size"])
+            size = size_for(run["degree"] + 1, run["size"])
             if not found and size > run["size"]:
-                if not _resize(pools, row, size):
+                if not resize(pools, row, size):
                     return half, changed
                 slot = probe(adjacency, run["start"], size, neighbour)
             adjacency.neighbours[slot] = neighbour
@@ -417,20 +273,3 @@ def _assign(
             values[slot] = new
             note_deadline(pools.due, slot)
     return changed
-
-
-@kernel
-def _repack(old: Pools, pool: Vertices, columns: Floats) -> None:
-    """Copy every run to the front of new pools, leaving the freed ones behind."""
-    used, counts = 0, old.adjacency.counts
-    for run in old.adjacency.runs:
-        for offset in range(run["size"]):
-            pool[used + offset] = old.adjacency.neighbours[run["start"] + offset]
-        for column in range(len(columns)):
-            for offset in range(run["size"]):
-                columns[column, used + offset] = old.columns[column, run["start"] + offset]
-        run["start"] = used
-        used += run["size"]
-    counts[USED] = used
-    for index in range(FREE_LISTS, len(counts)):
-        counts[index] = NO_RUN

@@ -7,9 +7,9 @@ import numpy as np
 from ..arrays import Bools, Floats, Records, Vertices, grown
 from ..bundle import quickly_typed
 from ..columns import ATTRIBUTES, NO_ATTRIBUTES, UNSET
-from ..jit import LOOKAHEAD, divide, hot_kernel, inline, kernel, prefetch
+from ..jit import LOOKAHEAD, divide, hot_kernel, inline, kernel
 from ..stopping import new_flag
-from .adjacency import Adjacency, degree, row_of
+from .adjacency import Adjacency, degree, prefetch_header, row_of
 from .edge_columns import DELAY, WEIGHT, EdgeColumn
 from .edge_table import EdgeTable
 from .mutations import NO_CHANGES
@@ -194,8 +194,8 @@ def _remove_isolated(shard: Shard, exists: Bools, vertices: Vertices) -> int:
     count = 0
     for at, vertex in enumerate(vertices):
         if at + LOOKAHEAD < len(vertices):
-            prefetch(shard.out.runs, row_of(shard.out, vertices[at + LOOKAHEAD]))
-            prefetch(shard.into.runs, row_of(shard.out, vertices[at + LOOKAHEAD]))
+            prefetch_header(shard.out, vertices[at + LOOKAHEAD])
+            prefetch_header(shard.into, vertices[at + LOOKAHEAD])
         row = row_of(shard.out, vertex)
         if degree(shard.out, vertex) + degree(shard.into, vertex) == 0 and exists[row]:
             exists[row], vertices[count] = False, vertex
